@@ -1,0 +1,40 @@
+# How every library and test program of the project is built.
+
+option(BEARING_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${BEARING_WERROR}>:-Werror>)
+
+find_package(PkgConfig REQUIRED)
+if(BEARING_TESTS)
+  enable_testing()
+  find_package(GTest REQUIRED)
+endif()
+
+# A static library of every source file in the current folder.
+function(bearing_library name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_library(${name} STATIC ${sources})
+  target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
+endfunction()
+
+# A test program of every source file in tests/, linked to the libraries that follow its name.
+function(bearing_tests name)
+  file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)
+  if(NOT BEARING_TESTS OR NOT sources)
+    return()
+  endif()
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE ${ARGN} GTest::gtest_main)
+  target_compile_options(${name} PRIVATE -O1) # GoogleTest's macros are slow to optimise
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()

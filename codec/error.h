@@ -1,0 +1,34 @@
+// The two ways in which bad input is reported: set-up throws, per-packet code returns.
+#pragma once
+
+#include <stdexcept>
+
+namespace bearing {
+
+// Bad input or failed I/O. The message is one line that a user can act on.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Why a packet cannot be decoded.
+enum class [[nodiscard]] Status{
+    ok,
+    bad_framing,          // not one well-formed Opus packet for each stream
+    bad_duration,         // a stream does not last one block
+    bad_audio,            // libopus refuses a stream
+    no_metadata,          // plain Opus
+    unsupported_version,  // written for a later decoder
+    bad_config,           // a field out of range, or at odds with the Opus header
+    config_changed,       // a key packet differs from the first of its link
+    needs_key,            // predicted from a packet that did not arrive
+    truncated_metadata,
+    bad_slot_count,
+    bad_beam,
+    bad_ambience,
+};
+
+// A phrase for messages, such as "the metadata is cut short".
+const char* describe(Status status) noexcept;
+
+}  // namespace bearing

@@ -1,0 +1,21 @@
+// The matrix products that mixing, covariance and direction search spend their time in.
+// `b` and `out` have the same number of columns, and `out` overlaps neither input.
+#pragma once
+
+#include "codec/matrix.h"
+
+namespace bearing {
+
+// out = a b. Only the first b.rows columns of `a` are read.
+void multiply(ConstRows a, ConstRows b, Rows out) noexcept;
+
+// out += a b. Only the first b.rows columns of `a` are read.
+void multiply_add(ConstRows a, ConstRows b, Rows out) noexcept;
+
+// out += transpose(a) b. Only the first out.rows columns of `a` are read.
+void correlate_add(ConstRows a, ConstRows b, Rows out) noexcept;
+
+// out[0] += the sum over the rows of a times b, element by element.
+void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept;
+
+}  // namespace bearing

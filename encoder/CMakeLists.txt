@@ -1,0 +1,4 @@
+bearing_library(bearing_encoder)
+target_link_libraries(bearing_encoder PUBLIC bearing_codec)
+
+bearing_tests(encoder_tests bearing_encoder)

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+
+#include "codec/config.h"
+#include "codec/spectrum.h"
+
+namespace bearing {
+
+// What the input channels are. It is all that the encoder knows of Ambisonics and arrays.
+class InputModel {
+ public:
+  virtual ~InputModel() = default;
+
+  // Input channels. If the shape has a head-locked pair, it is the last two.
+  [[nodiscard]] virtual int channels() const noexcept = 0;
+  [[nodiscard]] virtual SceneShape shape() const noexcept = 0;
+  [[nodiscard]] virtual Framing framing() const noexcept = 0;
+
+  // Turns the frames of one block into N3D harmonics of the shape's order.
+  virtual void to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept = 0;
+};
+
+}  // namespace bearing
