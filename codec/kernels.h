@@ -1,5 +1,6 @@
 // The matrix products that mixing, covariance and direction search spend their time in.
 // `b` and `out` have the same number of columns, and `out` overlaps neither input.
+// They work on whole vectors, so rows must be padded as a Matrix pads them.
 #pragma once
 
 #include "codec/matrix.h"

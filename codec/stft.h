@@ -1,12 +1,12 @@
 // The filterbank: a sine-window STFT with half overlap. Analysis followed by synthesis returns
 // the input one hop late. Samples are interleaved. A frame is the plain DFT of the windowed
-// samples; the scaling is all in the synthesis.
+// samples; the scaling is all in the synthesis. The hop has no prime factor above 5.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "codec/fft.h"
+#include "codec/channel_fft.h"
 #include "codec/spectrum.h"
 
 namespace bearing {
@@ -20,10 +20,8 @@ class StftAnalysis {
   void reset() noexcept;
 
  private:
-  int hop_, channels_;
-  RealFft fft_;
-  std::vector<float> window_, history_, windowed_;
-  std::vector<Complex> bins_;
+  FftPlan plan_;
+  std::vector<float> history_;
 };
 
 class StftSynthesis {
@@ -35,10 +33,8 @@ class StftSynthesis {
   void reset() noexcept;
 
  private:
-  int hop_, channels_;
-  RealFft fft_;
-  std::vector<float> window_, overlap_, windowed_;
-  std::vector<Complex> bins_;
+  FftPlan plan_;
+  Matrix overlap_;
 };
 
 }  // namespace bearing

@@ -1,0 +1,41 @@
+// The definitions that the vectorised kernels are tested against.
+#pragma once
+
+#include "codec/matrix.h"
+
+namespace bearing::plain {
+
+inline void multiply_add(ConstRows a, ConstRows b, Rows out) noexcept {
+  for (int row = 0; row < a.rows; ++row) {
+    for (int k = 0; k < b.rows; ++k) {
+      for (int column = 0; column < b.columns; ++column) {
+        out[row][column] += a[row][k] * b[k][column];
+      }
+    }
+  }
+}
+
+inline void multiply(ConstRows a, ConstRows b, Rows out) noexcept {
+  for (int row = 0; row < out.rows; ++row) std::ranges::fill(out[row], 0.0f);
+  plain::multiply_add(a, b, out);
+}
+
+inline void correlate_add(ConstRows a, ConstRows b, Rows out) noexcept {
+  for (int k = 0; k < a.rows; ++k) {
+    for (int row = 0; row < out.rows; ++row) {
+      for (int column = 0; column < b.columns; ++column) {
+        out[row][column] += a[k][row] * b[k][column];
+      }
+    }
+  }
+}
+
+inline void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept {
+  for (int row = 0; row < a.rows; ++row) {
+    for (int column = 0; column < b.columns; ++column) {
+      out[0][column] += a[row][column] * b[row][column];
+    }
+  }
+}
+
+}  // namespace bearing::plain

@@ -1,0 +1,174 @@
+// Each vectorised kernel against its plain twin, on every instruction set that this CPU has.
+#include "codec/kernels.h"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <limits>
+#include <numbers>
+#include <random>
+
+#include "codec/denormals.h"
+#include "codec/error.h"
+#include "codec/fft.h"
+#include "codec/plain_kernels.h"
+#include "codec/stft.h"
+
+namespace bearing {
+namespace {
+
+class EveryTarget : public testing::TestWithParam<std::int64_t> {
+ protected:
+  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
+  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+
+  std::vector<float> noise(int count) {
+    std::vector<float> values(count);
+    for (float& value : values) value = std::uniform_real_distribution<float>(-1, 1)(random_);
+    return values;
+  }
+
+  Matrix noise(int rows, int columns) {
+    Matrix matrix(rows, columns);
+    for (int row = 0; row < rows; ++row) std::ranges::copy(noise(columns), matrix[row].begin());
+    return matrix;
+  }
+
+  // Compares the padding too, and a row beyond the result, which must be left alone.
+  template <class Kernel>
+  void expect_twins(Kernel fast, Kernel plain, const Matrix& a, const Matrix& b, int rows) {
+    Matrix expected = noise(rows + 1, b.columns());
+    Matrix actual = expected;
+    plain(a.all(), b.all(), expected.slice(0, rows));
+    fast(a.all(), b.all(), actual.slice(0, rows));
+    for (int i = 0; i < (rows + 1) * actual.all().stride; ++i) {
+      ASSERT_NEAR(actual.all().data[i], expected.all().data[i], 1e-5)
+          << rows << " rows, " << b.rows() << " inner, " << b.columns() << " columns";
+    }
+  }
+
+ private:
+  std::mt19937 random_{1};
+};
+
+INSTANTIATE_TEST_SUITE_P(Kernels, EveryTarget,
+                         testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         [](const auto& target) { return hwy::TargetName(target.param); });
+
+TEST_P(EveryTarget, ProductsMatchThePlainOnes) {
+  for (const int columns : {1, 4, 5, 8, 9, 16, 25, 49, 64, 100}) {
+    for (const int rows : {1, 3, 4, 10}) {
+      for (const int inner : {0, 1, 5, 16}) {
+        const Matrix b = noise(inner, columns);
+        expect_twins(multiply, plain::multiply, noise(rows, inner + 1), b, rows);
+        expect_twins(multiply_add, plain::multiply_add, noise(rows, inner + 1), b, rows);
+        expect_twins(correlate_add, plain::correlate_add, noise(inner, rows + 1), b, rows);
+        expect_twins(column_products_add, plain::column_products_add, noise(inner, columns), b, 1);
+      }
+    }
+  }
+}
+
+struct Shape {
+  int hop, channels;
+};
+constexpr Shape kShapes[] = {{480, 1},  {480, 2},  {240, 3},  {480, 4}, {240, 6}, {240, 9},
+                             {480, 16}, {240, 18}, {240, 36}, {512, 2}, {15, 5}};
+
+float sine_window(int i, int hop) {
+  return static_cast<float>(std::sin(std::numbers::pi * (i + 0.5) / (2 * hop)));
+}
+
+TEST_P(EveryTarget, AnalysisIsTheDftOfTheWindowedFrame) {
+  for (const auto [hop, channels] : kShapes) {
+    const std::vector<float> hops[] = {noise(hop * channels), noise(hop * channels)};
+    StftAnalysis analysis(hop, channels);
+    Spectrum frame(hop + 1, channels);
+    for (const auto& samples : hops) analysis.process(samples, frame);
+
+    RealFft fft(2 * hop);
+    std::vector<float> windowed(2 * hop);
+    std::vector<Complex> bins(hop + 1);
+    for (int channel = 0; channel < channels; ++channel) {
+      for (int i = 0; i < 2 * hop; ++i) {
+        windowed[i] = sine_window(i, hop) * hops[i / hop][i % hop * channels + channel];
+      }
+      fft.forward(windowed, bins);
+      for (int bin = 0; bin <= hop; ++bin) {
+        ASSERT_LT(std::abs(frame.at(bin, channel) - bins[bin]), 3e-5) << hop << " " << channels;
+      }
+    }
+    const Rows rows = frame.all();
+    for (int i = 0; i < rows.rows * rows.stride; ++i) {
+      if (i % rows.stride < channels) continue;
+      ASSERT_EQ(rows.data[i], 0) << "padding of " << channels << " channels";
+    }
+  }
+}
+
+TEST_P(EveryTarget, SynthesisIsTheWindowedInverseDft) {
+  for (const auto [hop, channels] : kShapes) {
+    Spectrum frame(hop + 1, channels);
+    for (int row = 0; row < frame.all().rows; ++row) {
+      std::ranges::copy(noise(channels), frame.all()[row].begin());
+    }
+    StftSynthesis synthesis(hop, channels);
+    std::vector<std::vector<float>> hops(2, std::vector<float>(hop * channels));
+    synthesis.process(frame, hops[0]);
+    synthesis.process(Spectrum(hop + 1, channels), hops[1]);
+
+    RealFft fft(2 * hop);
+    std::vector<Complex> bins(hop + 1);
+    std::vector<float> samples(2 * hop);
+    for (int channel = 0; channel < channels; ++channel) {
+      for (int bin = 0; bin <= hop; ++bin) bins[bin] = frame.at(bin, channel);
+      fft.inverse(bins, samples);
+      for (int i = 0; i < 2 * hop; ++i) {
+        ASSERT_NEAR(hops[i / hop][i % hop * channels + channel],
+                    sine_window(i, hop) * samples[i] / (2.0 * hop), 2e-7)
+            << hop << " " << channels;
+      }
+    }
+  }
+}
+
+TEST_P(EveryTarget, FilterbankReturnsTheInputOneHopLate) {
+  for (const auto [hop, channels] : kShapes) {
+    StftAnalysis analysis(hop, channels);
+    StftSynthesis synthesis(hop, channels);
+    Spectrum frame(hop + 1, channels);
+    std::vector<float> before(hop * channels);
+    std::vector<float> output(hop * channels);
+    for (int step = 0; step < 4; ++step) {
+      if (step == 3) {
+        analysis.reset();
+        synthesis.reset();
+        std::ranges::fill(before, 0.0f);
+      }
+      const auto input = noise(hop * channels);
+      analysis.process(input, frame);
+      synthesis.process(frame, output);
+      for (int i = 0; i < hop * channels; ++i) ASSERT_NEAR(output[i], before[i], 2e-6);
+      before = input;
+    }
+  }
+}
+
+TEST(Filterbank, RefusesAHopWithALargePrimeFactor) { EXPECT_THROW(StftAnalysis(441, 2), Error); }
+
+#if defined(__SSE__) || defined(__aarch64__)
+TEST(FlushDenormals, LastsForItsScope) {
+  const volatile float smallest = std::numeric_limits<float>::min();
+  volatile float half = 1;
+  {
+    const FlushDenormals guard;
+    half = smallest / 2;
+  }
+  EXPECT_EQ(half, 0);
+  half = smallest / 2;
+  EXPECT_GT(half, 0);
+}
+#endif
+
+}  // namespace
+}  // namespace bearing
