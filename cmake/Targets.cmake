@@ -8,6 +8,10 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+# The build type Sanitize: AddressSanitizer and UBSan, with assertions on.
+set(sanitizers "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all")
+set(CMAKE_C_FLAGS_SANITIZE "-O1 ${sanitizers}")
+set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -D_GLIBCXX_ASSERTIONS ${sanitizers}")
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
@@ -37,4 +41,5 @@ function(bearing_tests name)
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gtest_main)
   target_compile_options(${name} PRIVATE -O1) # GoogleTest's macros are slow to optimise
   add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES LABELS native) # the label of what runs under sanitizers
 endfunction()
