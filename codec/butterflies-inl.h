@@ -17,6 +17,10 @@ namespace bearing::HWY_NAMESPACE {
 // One complex number in each lane.
 template <class Tag>
 struct Point {
+  // Not defaulted: GCC would compile that for the baseline instruction set, which fails on ARM.
+  HWY_INLINE Point() {}
+  HWY_INLINE Point(hn::Vec<Tag> x, hn::Vec<Tag> y) : real(x), imag(y) {}
+
   hn::Vec<Tag> real, imag;
 };
 
