@@ -21,10 +21,7 @@ std::vector<float> Audio::channel(int index) const {
 
 Audio Audio::excerpt(int first, int count) const {
   Audio out = silence(channels, count);
-  const int end = std::min(first + count, frames());
-  for (int frame = std::max(first, 0); frame < end; ++frame) {
-    for (int c = 0; c < channels; ++c) out.at(frame - first, c) = at(frame, c);
-  }
+  out.add(*this, -first);
   return out;
 }
 
@@ -42,10 +39,13 @@ void Audio::scale(float gain) noexcept {
   for (float& sample : samples) sample *= gain;
 }
 
-void Audio::add(const Audio& other) noexcept {
+void Audio::add(const Audio& other, int first) noexcept {
   assert(other.channels == channels);
-  const std::size_t count = std::min(samples.size(), other.samples.size());
-  for (std::size_t i = 0; i < count; ++i) samples[i] += other.samples[i];
+  const std::ptrdiff_t shift = std::ptrdiff_t{first} * channels;
+  const std::ptrdiff_t end = std::min(std::ssize(samples), std::ssize(other.samples) + shift);
+  for (auto i = std::max<std::ptrdiff_t>(shift, 0); i < end; ++i) {
+    samples[i] += other.samples[i - shift];
+  }
 }
 
 }  // namespace bearing

@@ -35,8 +35,8 @@ struct Audio {
 
   void scale(float gain) noexcept;
 
-  // Adds as much of `other` as there is room for. The channel counts must agree.
-  void add(const Audio& other) noexcept;
+  // Adds `other` from frame `first` on, as far as the two overlap. The channel counts must agree.
+  void add(const Audio& other, int first = 0) noexcept;
 };
 
 }  // namespace bearing

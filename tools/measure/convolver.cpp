@@ -29,8 +29,25 @@ void add_products(const float* a, const float* b, std::size_t bins, float* __res
   }
 }
 
+// Four times the response takes the fewest operations, until the transform outgrows the cache.
 int transform_size(int taps) {
-  return static_cast<int>(std::bit_ceil(static_cast<unsigned>(std::max(2 * taps, 4096))));
+  const int wanted = std::max(std::min(4 * taps, 4096), 2 * taps);
+  return static_cast<int>(std::bit_ceil(static_cast<unsigned>(wanted)));
+}
+
+Audio mix(const Audio& input, std::span<const float> gains, int outputs) {
+  const int frames = input.frames();
+  const int inputs = static_cast<int>(gains.size()) / outputs;
+  Audio result = Audio::silence(outputs, frames);
+  for (int frame = 0; frame < frames; ++frame) {
+    float* __restrict sum = &result.at(frame, 0);
+    for (int channel = 0; channel < inputs; ++channel) {
+      const float sample = input.at(frame, channel);
+      if (sample == 0) continue;
+      for (int i = 0; i < outputs; ++i) sum[i] += sample * gains[channel * outputs + i];
+    }
+  }
+  return result;
 }
 
 }  // namespace
@@ -40,6 +57,12 @@ Convolver::Convolver(std::span<const Audio> responses)
       outputs_(responses.front().channels),
       size_(transform_size(responses.front().frames())),
       step_(size_ - responses.front().frames()) {
+  if (responses.front().frames() == 1) {
+    for (const Audio& tap : responses) {
+      gains_.insert(gains_.end(), tap.samples.begin(), tap.samples.end());
+    }
+    return;
+  }
   RealFft fft(size_);
   std::vector<float> taps(size_);
   std::vector<Complex> bins(size_ / 2 + 1);
@@ -55,6 +78,7 @@ Convolver::Convolver(std::span<const Audio> responses)
 
 Audio Convolver::apply(const Audio& input) const {
   assert(input.channels >= inputs_);
+  if (!gains_.empty()) return mix(input, gains_, outputs_);
   const int frames = input.frames();
   Audio result = Audio::silence(outputs_, frames);
   RealFft fft(size_);

@@ -19,6 +19,7 @@ class Convolver {
  private:
   int inputs_, outputs_, size_, step_;
   std::vector<std::vector<float>> filters_;  // [input][output]: real parts, then imaginary parts
+  std::vector<float> gains_;                 // in their place, if the responses are one tap long
 };
 
 }  // namespace bearing
