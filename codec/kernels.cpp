@@ -93,6 +93,34 @@ struct ColumnProducts {
   }
 };
 
+// Two outputs at a time, which is all that headphones have.
+void filter(const ConstRows& in, const ConstRows& filters, int inputs, const Rows& out) {
+  const hn::CappedTag<float, 4> tag;
+  const std::ptrdiff_t bins = in.rows / 2;
+  for (std::ptrdiff_t bin = 0; bin < bins; ++bin) {
+    const float* real = in.data + 2 * bin * in.stride;
+    const float* gains = filters.data + bin * (filters.rows / bins) * filters.stride;
+    for (int column = 0; column < filters.columns; column += 4) {
+      HWY_ALIGN float by_real[4], by_imag[4];
+      for (int lane = 0; lane < 4; lane += kLanes<decltype(tag)>) {
+        auto real_sum = hn::Zero(tag), imag_sum = hn::Zero(tag);
+        for (std::ptrdiff_t input = 0; input < inputs; ++input) {
+          const auto gain = hn::LoadU(tag, gains + input * filters.stride + column + lane);
+          real_sum = hn::MulAdd(hn::Set(tag, real[input]), gain, real_sum);
+          imag_sum = hn::MulAdd(hn::Set(tag, real[in.stride + input]), gain, imag_sum);
+        }
+        hn::Store(real_sum, tag, by_real + lane);
+        hn::Store(imag_sum, tag, by_imag + lane);
+      }
+      float* result = out.data + 2 * bin * out.stride + column / 2;
+      result[0] += by_real[0] - by_imag[1];
+      result[1] += by_real[2] - by_imag[3];
+      result[out.stride] += by_real[1] + by_imag[0];
+      result[out.stride + 1] += by_real[3] + by_imag[2];
+    }
+  }
+}
+
 void product(const float* a, int row_step, int inner_step, const ConstRows& b, const Rows& out,
              bool add) {
   run_for_width<Product>(padded_width(b.columns), Factor{a, row_step, inner_step}, b, out, add);
@@ -109,6 +137,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bearing {
 
+HWY_EXPORT(filter);
 HWY_EXPORT(product);
 HWY_EXPORT(column_products);
 
@@ -133,6 +162,11 @@ void correlate_add(ConstRows a, ConstRows b, Rows out) noexcept {
 void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= b.rows && b.columns <= a.columns && b.columns == out.columns);
   HWY_DYNAMIC_DISPATCH(column_products)(a, b, out.data);
+}
+
+void filter_add(ConstRows in, ConstRows filters, int inputs, Rows out) noexcept {
+  assert(in.rows == out.rows && inputs <= in.columns && filters.columns <= 2 * out.columns);
+  HWY_DYNAMIC_DISPATCH(filter)(in, filters, inputs, out);
 }
 
 }  // namespace bearing

@@ -19,4 +19,9 @@ void correlate_add(ConstRows a, ConstRows b, Rows out) noexcept;
 // out[0] += the sum over the rows of a times b, element by element.
 void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept;
 
+// Adds to each bin of a spectrum `out` the first `inputs` channels of `in` times a complex matrix.
+// `filters` has a row for each bin and channel of `in`, with a real and an imaginary column for
+// each output in turn.
+void filter_add(ConstRows in, ConstRows filters, int inputs, Rows out) noexcept;
+
 }  // namespace bearing
