@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+
+#include "codec/matrix.h"
+#include "codec/spectrum.h"
+
+namespace bearing {
+
+// The bins that lie in a band. Outputs are silent above them.
+constexpr BinRange audible_bins(Framing framing) { return {0, framing.band(kBands - 1).last}; }
+
+// A linear map from the channels of one spectrum to those of another. A flat mixer has a real
+// matrix for each band, any other a complex one for each bin. It starts as zero.
+class Mixer {
+ public:
+  Mixer() = default;
+  Mixer(Framing framing, int inputs, int outputs, bool flat);
+
+  // The bins of a band for which set() wants a response: all of them, or the first if flat.
+  [[nodiscard]] BinRange bins_to_set(int band) const noexcept;
+
+  // Sends an input to the first `channels` outputs by `gain` times `response`, [bin][channel].
+  void set(int band, int input, std::span<const Complex> response, int channels,
+           float gain = 1) noexcept;
+
+  // The gain from an input to an output in one bin. Only for a mixer that is not flat.
+  [[nodiscard]] Complex at(int bin, int input, int output) const noexcept;
+
+  // Adds the mix of the first `inputs` channels of `in` to `out`, within a band.
+  void mix_add(int band, int inputs, const Spectrum& in, Spectrum& out) const noexcept;
+
+ private:
+  Framing framing_;
+  int inputs_ = 0;
+  bool flat_ = true;
+  Matrix gains_;  // if flat [band][input] by output, else [bin][input] by [output][re, im]
+};
+
+}  // namespace bearing

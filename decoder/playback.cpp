@@ -1,0 +1,38 @@
+#include "decoder/playback.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "codec/denormals.h"
+
+namespace bearing {
+
+Playback::Playback(const StreamConfig& config, const std::shared_ptr<const Output>& output)
+    : hop_(config.framing.hop),
+      renderer_(config, output),
+      rendered_(config.framing.bins(), channels()),
+      synthesis_(hop_, channels()) {
+  for (int channel = 0; channel < output->channels(); ++channel) {
+    const int delay = output->delay_samples(channel);
+    if (delay > 0) delays_.push_back({channel, std::vector<float>(delay)});
+  }
+}
+
+void Playback::process(const SceneFrame& frame, std::span<float> samples) noexcept {
+  const FlushDenormals guard;
+  renderer_.render(frame, rendered_);
+  synthesis_.process(rendered_, samples);
+  for (DelayLine& line : delays_) {
+    for (int i = 0; i < hop_; ++i) {
+      std::swap(samples[i * channels() + line.channel], line.samples[line.next]);
+      if (++line.next == line.samples.size()) line.next = 0;
+    }
+  }
+}
+
+void Playback::reset() noexcept {
+  synthesis_.reset();
+  for (DelayLine& line : delays_) std::ranges::fill(line.samples, 0.0f);
+}
+
+}  // namespace bearing

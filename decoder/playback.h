@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "codec/stft.h"
+#include "decoder/renderer.h"
+
+namespace bearing {
+
+// From frames of a scene to samples: the renderer, the filterbank, and the output's delays.
+class Playback {
+ public:
+  Playback(const StreamConfig& config, const std::shared_ptr<const Output>& output);
+
+  [[nodiscard]] int channels() const noexcept { return renderer_.channels(); }
+
+  void set_pose(const Pose& pose) noexcept { renderer_.set_pose(pose); }
+  void set_edit(const Edit& edit) noexcept { renderer_.set_edit(edit); }
+
+  // Takes a frame, and gives the interleaved hop that it begins with.
+  void process(const SceneFrame& frame, std::span<float> samples) noexcept;
+
+  // Forgets the sound, but keeps the pose and the edit.
+  void reset() noexcept;
+
+ private:
+  struct DelayLine {
+    int channel;
+    std::vector<float> samples;
+    std::size_t next = 0;
+  };
+
+  int hop_;
+  Renderer renderer_;
+  Spectrum rendered_;
+  StftSynthesis synthesis_;
+  std::vector<DelayLine> delays_;
+};
+
+}  // namespace bearing
