@@ -1,0 +1,35 @@
+// The two kinds of file behind an AudioReader.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "tools/io/audio_info.h"
+#include "tools/io/input_file.h"
+
+namespace bearing {
+
+class AudioSource {
+ public:
+  virtual ~AudioSource() = default;
+
+  // Gives the number of frames read: 0 only at the end. A pipe gives what has arrived.
+  virtual std::size_t read(std::span<float> samples) = 0;
+
+  AudioInfo info;
+  std::vector<std::string> warnings;
+};
+
+// Uncompressed WAV, RF64, BW64, W64 and CAF, which libsndfile misreads without a word when they
+// are unfinished or come through a pipe. Null for any other file, with nothing read.
+std::unique_ptr<AudioSource> open_pcm_source(InputFile& file);
+
+// Whatever libsndfile reads.
+std::unique_ptr<AudioSource> open_sndfile_source(InputFile& file);
+
+// Throws Error if the channel count or the rate is beyond the limits.
+void check_limits(const InputFile& file, double channels, double rate_hz);
+
+}  // namespace bearing

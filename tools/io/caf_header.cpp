@@ -1,0 +1,126 @@
+// Apple's Core Audio Format, and the AmbiX profiles of it (Nachbar, Zotter, Deleflie and
+// Sontacchi, "AmbiX: a suggested Ambisonics format", 2011).
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "codec/harmonics.h"
+#include "tools/io/audio_source.h"
+#include "tools/io/labels.h"
+#include "tools/io/pcm_header.h"
+#include "tools/io/text.h"
+#include "tools/io/wave_format.h"
+
+namespace bearing {
+namespace {
+
+constexpr std::string_view kAmbixUuid{
+    "\x1A\xD3\x18\xC3\x00\xE5\x55\x76\xBE\x2D\x0D\xCA\x24\x60\xBC\x89", 16};
+constexpr std::string_view kOldAmbixUuid = "IEM.AT/AMBIX/XML";
+
+std::uint64_t field(std::string_view bytes, std::size_t offset, std::size_t size) {
+  return load_field(bytes, offset, size, true);
+}
+
+// False for compressed samples.
+bool read_description(const InputFile& file, std::string_view body, PcmHeader& header) {
+  if (body.size() < 32) file.fail("its format chunk is cut short");
+  if (body.substr(8, 4) != "lpcm") return false;
+  const double rate_hz = std::round(std::bit_cast<double>(field(body, 0, 8)));
+  const std::uint64_t flags = field(body, 12, 4), channels = field(body, 24, 4);
+  check_limits(file, double(channels), rate_hz);
+  header.info.channels = static_cast<int>(channels);
+  header.info.rate_hz = static_cast<int>(rate_hz);
+  header.sample_bytes =
+      static_cast<int>(std::min<std::uint64_t>(field(body, 16, 4) / channels, 16));
+  if ((flags & 1) != 0) header.coding = PcmHeader::Coding::floating;
+  header.big_endian = (flags & 2) == 0;
+  return true;
+}
+
+// The matrix of extended AmbiX, which is in the byte order of the samples.
+void read_adaptor(const InputFile& file, std::string_view body, PcmHeader& header) {
+  const auto word = [&](std::size_t index) {
+    return static_cast<std::uint32_t>(load_field(body, 16 + 4 * index, 4, header.big_endian));
+  };
+  const std::size_t rows = word(0), columns = word(1);
+  if (rows < 1 || rows > kMaxHarmonics || columns < 1 || int64_t(columns) > header.info.channels ||
+      body.size() < 24 + 4 * rows * columns) {
+    file.fail("its AmbiX matrix is damaged, or beyond order " + std::to_string(kMaxOrder));
+  }
+  header.adaptor.resize(rows * columns);
+  header.adaptor_columns = static_cast<int>(columns);
+  for (std::size_t i = 0; i < rows * columns; ++i) {
+    header.adaptor[i] = std::bit_cast<float>(word(2 + i));
+  }
+  label(Content::ambix, "the extended AmbiX chunk", header.info);
+}
+
+// A count, then keys and values that each end in a zero byte.
+void read_strings(std::string_view body, AudioInfo& info) {
+  const auto strings = split(body.substr(std::min<std::size_t>(4, body.size())), '\0');
+  for (std::size_t i = 0; i + 1 < strings.size(); i += 2) {
+    const std::string key = fold_name(strings[i]);
+    for (const auto& [id, name] : kInfoTags) {
+      const std::string folded = fold_name(name);
+      if (key == folded || key == folded + "s") add_tag(name, strings[i + 1], info);  // "comments"
+    }
+  }
+}
+
+// Core Audio's tags for a whole channel layout.
+Content content_of_layout(std::uint64_t tag) {
+  constexpr std::uint64_t kBFormat = 107, kAcnSn3d = 190, kAcnN3d = 191;
+  switch (tag >> 16) {
+    case kBFormat:
+      return Content::fuma;
+    case kAcnSn3d:
+      return Content::ambix;
+    case kAcnN3d:
+      return Content::n3d;
+    default:
+      return Content::unknown;
+  }
+}
+
+}  // namespace
+
+std::optional<PcmHeader> read_caf_header(InputFile& file) {
+  if (file.peek(0, 4) != "caff") return {};
+  constexpr std::int64_t kChunkHeaderBytes = 12, kEditCountBytes = 4;
+  PcmHeader header;
+  Content layout = Content::unknown;
+  std::int64_t offset = 8;
+  for (int count = 0; count < kMaxChunks; ++count) {
+    const std::string chunk = file.peek(offset, kChunkHeaderBytes);
+    if (chunk.size() < kChunkHeaderBytes) break;
+    const std::string id = chunk.substr(0, 4);
+    const auto size = static_cast<std::int64_t>(field(chunk, 4, 8));
+    const bool sized = size >= 0 && size < std::int64_t{1} << 52;
+    offset += kChunkHeaderBytes;
+
+    if (id == "data" && header.data_offset == 0) {
+      header.data_offset = offset + kEditCountBytes;
+      if (!sized || size <= kEditCountBytes) break;  // unfinished, or written to a pipe
+      header.data_bytes = size - kEditCountBytes;
+      if (!file.size()) break;
+    } else if (!sized) {
+      break;
+    } else {
+      const std::string body = file.peek(offset, std::min(size, kMaxChunkBytes));
+      if (id == "desc" && count == 0 && !read_description(file, body, header)) return {};
+      if (id == "info") read_strings(body, header.info);
+      if (id == "chan") layout = content_of_layout(field(body, 0, 4));
+      if (id == "uuid" && (body.starts_with(kAmbixUuid) || body.starts_with(kOldAmbixUuid))) {
+        read_adaptor(file, body, header);
+      }
+    }
+    offset += size;
+  }
+  if (header.info.channels == 0) file.fail("a damaged CAF file: no description chunk");
+  if (header.data_offset == 0) file.fail("a damaged CAF file: no data chunk");
+  label(layout, "the CAF channel layout", header.info);
+  return header;
+}
+
+}  // namespace bearing

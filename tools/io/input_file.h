@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+
+namespace bearing {
+
+// The bytes of a file or a pipe. A pipe keeps what has been peeked at, so that a header can be
+// examined in any order before the reading starts. Failures throw Error.
+class InputFile {
+ public:
+  static constexpr std::int64_t kMaxPeekBytes = 32 << 20;  // ahead of the position, on a pipe
+
+  explicit InputFile(const std::string& path);  // "-" is standard input
+  ~InputFile();
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+
+  [[nodiscard]] const std::string& name() const noexcept { return name_; }           // for messages
+  [[nodiscard]] std::optional<std::int64_t> size() const noexcept { return size_; }  // none: a pipe
+  [[nodiscard]] std::int64_t position() const noexcept { return position_; }
+
+  // Up to `count` bytes from `offset`, which on a pipe must not lie before the position.
+  std::string peek(std::int64_t offset, std::size_t count);
+
+  // Waits for at least one byte, and gives what has arrived. 0 is the end.
+  std::size_t read_some(std::span<char> bytes);
+
+  // A pipe can only move forward.
+  void seek(std::int64_t offset);
+
+  // Copies a pipe that has not been read from to a nameless temporary file, and goes on with that.
+  void make_seekable();
+
+  [[noreturn]] void fail(const std::string& cause) const;
+
+ private:
+  std::size_t receive(std::span<char> bytes, std::int64_t offset);
+
+  std::string name_;
+  int descriptor_ = -1;
+  std::optional<std::int64_t> size_;
+  std::int64_t position_ = 0;
+  std::string ahead_;  // of a pipe: the bytes from the position on that have already arrived
+};
+
+// A cause for messages, such as "no such file or directory".
+std::string describe_errno(int code);
+
+}  // namespace bearing

@@ -1,0 +1,158 @@
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <utility>
+
+#include "tools/io/audio_source.h"
+#include "tools/io/pcm_header.h"
+#include "tools/io/text.h"
+
+namespace bearing {
+namespace {
+
+using Coding = PcmHeader::Coding;
+using Converter = void (*)(const char* bytes, std::span<float> samples);
+
+// From little-endian bytes.
+template <Coding kCoding, int kBytes>
+void convert(const char* bytes, std::span<float> samples) {
+  for (float& sample : samples) {
+    std::conditional_t<kBytes == 8, std::uint64_t, std::uint32_t> word = 0;
+#pragma GCC unroll 8
+    for (int i = 0; i < kBytes; ++i) word |= decltype(word){std::uint8_t(bytes[i])} << 8 * i;
+    bytes += kBytes;
+    if constexpr (kCoding == Coding::floating) {
+      using Float = std::conditional_t<kBytes == 8, double, float>;
+      sample = static_cast<float>(std::bit_cast<Float>(word));
+    } else {
+      const std::uint32_t offset = kCoding == Coding::unsigned_integer ? 0x80000000 : 0;
+      sample = static_cast<float>(std::int32_t((word << (32 - 8 * kBytes)) ^ offset)) * 0x1p-31f;
+    }
+  }
+}
+
+Converter find_converter(Coding coding, int bytes) {
+  if (coding == Coding::unsigned_integer) return convert<Coding::unsigned_integer, 1>;
+  if (coding == Coding::floating && bytes == 4) return convert<Coding::floating, 4>;
+  if (coding == Coding::floating) return bytes == 8 ? convert<Coding::floating, 8> : nullptr;
+  if (bytes == 1) return convert<Coding::signed_integer, 1>;
+  if (bytes == 2) return convert<Coding::signed_integer, 2>;
+  if (bytes == 3) return convert<Coding::signed_integer, 3>;
+  return bytes == 4 ? convert<Coding::signed_integer, 4> : nullptr;
+}
+
+class PcmSource final : public AudioSource {
+ public:
+  PcmSource(InputFile& file, PcmHeader header)
+      : file_(file),
+        header_(std::move(header)),
+        convert_(find_converter(header_.coding, header_.sample_bytes)),
+        frame_bytes_(std::int64_t{header_.sample_bytes} * header_.info.channels) {
+    if (convert_ == nullptr) {
+      file.fail("samples of " + std::to_string(8 * header_.sample_bytes) + " bits cannot be read");
+    }
+    info = header_.info;
+    if (!header_.adaptor.empty()) {
+      info.channels += harmonics() - header_.adaptor_columns;
+      check_limits(file, info.channels, info.rate_hz);
+    }
+    file.seek(header_.data_offset);
+    if (header_.data_bytes) end_ = header_.data_offset + *header_.data_bytes;
+    if (const auto size = file.size()) {
+      check_stated_end();
+      const std::int64_t end = std::min(end_.value_or(*size), *size);
+      info.frames = std::max<std::int64_t>(end - header_.data_offset, 0) / frame_bytes_;
+    } else if (header_.data_bytes > 0) {
+      info.frames = *header_.data_bytes / frame_bytes_;
+    }
+  }
+
+  std::size_t read(std::span<float> samples) override {
+    const std::size_t frames = receive(samples.size() / info.channels);
+    if (header_.big_endian) {
+      const int width = header_.sample_bytes;
+      for (std::size_t at = 0; at < frames * frame_bytes_; at += width) {
+        std::reverse(&bytes_[at], &bytes_[at] + width);
+      }
+    }
+    if (header_.adaptor.empty()) {
+      convert_(bytes_.data(), samples.first(frames * info.channels));
+    } else {
+      for (std::size_t frame = 0; frame < frames; ++frame) {
+        adapt(&bytes_[frame * frame_bytes_], samples.subspan(frame * info.channels));
+      }
+    }
+    return frames;
+  }
+
+ private:
+  [[nodiscard]] int harmonics() const {
+    return static_cast<int>(header_.adaptor.size()) / header_.adaptor_columns;
+  }
+
+  void check_stated_end() {
+    if (!std::exchange(header_.size_may_be_stale, false) || !audio_follows(file_, *end_)) return;
+    end_.reset();
+    // A program that writes to a pipe has no better size to give than 0.
+    if (file_.size() || header_.data_bytes > 0) {
+      warnings.emplace_back("the file is unfinished: reading past the length in its header");
+    }
+  }
+
+  // Fills bytes_ with whole frames, waiting for no more than one, and gives their number.
+  std::size_t receive(std::size_t max_frames) {
+    const std::size_t capacity = max_frames * frame_bytes_;
+    if (bytes_.size() < capacity) bytes_.resize(capacity);
+    std::size_t have = 0;
+    while (have < capacity && (have == 0 || have % frame_bytes_ != 0)) {
+      if (end_ == file_.position()) check_stated_end();
+      std::size_t wanted = have == 0 ? capacity : frame_bytes_ - have % frame_bytes_;
+      if (end_) wanted = std::min<std::size_t>(wanted, *end_ - file_.position());
+      if (wanted == 0) break;
+      const std::size_t count = file_.read_some({&bytes_[have], wanted});
+      if (count == 0) {
+        if (end_) warn_of_missing_end();
+        break;
+      }
+      have += count;
+    }
+    return have / frame_bytes_;
+  }
+
+  void warn_of_missing_end() {
+    const auto missing_s = double(*end_ - file_.position()) / double(frame_bytes_ * info.rate_hz);
+    warnings.push_back("the file is cut short: " + format_number(missing_s, 3) +
+                       " s of the length in its header are missing");
+    end_.reset();
+  }
+
+  // Extended AmbiX: the matrix makes the full set, and any further channels follow it.
+  void adapt(const char* bytes, std::span<float> frame) {
+    stored_.resize(header_.info.channels);
+    convert_(bytes, stored_);
+    const auto extra = stored_.begin() + header_.adaptor_columns;
+    auto row = header_.adaptor.begin();
+    for (int acn = 0; acn < harmonics(); ++acn, row += header_.adaptor_columns) {
+      frame[acn] = std::inner_product(stored_.begin(), extra, row, 0.0f);
+    }
+    std::copy(extra, stored_.end(), frame.begin() + harmonics());
+  }
+
+  InputFile& file_;
+  PcmHeader header_;
+  Converter convert_;
+  std::int64_t frame_bytes_;
+  std::optional<std::int64_t> end_;
+  std::vector<char> bytes_;
+  std::vector<float> stored_;
+};
+
+}  // namespace
+
+std::unique_ptr<AudioSource> open_pcm_source(InputFile& file) {
+  auto header = read_wave_header(file);
+  if (!header) header = read_caf_header(file);
+  return header ? std::make_unique<PcmSource>(file, std::move(*header)) : nullptr;
+}
+
+}  // namespace bearing

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "tools/io/text.h"
+
+namespace bearing {
+
+// Rows of numbers, as a spreadsheet exports them or a person types them. Cells are parted by
+// semicolons, tabs, commas or spaces, and may be quoted. Titles above the header, comments, blank
+// rows and empty columns at the edges are dropped. Failures throw Error, with the file and the
+// line.
+class Table {
+ public:
+  static constexpr int kMaxColumns = 256;
+
+  explicit Table(const Text& text);
+
+  [[nodiscard]] int rows() const noexcept { return static_cast<int>(rows_.size()); }
+  [[nodiscard]] int columns(int row) const;  // up to its last cell that is not empty
+
+  // The names in the row above the numbers, if there is one: folded, and without a "(unit)".
+  [[nodiscard]] const std::vector<std::string>& header() const noexcept { return header_; }
+  // What stood in brackets after a column's name, folded.
+  [[nodiscard]] const std::string& unit(int column) const { return units_.at(column); }
+  // The column that has one of these names.
+  [[nodiscard]] std::optional<int> find_column(std::initializer_list<std::string_view> names) const;
+
+  [[nodiscard]] std::string cell(int row, int column) const;  // empty beyond the row's end
+  [[nodiscard]] double number(int row, int column) const;
+
+  [[noreturn]] void fail(int row, const std::string& cause) const;
+
+ private:
+  struct Row {
+    int line;
+    std::size_t first, size;  // in cells_, where each cell ends in a line feed
+  };
+
+  void read_header(const std::vector<std::string>& cells);
+  void check_decimal_marks(char separator) const;
+
+  Text cells_;
+  std::vector<std::string> header_, units_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace bearing
