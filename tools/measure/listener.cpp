@@ -32,9 +32,9 @@ std::vector<Audio> at_every_yaw(const std::vector<Audio>& facing_front) {
 }
 
 void add_head_locked_pair(const Audio& audio, Audio& ears) {
-  for (int frame = kMaglsLag; frame < audio.frames(); ++frame) {
+  for (int frame = HrirSet::kLead; frame < audio.frames(); ++frame) {
     for (int output = 0; output < ears.channels; ++output) {
-      ears.at(frame, output) += audio.at(frame - kMaglsLag, audio.channels - 2 + output % 2);
+      ears.at(frame, output) += audio.at(frame - HrirSet::kLead, audio.channels - 2 + output % 2);
     }
   }
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "codec/harmonics.h"
+#include "decoder/hrir_set.h"
 #include "tools/measure/convolver.h"
 #include "tools/measure/hrirs.h"
 
@@ -17,14 +18,14 @@ inline constexpr std::array kListenerYawsDeg = {0.0f, 60.0f, 120.0f};
 // It designs the filters for an order on first use, and keeps them.
 class Listener {
  public:
-  explicit Listener(Hrirs head) : head_(std::move(head)) {}
+  explicit Listener(HrirSet head) : head_(std::move(head)) {}
 
   // Left and right for each of kListenerYawsDeg in turn. Binaural input comes back as it is.
   // Throws if the channel count is neither binaural nor AmbiX.
   Audio hear(const Audio& audio);
 
  private:
-  Hrirs head_;
+  HrirSet head_;
   std::array<std::optional<Convolver>, kMaxOrder + 1> decoders_;
 };
 

@@ -1,81 +1,80 @@
 #include "tools/measure/magls.h"
 
 #include <Eigen/Cholesky>
-#include <algorithm>
 
+#include "codec/conventions.h"
 #include "codec/fft.h"
 #include "codec/harmonics.h"
-#include "codec/spectrum.h"
 
 namespace bearing {
 namespace {
 
-constexpr int kTaps = 1024, kBins = kTaps / 2 + 1, kGridSize = 1500;
-constexpr int kLastPhaseBin = 1500 * kTaps / kSampleRate;
+constexpr Framing kFraming = Framing::standard();
+constexpr int kTaps = HrirSet::kTaps, kBins = kFraming.bins(), kEars = HrirSet::kEars;
+constexpr int kGridSize = 1500;
+constexpr float kPhaseLimitHz = 1500;
 
-int median_peak(const Hrirs& head) {
-  std::vector<int> peaks;
-  for (const Audio& response : head.responses) {
-    for (int ear = 0; ear < 2; ++ear) {
-      const std::vector<float> taps = response.channel(ear);
-      const auto peak = std::ranges::max_element(taps, {}, [](float x) { return std::abs(x); });
-      peaks.push_back(static_cast<int>(peak - taps.begin()));
+// A row for each direction.
+Eigen::MatrixXf ambix_basis(std::span<const Vec3> grid, int order) {
+  Eigen::MatrixXf basis(grid.size(), harmonic_count(order));
+  std::array<float, kMaxHarmonics> n3d{};
+  for (int point = 0; point < basis.rows(); ++point) {
+    evaluate_harmonics(order, grid[point], n3d);
+    for (int acn = 0; acn < basis.cols(); ++acn) {
+      basis(point, acn) = n3d[acn] / channel_meaning(Convention::ambix, acn).to_n3d;
     }
   }
-  std::ranges::sort(peaks);
-  return peaks[peaks.size() / 2];
+  return basis;
 }
 
-}  // namespace
-
-std::vector<Audio> magls_responses(const Hrirs& head, int order) {
-  const int channels = harmonic_count(order);
-  RealFft fft(kTaps);
-  std::vector<float> taps(kTaps), harmonics(channels);
-  std::vector<std::vector<Complex>> hrtfs(2 * kGridSize, std::vector<Complex>(kBins));
-  Eigen::MatrixXf basis(kGridSize, channels);
+// For each bin, a row for each channel with the real and imaginary part of each ear.
+std::vector<Eigen::MatrixXf> fit_spectra(const HrirSet& head, int order) {
   const std::vector<Vec3> grid = fibonacci_sphere(kGridSize);
-  for (int point = 0; point < kGridSize; ++point) {
-    const int measured = head.nearest(grid[point]);
-    const bool covered = angle_between_deg(grid[point], head.directions[measured]) < 8;
-    evaluate_harmonics(order, covered ? head.directions[measured] : grid[point], harmonics);
-    for (int acn = 0; acn < channels; ++acn) {
-      basis(point, acn) = harmonics[acn] / std::sqrt(2.0f * harmonic_degree(acn) + 1);
-    }
-    for (int ear = 0; ear < 2; ++ear) {
-      head.responses[measured].read(ear, 0, taps);
-      fft.forward(taps, hrtfs[2 * point + ear]);
-    }
-  }
+  const Eigen::MatrixXf basis = ambix_basis(grid, order);
   const Eigen::MatrixXf fit = (basis.transpose() * basis).llt().solve(basis.transpose());
-  const Complex advance = std::polar(1.0f, -2 * kPi * median_peak(head) / kTaps);
+  std::vector hrtfs(kGridSize, std::vector<Complex>(kBins * kEars));
+  for (int point = 0; point < kGridSize; ++point) {
+    head.respond(grid[point], kFraming, {0, kBins}, hrtfs[point]);
+  }
 
-  std::vector<std::vector<Complex>> filters(2 * channels, std::vector<Complex>(kBins));
-  Eigen::MatrixXf target(kGridSize, 4), weights(channels, 4);
+  std::vector<Eigen::MatrixXf> spectra;
+  Eigen::MatrixXf target(kGridSize, 2 * kEars);
   for (int bin = 0; bin < kBins; ++bin) {
-    if (bin > kLastPhaseBin) target = basis * weights;
+    const bool magnitude_only = kFraming.bin_hz(bin) > kPhaseLimitHz;
+    if (magnitude_only) target = basis * spectra.back();
     for (int point = 0; point < kGridSize; ++point) {
-      for (int ear = 0; ear < 2; ++ear) {
-        Complex value = hrtfs[2 * point + ear][bin];
-        if (bin > kLastPhaseBin) {
+      for (int ear = 0; ear < kEars; ++ear) {
+        Complex value = hrtfs[point][bin * kEars + ear];
+        if (magnitude_only) {
           const Complex below(target(point, 2 * ear), target(point, 2 * ear + 1));
-          value = below * advance * std::sqrt(std::norm(value) / (std::norm(below) + 1e-30f));
+          value = below * std::sqrt(std::norm(value) / (std::norm(below) + 1e-30f));
         }
         target(point, 2 * ear) = value.real();
         target(point, 2 * ear + 1) = value.imag();
       }
     }
-    weights = fit * target;
-    for (int i = 0; i < 2 * channels; ++i) {
-      filters[i][bin] = {weights(i / 2, 2 * (i % 2)), weights(i / 2, 2 * (i % 2) + 1)};
-    }
+    spectra.emplace_back(fit * target);
   }
+  return spectra;
+}
 
-  std::vector<Audio> responses(channels, Audio::silence(2, kTaps));
-  for (int i = 0; i < 2 * channels; ++i) {
-    fft.inverse(filters[i], taps);
-    for (int t = 0; t < kTaps; ++t) {
-      responses[i / 2].at((t + kMaglsLag) % kTaps, i % 2) = taps[t] / kTaps;
+}  // namespace
+
+std::vector<Audio> magls_responses(const HrirSet& head, int order) {
+  const std::vector<Eigen::MatrixXf> spectra = fit_spectra(head, order);
+  std::vector responses(harmonic_count(order), Audio::silence(kEars, kTaps));
+  RealFft fft(kTaps);
+  std::vector<Complex> bins(kBins);
+  std::vector<float> taps(kTaps);
+  for (int acn = 0; acn < harmonic_count(order); ++acn) {
+    for (int ear = 0; ear < kEars; ++ear) {
+      for (int bin = 0; bin < kBins; ++bin) {
+        bins[bin] = {spectra[bin](acn, 2 * ear), spectra[bin](acn, 2 * ear + 1)};
+      }
+      fft.inverse(bins, taps);
+      for (int tap = 0; tap < kTaps; ++tap) {
+        responses[acn].at((tap + HrirSet::kLead) % kTaps, ear) = taps[tap] / kTaps;
+      }
     }
   }
   return responses;

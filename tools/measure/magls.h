@@ -2,13 +2,14 @@
 
 #include <vector>
 
-#include "tools/measure/hrirs.h"
+#include "decoder/hrir_set.h"
+#include "tools/measure/audio.h"
 
 namespace bearing {
 
-inline constexpr int kMaglsLag = 128;  // samples after the HRIRs, to keep the filters causal
-
-// The response at the ears to each AmbiX channel, by magnitude least squares.
-std::vector<Audio> magls_responses(const Hrirs& head, int order);
+// The response at the ears to each AmbiX channel, HrirSet::kLead samples late, by magnitude least
+// squares (Schörkhuber, Zaunschirm and Höldrich 2018). It is apart from the decoder's own fit on
+// purpose: the score must not move when the renderer is tuned.
+std::vector<Audio> magls_responses(const HrirSet& head, int order);
 
 }  // namespace bearing

@@ -81,11 +81,16 @@ Receiver microphones(const MicrophoneArray& array) {
           }};
 }
 
-Receiver ears(Hrirs head) {
-  return {2, 0, [head = std::move(head)](std::span<const Vec3> directions) {
+Receiver ears(HrirSet head) {
+  return {HrirSet::kEars, HrirSet::kLead,
+          [head = std::move(head)](std::span<const Vec3> directions) {
             std::vector<Audio> responses;
             for (const Vec3 direction : directions) {
-              responses.push_back(head.responses[head.nearest(direction)]);
+              const auto [left, right] = head.impulse_responses(direction);
+              Audio& response = responses.emplace_back(Audio{HrirSet::kEars, {}});
+              for (int tap = 0; tap < HrirSet::kTaps; ++tap) {
+                response.samples.insert(response.samples.end(), {left[tap], right[tap]});
+              }
             }
             return responses;
           }};

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "codec/microphone_array.h"
+#include "decoder/hrir_set.h"
 #include "tools/measure/audio.h"
 #include "tools/measure/hrirs.h"
 
@@ -24,6 +25,6 @@ struct Receiver {
 
 Receiver ambisonics(int order);  // ideal, AmbiX
 Receiver microphones(const MicrophoneArray& array);
-Receiver ears(Hrirs head);  // by the nearest measured direction
+Receiver ears(HrirSet head);
 
 }  // namespace bearing::sim

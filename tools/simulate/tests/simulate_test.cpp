@@ -62,7 +62,7 @@ TEST(Simulate, ArrayKeepsTheTimingAndTheCapsulesPatterns) {
 }
 
 TEST(Simulate, NearEarIsLouder) {
-  const Audio audio = simulate({0.2f, {{.place = {90}}}}, ears(load_hrirs()));
+  const Audio audio = simulate({0.2f, {{.place = {90}}}}, ears(HrirSet::default_head()));
   EXPECT_GT(level_db(audio, 0) - level_db(audio, 1), 8);
 }
 
