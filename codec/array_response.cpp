@@ -94,12 +94,7 @@ ArrayResponse::ArrayResponse(MicrophoneArray array, std::span<const Vec3> direct
     normals_.push_back(baffle_normal(array_, capsule.position_m));
   }
   if (!array_.measured) return;
-  const std::vector<Vec3>& known = array_.measured->directions;
-  for (const Vec3 direction : directions) {
-    const auto best =
-        std::ranges::max_element(known, {}, [&](Vec3 v) { return dot(v, direction); });
-    nearest_.push_back(static_cast<int>(best - known.begin()));
-  }
+  for (const Vec3 direction : directions) nearest_.push_back(array_.measured->nearest(direction));
   phasors_ = Matrix(2, array_.measured->samples.rows());
   spectra_ = Matrix(2, array_.measured->samples.columns());
 }

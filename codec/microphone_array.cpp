@@ -50,6 +50,11 @@ float mean_on_axis_gain(const MicrophoneArray& array) {
 
 }  // namespace
 
+int MeasuredResponses::nearest(Vec3 direction) const noexcept {
+  const auto closeness = [direction](Vec3 known) { return dot(known, direction); };
+  return static_cast<int>(std::ranges::max_element(directions, {}, closeness) - directions.begin());
+}
+
 void validate(const MicrophoneArray& array) {
   check_count(array.name, array.channels());
   if (array.measured) return;

@@ -32,6 +32,8 @@ struct MeasuredResponses {
   Matrix samples;           // a row per tap; column direction * capsules + capsule
   float delay_samples = 0;  // common to all, and left out of the transfer functions
   float gain = 1;           // applied to them
+
+  [[nodiscard]] int nearest(Vec3 direction) const noexcept;
 };
 
 struct MicrophoneArray {

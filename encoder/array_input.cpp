@@ -1,0 +1,48 @@
+#include "encoder/array_input.h"
+
+#include "encoder/greedy_finder.h"
+#include "encoder/mpdr_finder.h"
+#include "encoder/music_finder.h"
+
+namespace bearing {
+namespace {
+
+constexpr float kMpdrMemory = 0.98f;  // about two seconds
+
+std::unique_ptr<SourceFinder> make_finder(const SensorModel& model, Analysis analysis,
+                                          std::optional<int> sources) {
+  switch (analysis) {
+    case Analysis::greedy:
+      return std::make_unique<GreedyFinder>(model);
+    case Analysis::music:
+      return std::make_unique<MusicFinder>(model, sources);
+    case Analysis::mpdr:
+      return std::make_unique<MpdrFinder>(model, sources, kMpdrMemory);
+    case Analysis::none:
+      break;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+ArrayInput::ArrayInput(const Sensors& sensors, Analysis analysis, Framing framing,
+                       std::optional<int> sources)
+    : shape_(scene_shape(sensors)),
+      framing_(framing),
+      model_(sensors, framing, shape_.order),
+      block_(model_),
+      finder_(make_finder(model_, analysis, sources)),
+      beams_(model_, analysis == Analysis::greedy ? BeamRule::wiener : BeamRule::fixed) {}
+
+void ArrayInput::to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept {
+  block_.load(model_, input);
+  if (finder_) finder_->find(model_, block_, picks_);
+  for (int band = 0; band < kBands; ++band) {
+    for (int cell = model_.first_cell(band); cell < model_.first_cell(band + 1); ++cell) {
+      beams_.encode(model_, model_.cells()[cell], picks_[band], block_[cell], scene);
+    }
+  }
+}
+
+}  // namespace bearing

@@ -1,0 +1,121 @@
+#include "encoder/complex_matrix.h"
+
+#include <algorithm>
+
+#include "codec/kernels.h"
+
+namespace bearing {
+namespace {
+
+// Rows are padded to at least this many floats. Loops that step by it compile to vector code.
+constexpr int kGroup = 4;
+
+void scale_rows(Rows a, float gain) {
+  for (int row = 0; row < a.rows; ++row) {
+    float* values = a[row].data();
+    for (int column = 0; column < a.columns; column += kGroup) {
+      for (int lane = 0; lane < kGroup; ++lane) values[column + lane] *= gain;
+    }
+  }
+}
+
+// The kernels only add, so a term is subtracted by turning the sum over around it.
+void negate(Rows a) { scale_rows(a, -1); }
+
+}  // namespace
+
+void multiply(ConstComplexRows a, ConstComplexRows b, ComplexRows out) noexcept {
+  multiply(a.imag(), b.imag(), out.real());
+  negate(out.real());
+  multiply(a.real(), b.imag(), out.imag());
+  multiply_add(a.parts, b.real(), out.parts);
+}
+
+void multiply_add(ConstComplexRows a, ConstComplexRows b, ComplexRows out) noexcept {
+  negate(out.real());
+  multiply_add(a.imag(), b.imag(), out.real());
+  negate(out.real());
+  multiply_add(a.real(), b.imag(), out.imag());
+  multiply_add(a.parts, b.real(), out.parts);
+}
+
+void correlate(ConstComplexRows a, ConstComplexRows b, ComplexRows out) noexcept {
+  clear(out);
+  correlate_add(a, b, out);
+}
+
+void correlate_add(ConstComplexRows a, ConstComplexRows b, ComplexRows out) noexcept {
+  correlate_add(a.parts, b.parts, out.real());
+  negate(out.imag());
+  correlate_add(a.imag(), b.real(), out.imag());
+  negate(out.imag());
+  correlate_add(a.real(), b.imag(), out.imag());
+}
+
+void adjoint(ConstComplexRows a, ComplexRows out) noexcept {
+  for (int row = 0; row < out.rows(); ++row) {
+    for (int column = 0; column < out.columns(); ++column) {
+      out.set(row, column, std::conj(a(column, row)));
+    }
+  }
+}
+
+void copy(ConstComplexRows a, ComplexRows out) noexcept {
+  for (int row = 0; row < a.parts.rows; ++row) {
+    std::ranges::copy(a.parts[row], out.parts[row].begin());
+  }
+}
+
+void clear(ComplexRows a) noexcept {
+  for (int row = 0; row < a.parts.rows; ++row) {
+    std::fill_n(a.parts[row].data(), padded_width(a.columns()), 0.0f);
+  }
+}
+
+void scale(ComplexRows a, float gain) noexcept { scale_rows(a.parts, gain); }
+
+void scale_column(ComplexRows a, int column, float gain) noexcept {
+  for (int row = 0; row < a.parts.rows; ++row) a.parts[row][column] *= gain;
+}
+
+float energy(ConstComplexRows a) noexcept {
+  float sum = 0;
+  for (int column = 0; column < a.columns(); ++column) sum += column_energy(a, column);
+  return sum;
+}
+
+float column_energy(ConstComplexRows a, int column) noexcept {
+  float sum = 0;
+  for (int row = 0; row < a.rows(); ++row) sum += std::norm(a(row, column));
+  return sum;
+}
+
+float trace(ConstComplexRows a) noexcept {
+  float sum = 0;
+  for (int row = 0; row < a.rows(); ++row) sum += a(row, row).real();
+  return sum;
+}
+
+void column_energies(ConstComplexRows a, Rows out) noexcept {
+  std::ranges::fill(out[0], 0.0f);
+  column_products_add(a.parts, a.parts, out);
+}
+
+// Gauss-Jordan elimination, which needs no pivoting on a positive definite matrix.
+void invert(ComplexRows a) noexcept {
+  for (int pivot = 0; pivot < a.rows(); ++pivot) {
+    const float reciprocal = 1 / a(pivot, pivot).real();
+    a.set(pivot, pivot, 1);
+    scale(a.slice(pivot, 1), reciprocal);
+    for (int row = 0; row < a.rows(); ++row) {
+      if (row == pivot) continue;
+      const Complex factor = -a(row, pivot);
+      a.set(row, pivot, 0);
+      for (int column = 0; column < a.columns(); ++column) {
+        a.add(row, column, factor * a(pivot, column));
+      }
+    }
+  }
+}
+
+}  // namespace bearing
