@@ -11,7 +11,7 @@ namespace bearing::sim {
 namespace {
 
 constexpr float kMetresPerSample = kSpeedOfSound / kSampleRate;
-constexpr float kEarlyImages = 60;
+constexpr int kEarlyImages = 60;
 constexpr float kLowestOctaveHz = 125;
 constexpr int kRinging = 1024;  // samples left for a receiver's response
 
@@ -28,7 +28,11 @@ std::vector<float> mirror_images(float size_m, float listener_m, float source_m,
   return images;
 }
 
-std::vector<Vec3> early_images(const Room& room, Vec3 source_m, float reach_m) {
+// The nearest images, nearest first. Each has a room's volume to itself, which says how far to
+// look.
+std::vector<Vec3> early_images(const Room& room, Vec3 source_m) {
+  const float reach_m =
+      length(source_m) + std::cbrt(kEarlyImages * volume_m3(room) * 3 / (4 * kPi));
   std::vector<Vec3> images;
   for (const float x : mirror_images(room.size_m.x, room.listener_m.x, source_m.x, reach_m)) {
     for (const float y : mirror_images(room.size_m.y, room.listener_m.y, source_m.y, reach_m)) {
@@ -38,11 +42,13 @@ std::vector<Vec3> early_images(const Room& room, Vec3 source_m, float reach_m) {
       }
     }
   }
+  std::ranges::stable_sort(images, {}, length);
+  images.resize(std::min<std::size_t>(images.size(), kEarlyImages));
   return images;
 }
 
-// Each image has a room's volume to itself, so their number per second grows with the square of
-// the distance as their energy falls with it. Beyond one per sample and direction, they merge.
+// The number of images per second grows with the square of the distance, as their energy falls
+// with it. Beyond one per sample and direction, they merge.
 Audio late_arrivals(const Room& room, float distance_m, int first, int frames, Random random) {
   Audio waves = Audio::silence(kDiffuseDirections, frames);
   const float energy = 4 * kPi * kMetresPerSample / volume_m3(room) / kDiffuseDirections;
@@ -62,12 +68,12 @@ Audio late_arrivals(const Room& room, float distance_m, int first, int frames, R
 Audio lossless_response(const Room& room, Vec3 source_m, const Receiver& receiver, int frames,
                         std::uint64_t seed) {
   const float distance_m = length(source_m);
-  const float reach_m = distance_m + std::cbrt(kEarlyImages * volume_m3(room) * 3 / (4 * kPi));
   const auto arrival = [&](float path_m) {
     return static_cast<int>(std::lround((path_m - distance_m) / kMetresPerSample));
   };
 
-  std::vector<Vec3> images = early_images(room, source_m, reach_m);
+  std::vector<Vec3> images = early_images(room, source_m);
+  const float reach_m = length(images.back());
   Audio early = Audio::silence(static_cast<int>(images.size()), arrival(reach_m) + kRinging);
   for (int i = 0; i < early.channels; ++i) {
     const float path_m = length(images[i]);

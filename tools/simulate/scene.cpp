@@ -1,7 +1,6 @@
 #include "tools/simulate/scene.h"
 
 #include <algorithm>
-#include <string>
 
 #include "codec/error.h"
 #include "codec/framing.h"
@@ -106,24 +105,20 @@ void add_source(const Scene& scene, const Source& source, const Receiver& receiv
   add_along_path(source, dry, kReflectionStep, walls, first, out);
 }
 
-void check_inside(const Room& room, std::span<const Source> sources) {
-  if (!room.contains({})) throw Error("the listener is outside the room");
-  for (std::size_t i = 0; i < sources.size(); ++i) {
-    if (sources[i].diffuse) continue;
-    for (const Place& place : path(sources[i], 360, 1)) {
-      if (room.contains(place.position_m())) continue;
-      throw Error("source " + std::to_string(i + 1) + " is outside the room");
-    }
-  }
-}
-
 }  // namespace
 
+bool stays_inside(const Source& source, const Room& room) {
+  constexpr int kChecks = 1000;
+  const auto inside = [&](const Place& place) { return room.contains(place.position_m()); };
+  return source.diffuse || std::ranges::all_of(path(source, kChecks, 1), inside);
+}
+
 Audio simulate(const Scene& scene, const Receiver& receiver) {
-  if (scene.room) check_inside(*scene.room, scene.sources);
   Audio out = Audio::silence(receiver.channels, to_frames(scene.duration_s));
   Random seeds(scene.seed);
   for (const Source& source : scene.sources) {
+    if (scene.room && !stays_inside(source, *scene.room))
+      throw Error("a source is outside the room");
     add_source(scene, source, receiver, Random(seeds.bits()), out);
   }
   return out;

@@ -40,6 +40,8 @@ struct Scene {
   std::uint64_t seed = 1;
 };
 
+bool stays_inside(const Source& source, const Room& room);
+
 // Direct sound arrives without delay. Throws Error if a source is outside the room.
 Audio simulate(const Scene& scene, const Receiver& receiver);
 

@@ -5,6 +5,7 @@
 #include "tools/measure/alignment.h"
 #include "tools/measure/probes.h"
 #include "tools/simulate/random_scene.h"
+#include "tools/simulate/scene_file.h"
 
 namespace bearing::sim {
 namespace {
@@ -101,9 +102,46 @@ TEST(Room, RefusesAPathThroughAWall) {
 
 TEST(RandomScene, StaysInsideItsRoom) {
   for (int seed = 0; seed < 500; ++seed) {
-    Scene scene = random_scene(seed, 6);
-    scene.duration_s = 0;
-    EXPECT_NO_THROW(simulate(scene, ambisonics(0))) << seed;
+    const Scene scene = random_scene(seed, 6);
+    for (const Source& source : scene.sources) {
+      EXPECT_TRUE(!scene.room || stays_inside(source, *scene.room)) << seed;
+    }
+  }
+}
+
+SceneFile parse(const std::string& json) { return parse_scene({"scene.json", json}, "."); }
+
+TEST(SceneFile, ReadsARoomAndAMovingSource) {
+  const auto [scene, receiver] = parse(R"({"duration_s": 3, "receiver": "array:em32", "seed": 7,
+      "room": {"size_m": [7, 6, 3], "rt60_s": 0.5},
+      "sources": [{"sound": "piano", "elevation_deg": 20, "end": {"azimuth_deg": 720}}]})");
+  EXPECT_EQ(receiver, "array:em32");
+  EXPECT_EQ(scene.duration_s, 3);
+  EXPECT_EQ(scene.seed, 7U);
+  EXPECT_EQ(scene.room.value().rt60_s, std::vector{0.5f});
+  EXPECT_EQ(scene.sources.at(0).sound, Sound::piano);
+  EXPECT_EQ(scene.sources.at(0).end.value().azimuth_deg, 720);
+  EXPECT_EQ(scene.sources.at(0).end.value().elevation_deg, 20);
+}
+
+TEST(SceneFile, NamesWhatIsWrong) {
+  const std::pair<const char*, const char*> cases[] = {
+      {R"({"sources": [{"sound": "pianno"}]})", "piano"},
+      {R"({"sources": [{"azimuth_deg": 3}]})", "either 'sound' or 'file'"},
+      {R"({"sources": [{"file": "missing.wav"}]})", "missing.wav"},
+      {R"({"sources": [], "duration_s": 1e9})", "duration_s"},
+      {R"({"sources": [], "room": {"size_m": [3, 3], "rt60_s": 1}})", "three numbers"},
+      {R"({"sources": [], "room": {"size_m": [3, 3, 3], "rt60_s": []}})", "one to eight"},
+      {R"({"room": {"size_m": [3, 3, 3], "rt60_s": 1},
+           "sources": [{"sound": "tone", "distance_m": 5}]})",
+       "line 2"}};
+  for (const auto& [json, words] : cases) {
+    try {
+      parse(json);
+      ADD_FAILURE() << json;
+    } catch (const Error& error) {
+      EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();
+    }
   }
 }
 
