@@ -12,4 +12,8 @@ bearing_library(bearing_codec)
 target_link_libraries(bearing_codec PUBLIC PkgConfig::Opus PkgConfig::Ogg PkgConfig::KissFFT
   PkgConfig::Highway Eigen3::Eigen)
 
+include(${PROJECT_SOURCE_DIR}/cmake/HuffmanTables.cmake)
+bearing_huffman_tables(${PROJECT_SOURCE_DIR}/format-spec/huffman.json huffman_lengths.inc)
+set_source_files_properties(huffman.cpp PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
+
 bearing_tests(codec_tests bearing_codec)

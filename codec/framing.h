@@ -7,6 +7,7 @@ namespace bearing {
 
 inline constexpr int kSampleRate = 48000;
 inline constexpr int kFramesPerBlock = 4;
+inline constexpr int kOpusDelay = 120;  // samples, when it is held to CELT
 
 // Opus's narrow, wide, super-wide and full band each end on an edge.
 inline constexpr std::array kBandEdgesHz = {0,    200,  400,  600,  900,  1200,  1600, 2200,

@@ -1,11 +1,20 @@
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "codec/config.h"
 #include "codec/spectrum.h"
 
 namespace bearing {
+
+// The plane waves of one band.
+struct BandDirections {
+  int count = 0;
+  std::array<Vec3, kMaxSlots> directions{};
+};
+
+using BlockDirections = std::array<BandDirections, kBands>;
 
 // What the input channels are. It is all that the encoder knows of Ambisonics and arrays.
 class InputModel {
@@ -19,6 +28,10 @@ class InputModel {
 
   // Turns the frames of one block into N3D harmonics of the shape's order.
   virtual void to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept = 0;
+
+  // The sources that the last block was found to have, strongest first, if the model dictates
+  // them. They are then sent as pure plane waves, followed by an omni residual.
+  [[nodiscard]] virtual const BlockDirections* directions() const noexcept { return nullptr; }
 };
 
 }  // namespace bearing

@@ -1,0 +1,71 @@
+// The matrices that follow from a band's slots. Signals are rows, so a matrix mixes from the right.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "codec/matrix.h"
+#include "codec/parameters.h"
+
+namespace bearing {
+
+inline constexpr int kMaxTaper = 7;
+
+// How much a beam takes of each harmonic in a band, from 0 to 1. A head hardly senses the high
+// degrees at low frequencies, so beams that ignore them leave more slots for what it does sense.
+float taper_weight(const StreamConfig& config, int band, int acn) noexcept;
+
+// The amplitude of each harmonic's decorrelated fill, relative to the residual.
+float ambience_gain(int level) noexcept;
+
+// Makes `row` of `rows` orthogonal to those before it and of unit length, and returns the length
+// that it had in between. A row that was all but spanned already stays short.
+float orthonormalize(Rows rows, int row) noexcept;
+
+// With transport t = scene * transpose(beams), a decoder gets
+//   sources = t * to_sources
+//   bed     = t * to_bed + fill * missing
+// and the scene comes back as sources * waves + bed.
+class BandMatrices {
+ public:
+  BandMatrices(const StreamConfig& config, int band);
+
+  // Does only the work that the change from the last list calls for.
+  void update(const SlotList& slots) noexcept;
+
+  [[nodiscard]] int slot_count() const noexcept { return slots_.count; }
+
+  // The slots with some directness, in slot order, are the sources.
+  [[nodiscard]] int source_count() const noexcept { return source_count_; }
+  [[nodiscard]] int source_slot(int source) const noexcept { return source_slots_[source]; }
+
+  // (slots, harmonics), with orthonormal rows.
+  [[nodiscard]] ConstRows beams() const noexcept { return beams_.slice(0, slots_.count); }
+  // (sources, harmonics): each source as a plane wave.
+  [[nodiscard]] ConstRows waves() const noexcept { return waves_.slice(0, source_count_); }
+  // (sources, slots): each of those waves as the beams pick it up.
+  [[nodiscard]] ConstRows pickup() const noexcept { return pickup_.slice(0, source_count_); }
+  // (slots, sources)
+  [[nodiscard]] ConstRows to_sources() const noexcept { return to_sources_.slice(0, slots_.count); }
+  // (slots, harmonics)
+  [[nodiscard]] ConstRows to_bed() const noexcept { return to_bed_.slice(0, slots_.count); }
+  // (harmonics, slots): the transpose of beams().
+  [[nodiscard]] ConstRows downmix() const noexcept { return downmix_.all(); }
+  // (harmonics, harmonics): the projection on what the beams miss.
+  [[nodiscard]] ConstRows missing() const noexcept { return missing_.all(); }
+
+ private:
+  void build_beams(int first_changed) noexcept;
+  void build_missing() noexcept;
+  void build_sources() noexcept;
+  void build_bed() noexcept;
+
+  int order_;
+  std::array<float, kMaxHarmonics> taper_{};  // 0 for a harmonic that the scene lacks
+  SlotList slots_;
+  int source_count_ = 0;
+  std::array<int, kMaxSlots> source_slots_{};
+  Matrix steering_, beams_, downmix_, missing_, waves_, pickup_, to_sources_, unexplained_, to_bed_;
+};
+
+}  // namespace bearing

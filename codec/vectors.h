@@ -1,0 +1,39 @@
+// Arithmetic on single rows of a Matrix. It runs into their padding, four values at a time, which
+// lets any compiler vectorise it.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+
+namespace bearing {
+
+inline float row_dot(std::span<const float> a, std::span<const float> b) noexcept {
+  const float* x = a.data();
+  const float* y = b.data();
+  std::array<float, 4> sums{};
+  for (std::size_t i = 0; i < a.size(); i += 4) {
+    for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] += x[i + lane] * y[i + lane];
+  }
+  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+// out += gain * in, for two different rows.
+inline void row_add(float gain, std::span<const float> in, std::span<float> out) noexcept {
+  const float* x = in.data();
+  float* y = out.data();
+  for (std::size_t i = 0; i < out.size(); i += 4) {
+    std::array<float, 4> sums{};
+    for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] = y[i + lane] + gain * x[i + lane];
+    for (std::size_t lane = 0; lane < 4; ++lane) y[i + lane] = sums[lane];
+  }
+}
+
+inline void row_scale(float gain, std::span<float> row) noexcept {
+  float* y = row.data();
+  for (std::size_t i = 0; i < row.size(); i += 4) {
+    for (std::size_t lane = 0; lane < 4; ++lane) y[i + lane] *= gain;
+  }
+}
+
+}  // namespace bearing

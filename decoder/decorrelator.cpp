@@ -1,0 +1,88 @@
+#include "decoder/decorrelator.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace bearing {
+namespace {
+
+constexpr int kGroupBins = 4;
+constexpr float kMaxLift = 2;  // of a copy that is quieter than the residual is now
+
+class Lcg {
+ public:
+  int below(int limit) {
+    state_ = 1664525 * state_ + 1013904223;
+    return static_cast<int>(((state_ >> 16) * static_cast<std::uint32_t>(limit)) >> 16);
+  }
+
+ private:
+  std::uint32_t state_ = 0;
+};
+
+}  // namespace
+
+Decorrelator::Decorrelator(const StreamConfig& config)
+    : framing_(config.framing), harmonics_(config.scene.harmonics()) {
+  for (auto& frame : history_) frame.resize(framing_.bins());
+
+  // Three delays in two quadratures are six incoherent signals. Each run of six harmonics gets
+  // them all, shuffled and with random signs.
+  const int groups = framing_.hop / kGroupBins;
+  taps_.resize(static_cast<std::size_t>(groups) * harmonics_);
+  Lcg random;
+  std::array<int, 2 * kDelays> deck = {0, 1, 2, 3, 4, 5};
+  for (int group = 0; group < groups; ++group) {
+    for (int acn = 0; acn < harmonics_; ++acn) {
+      const int dealt = acn % (2 * kDelays);
+      std::swap(deck[dealt], deck[dealt + random.below(2 * kDelays - dealt)]);
+      const int turns = deck[dealt] % 2 + 2 * random.below(2);
+      taps_[group * harmonics_ + acn] = static_cast<std::uint8_t>(deck[dealt] / 2 * 4 + turns);
+    }
+  }
+}
+
+void Decorrelator::push(int band, const Spectrum& transport, int channel) noexcept {
+  const BinRange bins = framing_.band(band);
+  float power = 0;
+  for (int bin = bins.first; bin < bins.last; ++bin) {
+    const Complex value = channel < 0 ? Complex{} : transport.at(bin, channel);
+    history_[now_][bin] = value;
+    power += value.real() * value.real() + value.imag() * value.imag();
+  }
+  power_[now_][band] = power;
+}
+
+void Decorrelator::spread(int band, float gain, Spectrum& copies) const noexcept {
+  std::array<float, kDelays> gains{};
+  const float now = power_[now_][band];
+  for (int delay = 1; delay <= kDelays; ++delay) {
+    const float then = power_[frame_before(delay)][band];
+    gains[delay - 1] = gain * (now < kMaxLift * kMaxLift * then ? std::sqrt(now / then) : kMaxLift);
+  }
+
+  const BinRange bins = framing_.band(band);
+  for (int bin = bins.first; bin < bins.last; ++bin) {
+    std::array<Complex, 4 * kDelays> choices;
+    for (int delay = 1; delay <= kDelays; ++delay) {
+      const Complex value = gains[delay - 1] * history_[frame_before(delay)][bin];
+      const Complex turned = {-value.imag(), value.real()};
+      std::ranges::copy(std::array{value, turned, -value, -turned}, &choices[4 * (delay - 1)]);
+    }
+    const std::uint8_t* taps = &taps_[bin / kGroupBins * harmonics_];
+    const std::span<float> real = copies.real(bin);
+    const std::span<float> imag = copies.imag(bin);
+    for (int acn = 0; acn < harmonics_; ++acn) {
+      const Complex copy = choices[taps[acn]];
+      real[acn] = copy.real();
+      imag[acn] = copy.imag();
+    }
+  }
+}
+
+void Decorrelator::reset() noexcept {
+  for (auto& frame : history_) std::ranges::fill(frame, Complex{});
+  power_ = {};
+}
+
+}  // namespace bearing

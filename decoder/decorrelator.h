@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "codec/config.h"
+#include "codec/spectrum.h"
+
+namespace bearing {
+
+// Makes an incoherent copy of the residual for each harmonic. A copy is the residual a few frames
+// ago, turned by quarters in phase, with a delay and turn that change every few bins. Each copy is
+// held to the residual's present level, so a transient leaves no echo.
+class Decorrelator {
+ public:
+  explicit Decorrelator(const StreamConfig& config);
+
+  // Moves on to the next frame. Every band must then be pushed.
+  void advance() noexcept { now_ = (now_ + 1) % kHistory; }
+
+  // Stores one band of a transport channel as the residual. A negative channel stores silence.
+  void push(int band, const Spectrum& transport, int channel) noexcept;
+
+  // Writes that band of the copies, times `gain`.
+  void spread(int band, float gain, Spectrum& copies) const noexcept;
+
+  void reset() noexcept;
+
+ private:
+  static constexpr int kDelays = 3;
+  static constexpr int kHistory = kDelays + 1;
+
+  [[nodiscard]] int frame_before(int delay) const noexcept {
+    return (now_ + kHistory - delay) % kHistory;
+  }
+
+  Framing framing_;
+  int harmonics_;
+  std::vector<std::uint8_t> taps_;  // (groups of bins, harmonics): 4 (delay - 1) + quarter turns
+  std::array<std::vector<Complex>, kHistory> history_;
+  std::array<std::array<float, kBands>, kHistory> power_{};
+  int now_ = 0;
+};
+
+}  // namespace bearing

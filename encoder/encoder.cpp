@@ -1,0 +1,89 @@
+#include "encoder/encoder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "codec/denormals.h"
+#include "encoder/extrapolation.h"
+
+namespace bearing {
+namespace {
+
+constexpr float kMaxSample = 64;
+constexpr std::int64_t kNoEnd = std::numeric_limits<std::int64_t>::max();
+
+// Returns how many samples it replaced.
+int copy_sane(std::span<const float> in, float* out) {
+  int bad = 0;
+  for (std::size_t i = 0; i < in.size(); ++i) {
+    const bool sane = std::abs(in[i]) <= kMaxSample;
+    out[i] = sane ? in[i] : 0;
+    bad += sane ? 0 : 1;
+  }
+  return bad;
+}
+
+}  // namespace
+
+Encoder::Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& settings, Sink sink)
+    : channels_(input->channels()),
+      plan_(plan_rate(input->shape(), input->framing(), settings)),
+      scene_(std::move(input), plan_),
+      packets_(plan_, settings),
+      sink_(std::move(sink)),
+      block_(static_cast<std::size_t>(config().framing.block()) * channels_) {}
+
+void Encoder::write(std::span<const float> samples) {
+  const FlushDenormals guard;
+  while (!samples.empty()) {
+    const std::size_t taken = std::min(samples.size(), block_.size() - filled_);
+    bad_samples_ += copy_sane(samples.first(taken), &block_[filled_]);
+    samples = samples.subspan(taken);
+    filled_ += taken;
+    if (filled_ < block_.size()) break;
+    if (position_ == 0) start();
+    encode_block(block_, kNoEnd, 0);
+    last_block_.resize(block_.size());
+    std::swap(block_, last_block_);
+    filled_ = 0;
+  }
+}
+
+void Encoder::finish(int length_correction) {
+  const FlushDenormals guard;
+  const Framing framing = config().framing;
+  const std::int64_t end =
+      position_ + static_cast<std::int64_t>(filled_) / channels_ + framing.pre_skip();
+  if (position_ == 0) start();
+
+  // The last whole block, the rest of the input, its continuation, and silence.
+  std::vector<float> tail = last_block_;
+  tail.insert(tail.end(), block_.data(), block_.data() + filled_);
+  const std::size_t known = tail.size();
+  tail.resize(last_block_.size() + 2 * block_.size());
+  extrapolate_after(
+      std::span(tail).first(known).last(std::min(known, block_.size())), channels_,
+      std::span(tail).subspan(known, static_cast<std::size_t>(framing.hop) * channels_));
+  for (std::size_t at = last_block_.size(); position_ < end; at += block_.size()) {
+    encode_block(std::span(tail).subspan(at, block_.size()), end, length_correction);
+  }
+}
+
+void Encoder::start() {
+  std::vector<float> lead_in(static_cast<std::size_t>(config().framing.hop) * channels_);
+  extrapolate_before(std::span(block_).first(filled_), channels_, lead_in);
+  scene_.prime(lead_in);
+}
+
+void Encoder::encode_block(std::span<const float> samples, std::int64_t end,
+                           int length_correction) {
+  position_ += config().framing.block();
+  const bool key = packets_.next_is_key();
+  const bool last = position_ >= end;
+  scene_.process(samples, transport_);
+  const Bytes packet = packets_.encode(transport_, last ? length_correction : 0);
+  sink_({packet, std::min(position_, end), key, last});
+}
+
+}  // namespace bearing

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "encoder/packet_encoder.h"
+#include "encoder/scene_encoder.h"
+#include "encoder/settings.h"
+
+namespace bearing {
+
+struct EncodedPacket {
+  Bytes bytes;                // valid during the call
+  std::int64_t end_position;  // the Ogg granule position, with the end trimmed
+  bool key, last;
+};
+
+// Samples at 48 kHz in, packets out. The packets do not depend on how the samples are divided
+// between calls.
+class Encoder {
+ public:
+  using Sink = std::function<void(const EncodedPacket&)>;
+
+  // Throws Error if the settings do not suit the input.
+  Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& settings, Sink sink);
+
+  [[nodiscard]] const StreamConfig& config() const noexcept { return plan_.config; }
+  [[nodiscard]] int bitrate() const noexcept { return plan_.bitrate; }
+
+  // Takes any number of interleaved frames.
+  void write(std::span<const float> samples);
+
+  // Ends the stream. See PacketHeader for `length_correction`.
+  void finish(int length_correction = 0);
+
+  // How many samples were taken as 0 for being NaN, infinite or 36 dB above full scale.
+  [[nodiscard]] std::int64_t bad_samples() const noexcept { return bad_samples_; }
+
+  [[nodiscard]] const SymbolCounts& symbol_counts() const noexcept {
+    return packets_.symbol_counts();
+  }
+
+ private:
+  void start();
+  void encode_block(std::span<const float> samples, std::int64_t end, int length_correction);
+
+  int channels_;
+  RatePlan plan_;
+  SceneEncoder scene_;
+  PacketEncoder packets_;
+  Sink sink_;
+  std::vector<float> block_, last_block_;
+  std::size_t filled_ = 0;
+  TransportBlock transport_;
+  std::int64_t position_ = 0, bad_samples_ = 0;
+};
+
+}  // namespace bearing

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "codec/bytes.h"
+#include "codec/framing.h"
+
+struct OpusEncoder;
+
+namespace bearing {
+
+// One transport channel, or the head-locked pair, through libopus. It is held to CELT at a given
+// bandwidth: SILK and Opus's own choice of bandwidth would both unbalance the channels.
+class OpusStream {
+ public:
+  OpusStream(Framing framing, int first_channel, int channels, bool cbr);
+
+  // Picks its channels out of one interleaved block.
+  void load(std::span<const float> transport) noexcept;
+
+  // Whether that block, and the end of the last which Opus still holds, are digital silence.
+  [[nodiscard]] bool idle() const noexcept { return idle_; }
+
+  // An idle block gives empty frames. In CBR `bytes` is a limit, otherwise an aim.
+  Bytes encode(float bytes, int bandwidth_hz);
+
+ private:
+  struct Destroy {
+    void operator()(OpusEncoder* encoder) const noexcept;
+  };
+
+  Framing framing_;
+  int first_channel_, channels_;
+  bool cbr_;
+  std::unique_ptr<OpusEncoder, Destroy> opus_;
+  std::vector<float> samples_;
+  std::vector<std::uint8_t> packet_;
+  bool idle_ = true, ended_silent_ = true;
+};
+
+}  // namespace bearing
