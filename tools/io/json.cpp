@@ -172,9 +172,7 @@ int Json::integer(int min, int max) const {
 int Json::choice(const std::vector<std::string>& names) const {
   const auto found = std::ranges::find(names, fold_name(string()), fold_name);
   if (found != names.end()) return static_cast<int>(found - names.begin());
-  std::string list;
-  for (const std::string& name : names) list += (list.empty() ? "" : ", ") + name;
-  fail(in_quotes(string_) + " is not one of " + list + suggestion(string_, names));
+  fail(in_quotes(string_) + " is not one of " + join(names, ", ") + suggestion(string_, names));
 }
 
 double Json::number_or(std::string_view key, double absent, double min, double max) const {

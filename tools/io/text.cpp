@@ -158,6 +158,12 @@ std::vector<std::string_view> split_words(std::string_view text) {
   return words;
 }
 
+std::string join(const std::vector<std::string>& parts, std::string_view separator) {
+  std::string result;
+  for (const std::string& part : parts) result.append(separator).append(part);
+  return result.erase(0, separator.size());
+}
+
 std::string_view trim(std::string_view text) {
   while (const std::size_t size = leading_space(text)) text.remove_prefix(size);
   while (const std::size_t size = trailing_space(text)) text.remove_suffix(size);

@@ -38,6 +38,7 @@ std::vector<Line> split_lines(const Text& text);
 
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::vector<std::string_view> split_words(std::string_view text);
+std::string join(const std::vector<std::string>& parts, std::string_view separator);
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);  // of the ASCII letters
 

@@ -1,0 +1,29 @@
+find_package(CLI11 2.1 REQUIRED)
+find_package(Threads REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(bearing ${sources})
+set_target_properties(bearing PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_source_files_properties(commands.cpp PROPERTIES COMPILE_DEFINITIONS BEARING_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is slow to optimise
+target_link_libraries(bearing PRIVATE
+  CLI11::CLI11
+  Threads::Threads
+  bearing_decoder
+  bearing_encoder
+  bearing_io)
+
+include(GNUInstallDirs)
+install(TARGETS bearing)
+
+# The program writes its own manual page and completion script.
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(OUTPUT bearing.1 bearing.bash
+    COMMAND bearing help --format man > bearing.1
+    COMMAND bearing help --format bash > bearing.bash
+    DEPENDS bearing)
+  add_custom_target(bearing_manual ALL DEPENDS bearing.1 bearing.bash)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/bearing.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/bearing.bash
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME bearing)
+endif()

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "tools/cli/command.h"
+
+namespace bearing::cli {
+
+using Commands = std::vector<std::unique_ptr<Command>>;
+
+// In the order of the help, and with the flags that all of them share.
+Commands make_commands();
+
+// Throws UsageError, with a suggestion, if there is none of that name.
+Command& find_command(const Commands& commands, const std::string& name);
+
+std::string program_version();
+
+std::unique_ptr<Command> make_help();
+
+}  // namespace bearing::cli
