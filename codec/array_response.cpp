@@ -153,17 +153,18 @@ void ArrayResponse::on_cylinder(float wavenumber) noexcept {
 void ArrayResponse::as_measured(float hz) noexcept {
   const MeasuredResponses& measured = *array_.measured;
   const float gain = 2 * hz <= measured.rate_hz ? measured.gain : 0;
+  const float turn = -2 * kPi * hz / measured.rate_hz;  // per sample
   for (int tap = 0; tap < phasors_.columns(); ++tap) {
-    const float seconds = (static_cast<float>(tap) - measured.delay_samples) / measured.rate_hz;
-    phasors_[0][tap] = gain * std::cos(2 * kPi * hz * seconds);
-    phasors_[1][tap] = -gain * std::sin(2 * kPi * hz * seconds);
+    phasors_[0][tap] = std::cos(turn * static_cast<float>(tap));
+    phasors_[1][tap] = std::sin(turn * static_cast<float>(tap));
   }
   multiply(phasors_.all(), measured.samples.all(), spectra_.all());
   auto value = values_.begin();
   for (const int direction : nearest_) {
     for (int capsule = 0; capsule < array_.channels(); ++capsule) {
       const int column = direction * array_.channels() + capsule;
-      *value++ = {spectra_[0][column], spectra_[1][column]};
+      *value++ = Complex(spectra_[0][column], spectra_[1][column]) *
+                 std::polar(gain, turn * measured.delays[column]);
     }
   }
 }

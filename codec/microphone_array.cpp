@@ -27,13 +27,14 @@ bool on_baffle(const MicrophoneArray& array, Vec3 position) {
 }
 
 // The mean time of the responses' peaks, which is when the wave passes the array's centre.
-float common_delay(std::span<const float> responses, int count) {
+float common_delay(std::span<const float> responses, std::span<const float> delays) {
+  const int count = static_cast<int>(delays.size());
   const std::size_t taps = responses.size() / count;
   double sum = 0;
   for (int index = 0; index < count; ++index) {
     const auto response = responses.subspan(index * taps, taps);
     const auto peak = std::ranges::max_element(response, {}, [](float x) { return std::abs(x); });
-    sum += static_cast<double>(peak - response.begin());
+    sum += static_cast<double>(peak - response.begin()) + delays[index];
   }
   return static_cast<float>(sum / count);
 }
@@ -55,6 +56,12 @@ int MeasuredResponses::nearest(Vec3 direction) const noexcept {
   return static_cast<int>(std::ranges::max_element(directions, {}, closeness) - directions.begin());
 }
 
+float MicrophoneArray::reach_m() const noexcept {
+  float reach = 0;
+  for (const Capsule& capsule : capsules) reach = std::max(reach, length(capsule.position_m));
+  return reach;
+}
+
 void validate(const MicrophoneArray& array) {
   check_count(array.name, array.channels());
   if (array.measured) return;
@@ -74,7 +81,8 @@ void validate(const MicrophoneArray& array) {
 }
 
 MicrophoneArray measured_array(std::string name, std::vector<Vec3> directions, int capsules,
-                               float rate_hz, std::span<const float> responses) {
+                               float rate_hz, std::span<const float> responses,
+                               std::vector<float> delays) {
   check_count(name, capsules);
   const int count = static_cast<int>(directions.size()) * capsules;
   if (count == 0 || responses.empty() || responses.size() % count != 0) {
@@ -86,9 +94,12 @@ MicrophoneArray measured_array(std::string name, std::vector<Vec3> directions, i
   }
 
   const int taps = static_cast<int>(responses.size() / count);
+  delays.resize(count);
+  const float common = common_delay(responses, delays);
+  for (float& delay : delays) delay -= common;
   for (Vec3& direction : directions) direction = normalized(direction);
-  const auto measured = std::make_shared<MeasuredResponses>(MeasuredResponses{
-      std::move(directions), rate_hz, Matrix(taps, count), common_delay(responses, count)});
+  const auto measured = std::make_shared<MeasuredResponses>(
+      MeasuredResponses{std::move(directions), rate_hz, Matrix(taps, count), std::move(delays)});
   for (std::size_t i = 0; i < responses.size(); ++i) {
     measured->samples[static_cast<int>(i % taps)][i / taps] = responses[i];
   }

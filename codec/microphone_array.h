@@ -29,9 +29,9 @@ enum class Baffle {
 struct MeasuredResponses {
   std::vector<Vec3> directions;  // unit vectors towards the source
   float rate_hz = 0;
-  Matrix samples;           // a row per tap; column direction * capsules + capsule
-  float delay_samples = 0;  // common to all, and left out of the transfer functions
-  float gain = 1;           // applied to them
+  Matrix samples;             // a row per tap; column direction * capsules + capsule
+  std::vector<float> delays;  // in samples, added to each column; they cancel the common delay
+  float gain = 1;             // applied to all
 
   [[nodiscard]] int nearest(Vec3 direction) const noexcept;
 };
@@ -46,15 +46,20 @@ struct MicrophoneArray {
   std::shared_ptr<const MeasuredResponses> measured = nullptr;
 
   [[nodiscard]] int channels() const noexcept { return static_cast<int>(capsules.size()); }
+
+  // How far the outermost capsule is from the origin.
+  [[nodiscard]] float reach_m() const noexcept;
 };
 
 // Throws Error, naming the array and the fault, if it cannot be modelled.
 void validate(const MicrophoneArray& array);
 
-// An array from impulse responses, [direction][capsule][tap]. Their common delay is removed, and
-// they are scaled so that the average capsule has unit gain at 500 Hz in its best direction.
-// Throws Error if they are silent or not finite, or if the sizes do not fit.
+// An array from impulse responses, [direction][capsule][tap], each later by its entry of `delays`
+// if there are any. Their common delay is removed, and they are scaled so that the average capsule
+// has unit gain at 500 Hz in its best direction. Throws Error if they are silent or not finite, or
+// if the sizes do not fit.
 MicrophoneArray measured_array(std::string name, std::vector<Vec3> directions, int capsules,
-                               float rate_hz, std::span<const float> responses);
+                               float rate_hz, std::span<const float> responses,
+                               std::vector<float> delays = {});
 
 }  // namespace bearing

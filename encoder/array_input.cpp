@@ -30,10 +30,11 @@ ArrayInput::ArrayInput(const Sensors& sensors, Analysis analysis, Framing framin
                        std::optional<int> sources)
     : shape_(scene_shape(sensors)),
       framing_(framing),
+      imposes_(analysis == Analysis::music || analysis == Analysis::mpdr),
       model_(sensors, framing, shape_.order),
       block_(model_),
       finder_(make_finder(model_, analysis, sources)),
-      beams_(model_, analysis == Analysis::greedy ? BeamRule::wiener : BeamRule::fixed) {}
+      beams_(model_, imposes_ ? BeamRule::fixed : BeamRule::wiener) {}
 
 void ArrayInput::to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept {
   block_.load(model_, input);
@@ -41,6 +42,10 @@ void ArrayInput::to_scene(std::span<const Spectrum> input, std::span<Spectrum> s
   for (int band = 0; band < kBands; ++band) {
     for (int cell = model_.first_cell(band); cell < model_.first_cell(band + 1); ++cell) {
       beams_.encode(model_, model_.cells()[cell], picks_[band], block_[cell], scene);
+    }
+    directions_[band].count = picks_[band].count;
+    for (int pick = 0; pick < picks_[band].count; ++pick) {
+      directions_[band].directions[pick] = model_.directions()[picks_[band].directions[pick]];
     }
   }
 }

@@ -21,15 +21,20 @@ class ArrayInput final : public InputModel {
   [[nodiscard]] Framing framing() const noexcept override { return framing_; }
 
   void to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept override;
+  [[nodiscard]] const BlockDirections* directions() const noexcept override {
+    return imposes_ ? &directions_ : nullptr;
+  }
 
  private:
   SceneShape shape_;
   Framing framing_;
+  bool imposes_;
   SensorModel model_;
   WhitenedBlock block_;
   std::unique_ptr<SourceFinder> finder_;
   SourceBeams beams_;
   std::array<Picks, kBands> picks_{};
+  BlockDirections directions_{};
 };
 
 }  // namespace bearing

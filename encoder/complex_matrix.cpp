@@ -1,6 +1,7 @@
 #include "encoder/complex_matrix.h"
 
 #include <algorithm>
+#include <array>
 
 #include "codec/kernels.h"
 
@@ -101,6 +102,14 @@ void column_energies(ConstComplexRows a, Rows out) noexcept {
   column_products_add(a.parts, a.parts, out);
 }
 
+void add_scaled(ConstComplexRows a, Complex gain, ComplexRows out) noexcept {
+  const std::array<float, 4> rotation = {gain.real(), -gain.imag(), gain.imag(), gain.real()};
+  for (int row = 0; row < a.rows(); ++row) {
+    multiply_add(ConstRows{rotation.data(), 2, 2, 2}, a.slice(row, 1).parts,
+                 out.slice(row, 1).parts);
+  }
+}
+
 // Gauss-Jordan elimination, which needs no pivoting on a positive definite matrix.
 void invert(ComplexRows a) noexcept {
   for (int pivot = 0; pivot < a.rows(); ++pivot) {
@@ -111,9 +120,7 @@ void invert(ComplexRows a) noexcept {
       if (row == pivot) continue;
       const Complex factor = -a(row, pivot);
       a.set(row, pivot, 0);
-      for (int column = 0; column < a.columns(); ++column) {
-        a.add(row, column, factor * a(pivot, column));
-      }
+      add_scaled(a.slice(pivot, 1), factor, a.slice(row, 1));
     }
   }
 }

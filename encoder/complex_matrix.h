@@ -80,6 +80,8 @@ void multiply_add(ConstComplexRows a, ConstComplexRows b, ComplexRows out) noexc
 void correlate(ConstComplexRows a, ConstComplexRows b, ComplexRows out) noexcept;
 // out += adjoint(a) b
 void correlate_add(ConstComplexRows a, ConstComplexRows b, ComplexRows out) noexcept;
+// out += gain a
+void add_scaled(ConstComplexRows a, Complex gain, ComplexRows out) noexcept;
 
 void adjoint(ConstComplexRows a, ComplexRows out) noexcept;
 void copy(ConstComplexRows a, ComplexRows out) noexcept;

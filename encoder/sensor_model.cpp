@@ -16,18 +16,12 @@ constexpr float kMeasuredReach = 0.06f;  // m; that of a large sphere, as the tr
 constexpr float kWeakestMode = 0.01f;  // diffuse energy over noise, below which a mode is dropped
 constexpr float kMaxEqualisation = 4;
 
-float reach_m(const MicrophoneArray& array) {
-  if (array.measured) return kMeasuredReach;
-  float reach = 0.001f;
-  for (const Capsule& capsule : array.capsules) reach = std::max(reach, length(capsule.position_m));
-  return reach;
-}
-
 int cells_in(BinRange band, const Sensors& sensors, Framing framing) {
   const auto* array = std::get_if<MicrophoneArray>(&sensors);
   if (array == nullptr) return 1;
+  const float reach_m = array->measured ? kMeasuredReach : std::max(array->reach_m(), 0.001f);
   const float widest_hz = std::min(kMaxCellRatio * framing.bin_hz(band.last),
-                                   kMaxCellPhase * kSpeedOfSound / (2 * kPi * reach_m(*array)));
+                                   kMaxCellPhase * kSpeedOfSound / (2 * kPi * reach_m));
   const int wanted = static_cast<int>(std::ceil(framing.bin_hz(band.size()) / widest_hz));
   return std::min(wanted, band.size());
 }
@@ -36,13 +30,6 @@ int cells_in(BinRange band, const Sensors& sensors, Framing framing) {
 float noise_ridge(const Sensors& sensors) {
   if (std::holds_alternative<SceneShape>(sensors)) return 1e-5f;
   return 0.25f * std::pow(10.0f, -kMaxNoiseBoostDb / 10);
-}
-
-ComplexMatrix diffuse_coherence(ConstComplexRows steering) {
-  ComplexMatrix coherence(steering.columns(), steering.columns());
-  correlate(steering, steering, coherence.all());
-  scale(coherence.all(), 1.0f / kDirections);
-  return coherence;
 }
 
 // Above the aliasing frequency the modes are partly of higher degree than the scene, and least
@@ -93,6 +80,13 @@ Cell design_cell(BinRange bins, float hz, ConstComplexRows steering, ConstComple
 }
 
 }  // namespace
+
+ComplexMatrix diffuse_coherence(ConstComplexRows steering) {
+  ComplexMatrix coherence(steering.columns(), steering.columns());
+  correlate(steering, steering, coherence.all());
+  scale(coherence.all(), 1 / static_cast<float>(steering.rows()));
+  return coherence;
+}
 
 Whitening whiten(ComplexMatrix coherence, float ridge, float weakest) {
   const int channels = coherence.rows();

@@ -14,6 +14,9 @@ namespace bearing {
 // The most by which a capsule's noise is raised in any N3D harmonic of the linear encoder.
 inline constexpr float kMaxNoiseBoostDb = 20;
 
+// The covariance for equally strong, independent waves along the rows, of unit pressure in all.
+ComplexMatrix diffuse_coherence(ConstComplexRows steering);
+
 struct Whitening {
   ComplexMatrix matrix;        // channels by modes
   std::vector<float> diffuse;  // what each mode keeps of a diffuse field: near 1 unless it is weak
