@@ -1,6 +1,7 @@
 #include "codec/ogg_opus.h"
 
 #include <algorithm>
+#include <cmath>
 #include <string_view>
 
 #include "codec/error.h"
@@ -57,6 +58,18 @@ bool OpusHead::carries(const StreamConfig& config) const {
          coupled_streams == needed.coupled_streams && mapping == needed.mapping;
 }
 
+float OpusHead::gain() const {
+  return std::pow(10.0f, static_cast<float>(gain_q8_db) / (20 * 256));
+}
+
+bool is_opus_head(Bytes packet) noexcept {
+  return std::ranges::equal(ByteReader(packet).take(kHeadMagic.size()), kHeadMagic);
+}
+
+bool is_opus_tags(Bytes packet) noexcept {
+  return std::ranges::equal(ByteReader(packet).take(kTagsMagic.size()), kTagsMagic);
+}
+
 std::vector<uint8_t> write_opus_head(const OpusHead& head) {
   std::vector<uint8_t> out(kHeadMagic.begin(), kHeadMagic.end());
   put(out, kHeadVersion, 1);
@@ -74,8 +87,8 @@ std::vector<uint8_t> write_opus_head(const OpusHead& head) {
 }
 
 std::optional<OpusHead> read_opus_head(Bytes packet) {
-  ByteReader in(packet);
-  if (take_text(in, kHeadMagic.size()) != kHeadMagic) return std::nullopt;
+  if (!is_opus_head(packet)) return std::nullopt;
+  ByteReader in(packet.subspan(kHeadMagic.size()));
   if (in.byte() > kLastCompatibleHeadVersion) return std::nullopt;
   OpusHead head;
   const int channels = in.byte();
@@ -110,8 +123,8 @@ std::vector<uint8_t> write_opus_tags(const Tags& tags) {
 }
 
 std::optional<Tags> read_opus_tags(Bytes packet) {
-  ByteReader in(packet);
-  if (take_text(in, kTagsMagic.size()) != kTagsMagic) return std::nullopt;
+  if (!is_opus_tags(packet)) return std::nullopt;
+  ByteReader in(packet.subspan(kTagsMagic.size()));
   in.take(in.little_endian(4));  // the vendor
   Tags tags;
   for (uint32_t left = in.little_endian(4); left > 0 && !in.overrun(); --left) {

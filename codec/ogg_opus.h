@@ -17,6 +17,9 @@ struct OpusHead {
   // Whether the streams and channels are those that `config` needs.
   [[nodiscard]] bool carries(const StreamConfig& config) const;
 
+  // The factor that a player is to apply.
+  [[nodiscard]] float gain() const;
+
   int pre_skip = 0;
   uint32_t input_rate = kSampleRate;
   int gain_q8_db = 0;
@@ -34,6 +37,10 @@ struct Tag {
   friend bool operator==(const Tag&, const Tag&) = default;
 };
 using Tags = std::vector<Tag>;
+
+// Whether the packet opens with the header's magic.
+bool is_opus_head(Bytes packet) noexcept;
+bool is_opus_tags(Bytes packet) noexcept;
 
 std::vector<uint8_t> write_opus_head(const OpusHead& head);
 
