@@ -116,14 +116,14 @@ Mixer fit_bed(const Output& output, int order, Framing framing, const BedFit& se
   const int harmonics = harmonic_count(order);
   const SphereQuadrature sphere(order, order + kSpareRings);
   BinFitter fitter(sphere, channels);
-  Mixer mixer(framing, harmonics, channels, false);
+  Mixer mixer(framing, harmonics, channels, output.flat());
 
   std::vector<Complex> responses(static_cast<std::size_t>(sphere.size()) * kChunk * channels);
   const auto response = [&](int point, int offset) {
     return std::span(responses).subspan((point * kChunk + offset) * channels);
   };
   for (int band = 0; band < kBands; ++band) {
-    const BinRange bins = framing.band(band);
+    const BinRange bins = mixer.bins_to_set(band);
     std::vector filters(harmonics, std::vector<Complex>(bins.size() * channels));
     for (int bin = bins.first; bin < bins.last; ++bin) {
       const int offset = (bin - bins.first) % kChunk;
@@ -143,6 +143,35 @@ Mixer fit_bed(const Output& output, int order, Framing framing, const BedFit& se
       }
     }
     for (int acn = 0; acn < harmonics; ++acn) mixer.set(band, acn, filters[acn], channels);
+  }
+  return mixer;
+}
+
+Mixer fit_bed_on_ring(const Output& output, int order, Framing framing) {
+  const int channels = output.channels();
+  const int points = 2 * (order + 1);
+  std::vector<float> front(harmonic_count(order)), harmonics(front.size());
+  evaluate_harmonics(order, {1, 0, 0}, front);
+
+  Mixer mixer(framing, harmonic_count(order), channels, output.flat());
+  for (int band = 0; band < kBands; ++band) {
+    const BinRange bins = mixer.bins_to_set(band);
+    std::vector<Complex> response(bins.size() * channels);
+    std::vector filters(front.size(), response);
+    for (int point = 0; point < points; ++point) {
+      const Vec3 direction = direction_from(static_cast<float>(point) * 360 / points, 0);
+      output.respond(direction, framing, bins, response);
+      evaluate_harmonics(order, direction, harmonics);
+      for (int acn = 0; acn < std::ssize(filters); ++acn) {
+        const int n = harmonic_degree(acn);
+        if (std::abs(harmonic_index(acn)) != n) continue;
+        const float peak = front[n * (n + 2)];
+        const float weight = harmonics[acn] / (peak * peak * (n == 0 ? points : points / 2));
+        for (std::size_t i = 0; i < response.size(); ++i) filters[acn][i] += weight * response[i];
+      }
+    }
+    for (int acn = 0; acn < std::ssize(filters); ++acn)
+      mixer.set(band, acn, filters[acn], channels);
   }
   return mixer;
 }

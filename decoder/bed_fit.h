@@ -17,7 +17,10 @@ struct BedFit {
   float diffuse_match = 0;
 };
 
-// For an output that is not flat.
 Mixer fit_bed(const Output& output, int order, Framing framing, const BedFit& settings);
+
+// Plays the horizontal harmonics through 2 (order + 1) directions on the horizon, and drops the
+// others.
+Mixer fit_bed_on_ring(const Output& output, int order, Framing framing);
 
 }  // namespace bearing

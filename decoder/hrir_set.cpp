@@ -8,6 +8,7 @@
 
 #include "codec/error.h"
 #include "codec/fft.h"
+#include "decoder/default_head.h"
 
 namespace bearing {
 namespace {
@@ -84,29 +85,10 @@ int peak_index(std::span<const float> samples) {
   return static_cast<int>(peak - samples.begin());
 }
 
-// The minimum-phase filter that brings a power spectrum to 1, by the folded cepstrum.
-std::vector<Complex> flattening_filter(std::span<const float> powers) {
-  constexpr float kMaxBoost = 10;
-  RealFft fft(kTaps);
-  std::vector<Complex> bins;
-  for (const float p : powers) bins.emplace_back(std::log(std::min(1 / std::sqrt(p), kMaxBoost)));
-  std::vector<float> cepstrum(kTaps);
-  fft.inverse(bins, cepstrum);
-  for (int i = 0; i < kTaps; ++i) {
-    cepstrum[i] *= (i % (kTaps / 2) == 0 ? 1.0f : i < kTaps / 2 ? 2.0f : 0.0f) / kTaps;
-  }
-  fft.forward(cepstrum, bins);
-  for (Complex& bin : bins) bin = std::exp(bin);
-  return bins;
-}
-
-// Filters both ears of [bin][ear], and then takes from each its mean group delay up to 8 kHz.
-std::array<float, kEars> filter_and_align(std::span<Complex> spectra,
-                                          std::span<const Complex> filter) {
-  const int bins = static_cast<int>(filter.size());
-  for (int i = 0; i < bins * kEars; ++i) spectra[i] = times(spectra[i], filter[i / kEars]);
+// Takes from each ear of [bin][ear] its mean group delay up to 8 kHz.
+std::array<float, kEars> align(std::span<Complex> spectra, float gain) {
   std::array<float, kEars> delays{};
-  std::array<Complex, kEars> steps{}, turns{1, 1};
+  std::array<Complex, kEars> steps{}, turns{gain, gain};
   for (int ear = 0; ear < kEars; ++ear) {
     Complex sum;
     for (int bin = 200 / kBinHz; bin < 8000 / kBinHz; ++bin) {
@@ -115,7 +97,7 @@ std::array<float, kEars> filter_and_align(std::span<Complex> spectra,
     delays[ear] = std::arg(sum) * kTaps / (2 * kPi);
     steps[ear] = lag(-delays[ear], 1);
   }
-  for (int i = 0; i < bins * kEars; i += kEars) {
+  for (int i = 0; i < std::ssize(spectra); i += kEars) {
     for (int ear = 0; ear < kEars; ++ear) {
       spectra[i + ear] = times(spectra[i + ear], turns[ear]);
       turns[ear] = times(turns[ear], steps[ear]);
@@ -140,30 +122,25 @@ struct Blend {
 
 }  // namespace
 
-HrirSet::HrirSet(const Sofa& sofa, Equalisation equalisation)
-    : HrirSet(sofa, equalisation, choose_measurements(sofa)) {}
+HrirSet::HrirSet(const Sofa& sofa) : HrirSet(sofa, choose_measurements(sofa)) {}
 
-HrirSet::HrirSet(const Sofa& sofa, Equalisation equalisation, const std::vector<int>& measurements)
+HrirSet::HrirSet(const Sofa& sofa, const std::vector<int>& measurements)
     : triangulation_(directions_of(sofa, measurements)),
       spectra_(static_cast<std::size_t>(triangulation_.vertices()) * kBins * kEars),
       delays_(triangulation_.vertices()) {
   const int measured = static_cast<int>(measurements.size());
   transform(sofa, measurements);
 
-  const std::vector<Complex> filter = common_filter(measured, equalisation);
+  const float gain = 1 / diffuse_level(measured);
   for (int vertex = 0; vertex < measured; ++vertex) {
-    const std::array<float, kEars> taken = filter_and_align(spectra(vertex), filter);
+    const std::array<float, kEars> taken = align(spectra(vertex), gain);
     for (int ear = 0; ear < kEars; ++ear) delays_[vertex][ear] += taken[ear];
-    if (equalisation == Equalisation::diffuse_field) {
-      // A head does nothing to the bass, and the loudspeaker that measured it had none.
-      std::ranges::fill(spectra(vertex).first(kEars * 200 / kBinHz), 1);
-    }
   }
   fill_imaginary_vertices(measured);
   centre_delays(measured);
 }
 
-HrirSet HrirSet::default_head() { return HrirSet(default_sofa(), Equalisation::diffuse_field); }
+HrirSet HrirSet::default_head() { return HrirSet(kemar_sofa()); }
 
 std::span<Complex> HrirSet::spectra(int vertex) noexcept {
   return std::span(spectra_).subspan(std::size_t{kBins} * kEars * vertex, kBins * kEars);
@@ -212,23 +189,20 @@ void HrirSet::transform(const Sofa& sofa, std::span<const int> measurements) {
   }
 }
 
-// Brings a diffuse field to unit level, at each frequency or as pink noise from 100 Hz to 4 kHz.
-std::vector<Complex> HrirSet::common_filter(int measured, Equalisation equalisation) const {
-  std::vector<float> powers(kBins);
-  for (int vertex = 0; vertex < measured; ++vertex) {
-    const std::span values = spectra(vertex);
-    for (int i = 0; i < kBins * kEars; ++i) powers[i / kEars] += power(values[i]);
-  }
-  for (float& p : powers) p /= static_cast<float>(measured * kEars);
-
+// For pink noise from 100 Hz to 4 kHz.
+float HrirSet::diffuse_level(int measured) const {
   float sum = 0, weights = 0;
-  for (int bin = 100 / kBinHz; bin <= 4000 / kBinHz; ++bin) {
-    sum += powers[bin] / static_cast<float>(bin);
-    weights += 1 / static_cast<float>(bin);
+  for (int vertex = 0; vertex < measured; ++vertex) {
+    for (int bin = 100 / kBinHz; bin <= 4000 / kBinHz; ++bin) {
+      const float weight = 1 / static_cast<float>(bin);
+      for (const Complex value : spectra(vertex).subspan(bin * kEars, kEars)) {
+        sum += weight * power(value);
+        weights += weight;
+      }
+    }
   }
   if (!(sum > 1e-20f)) throw Error("the responses in the SOFA file are silent");
-  if (equalisation == Equalisation::diffuse_field) return flattening_filter(powers);
-  return std::vector<Complex>(kBins, std::sqrt(weights / sum));
+  return std::sqrt(sum / weights);
 }
 
 void HrirSet::fill_imaginary_vertices(int measured) {

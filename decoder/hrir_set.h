@@ -21,12 +21,10 @@ class HrirSet {
   static constexpr int kTaps = 2 * Framing::standard().hop;
   static constexpr int kLead = 128;  // of the taps, those before a frontal sound arrives
 
-  enum class Equalisation { none, diffuse_field };
-
   // Throws Error, with the cause but no file name, if the file cannot serve.
-  explicit HrirSet(const Sofa& sofa, Equalisation equalisation = Equalisation::none);
+  explicit HrirSet(const Sofa& sofa);
 
-  // The MIT KEMAR set of libmysofa, equalised for headphones.
+  // The built-in MIT KEMAR, equalised for headphones.
   static HrirSet default_head();
 
   // The transfer functions for a unit vector, [bin - bins.first][ear].
@@ -39,13 +37,13 @@ class HrirSet {
  private:
   static constexpr int kBins = kTaps / 2 + 1;
 
-  HrirSet(const Sofa& sofa, Equalisation equalisation, const std::vector<int>& measurements);
+  HrirSet(const Sofa& sofa, const std::vector<int>& measurements);
 
   std::span<Complex> spectra(int vertex) noexcept;
   [[nodiscard]] std::span<const Complex> spectra(int vertex) const noexcept;
 
   void transform(const Sofa& sofa, std::span<const int> measurements);
-  [[nodiscard]] std::vector<Complex> common_filter(int measured, Equalisation equalisation) const;
+  [[nodiscard]] float diffuse_level(int measured) const;
   void fill_imaginary_vertices(int measured);
   void centre_delays(int measured);
 

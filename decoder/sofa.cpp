@@ -91,13 +91,4 @@ std::optional<Sofa> parse_sofa(std::span<const char> bytes) {
   return convert(*file);
 }
 
-Sofa default_sofa() {
-  int error = 0;
-  const Hrtf file(mysofa_load(nullptr, &error), mysofa_free);
-  if (!file || error != MYSOFA_OK) {
-    throw Error("the default head, libmysofa's default.sofa, is missing: name a SOFA file");
-  }
-  return convert(*file);
-}
-
 }  // namespace bearing

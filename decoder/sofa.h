@@ -33,7 +33,4 @@ struct Sofa {
 // Throws Error if the bytes are not HDF5 at all.
 std::optional<Sofa> parse_sofa(std::span<const char> bytes);
 
-// The MIT KEMAR set that is installed with libmysofa. Throws Error if it is missing.
-Sofa default_sofa();
-
 }  // namespace bearing
