@@ -5,8 +5,8 @@
 
 #include "codec/array_presets.h"
 #include "codec/error.h"
-#include "tools/io/input_file.h"
 #include "tools/io/json.h"
+#include "tools/sofa/sofa_file.h"
 
 namespace bearing {
 namespace {
@@ -113,12 +113,14 @@ MicrophoneArray read_variant(const Json& json) {
   return array;
 }
 
-Sofa load_sofa(const std::string& path) {
-  InputFile file(path);
-  const std::optional<Sofa> sofa = parse_sofa(file.peek(0, file.size().value_or(0)));
-  if (!sofa) file.fail("this SOFA file cannot be read");
-  sofa->validate();
-  return *sofa;
+Sofa load_valid_sofa(const std::string& path) {
+  Sofa sofa = load_sofa(path);
+  try {
+    sofa.validate();
+  } catch (const Error& error) {
+    throw Error(path + ": " + error.what());
+  }
+  return sofa;
 }
 
 [[noreturn]] void fail_unknown(const std::string& name) {
@@ -160,7 +162,7 @@ MicrophoneArray load_array(const std::string& name_or_file) {
   if (std::error_code ignored; !std::filesystem::exists(name_or_file, ignored))
     fail_unknown(name_or_file);
   if (lower_case(name_or_file).ends_with(".sofa"))
-    return sofa_array(name_or_file, load_sofa(name_or_file));
+    return sofa_array(name_or_file, load_valid_sofa(name_or_file));
   return parse_array(read_text(name_or_file));
 }
 

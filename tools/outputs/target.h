@@ -1,0 +1,44 @@
+// From the name of an output, such as "binaural", "7.1.4" or a layout file, to the output.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "decoder/microphone_output.h"
+#include "decoder/output.h"
+#include "decoder/pressure_matching.h"
+
+namespace bearing {
+
+struct TargetOptions {
+  std::string to = "binaural";
+  std::string sofa{};  // empty for the built-in head
+  MicrophoneOutput::Bed pair_bed = MicrophoneOutput::Bed::sphere;
+
+  // For "pressure:LAYOUT".
+  float zone_radius_m = PressureMatching().zone_radius_m;
+  PressureMatching::AboveAliasing above_aliasing = PressureMatching().above_aliasing;
+  std::string room_responses{};  // a folder with a recording for each loudspeaker
+  std::string room_array{};      // what made them: a preset or a file
+};
+
+struct Target {
+  std::shared_ptr<const Output> output;
+  std::uint32_t channel_mask = 0;  // for a WAV file
+  bool fuma = false;
+};
+
+// Throws Error for a name that is no target, or for options that do not go with it. It reads no
+// file, so its errors are those of usage.
+void check_target(const TargetOptions& options);
+
+// Throws Error.
+Target make_target(const TargetOptions& options);
+
+// For help and completion: the targets that are plain words.
+std::vector<std::string> target_names();
+
+}  // namespace bearing

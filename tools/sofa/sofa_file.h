@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "decoder/hrir_set.h"
+#include "decoder/sofa.h"
+
+namespace bearing {
+
+inline constexpr std::int64_t kMaxSofaBytes = 512 << 20;
+inline constexpr std::int64_t kMaxSofaValues = 100'000'000;
+
+// A file of any convention, not yet validated. Throws Error with its name and the cause.
+Sofa load_sofa(const std::string& path);
+
+// An empty path gives the built-in head. Throws Error with the file's name and the cause.
+HrirSet load_head(const std::string& path);
+
+}  // namespace bearing
