@@ -25,6 +25,7 @@ class Decoder {
   void conceal() noexcept { scene_.conceal(); }
 
   [[nodiscard]] int hops_ready() const noexcept { return scene_.frames_ready(); }
+  [[nodiscard]] const BlockParameters& parameters() const noexcept { return scene_.parameters(); }
 
   // Writes one hop, interleaved. It fades from the last pose to the new one.
   void render_hop(std::span<float> samples) noexcept {

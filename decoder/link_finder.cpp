@@ -13,6 +13,10 @@ constexpr int64_t kMaxLeadingBytes = 1 << 20;
 
 }  // namespace
 
+VersionError::VersionError(const std::string& name, int version)
+    : Error(name + ": it has format version " + std::to_string(version) +
+            ", and this decoder plays version " + std::to_string(kFormatVersion)) {}
+
 Status read_packet_header(Bytes packet, int streams, PacketHeader& header) noexcept {
   Bytes metadata;
   const Status status = find_metadata(packet, streams, metadata);
@@ -152,8 +156,7 @@ void LinkFinder::reject() {
   if (found_any_) {
     if (candidate.has_head) warn_({Warning::Kind::foreign_link, start_, 0, candidate.cause});
   } else if (candidate.cause == Status::unsupported_version) {
-    refuse("it has format version " + std::to_string(candidate.link.version) +
-           ", and this decoder plays version " + std::to_string(kFormatVersion));
+    throw VersionError(source_.name(), candidate.link.version);
   } else if (candidate.has_head && candidate.cause == Status::needs_key) {
     refuse(candidate.packets == 0 ? "it is truncated before its first page of audio"
                                   : "it has no key packet to start from");

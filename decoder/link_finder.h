@@ -9,6 +9,12 @@
 
 namespace bearing {
 
+// A stream that was written for a later decoder.
+class VersionError : public Error {
+ public:
+  VersionError(const std::string& name, int version);
+};
+
 // Reads the header of the metadata in a packet of `streams` Opus streams.
 Status read_packet_header(Bytes packet, int streams, PacketHeader& header) noexcept;
 

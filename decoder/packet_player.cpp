@@ -1,0 +1,58 @@
+#include "decoder/packet_player.h"
+
+#include <algorithm>
+
+namespace bearing {
+
+PacketPlayer::PacketPlayer(const StreamConfig& config, const std::shared_ptr<const Output>& output,
+                           Controls& controls)
+    : decoder_(config, output, controls),
+      hop_(config.framing.hop),
+      rendered_(static_cast<size_t>(hop_) * channels()) {}
+
+Status PacketPlayer::decode(Bytes packet) noexcept {
+  skip(frames_ready());
+  return decoder_.decode(packet);
+}
+
+void PacketPlayer::conceal() noexcept {
+  skip(frames_ready());
+  decoder_.conceal();
+}
+
+int PacketPlayer::frames_ready() const noexcept {
+  return static_cast<int>(unread_.size()) / channels() + decoder_.hops_ready() * hop_;
+}
+
+int PacketPlayer::read(std::span<float> interleaved) noexcept {
+  const auto frames =
+      static_cast<int>(std::min<size_t>(interleaved.size() / channels(), frames_ready()));
+  for (auto out = interleaved.first(static_cast<size_t>(frames) * channels()); !out.empty();) {
+    const std::span<const float> piece = take(out.size());
+    std::ranges::copy(piece, out.begin());
+    out = out.subspan(piece.size());
+  }
+  return frames;
+}
+
+void PacketPlayer::skip(int frames) noexcept {
+  size_t samples = static_cast<size_t>(std::min(frames, frames_ready())) * channels();
+  while (samples > 0) samples -= take(samples).size();
+}
+
+void PacketPlayer::reset() noexcept {
+  decoder_.reset();
+  unread_ = {};
+}
+
+std::span<const float> PacketPlayer::take(size_t max_samples) noexcept {
+  if (unread_.empty()) {
+    decoder_.render_hop(rendered_);
+    unread_ = rendered_;
+  }
+  const std::span<const float> piece = unread_.first(std::min(max_samples, unread_.size()));
+  unread_ = unread_.subspan(piece.size());
+  return piece;
+}
+
+}  // namespace bearing
