@@ -18,6 +18,7 @@ Command& find_command(const Commands& commands, const std::string& name);
 
 std::string program_version();
 
+std::unique_ptr<Command> make_encode();
 std::unique_ptr<Command> make_help();
 
 }  // namespace bearing::cli

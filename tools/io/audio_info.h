@@ -9,7 +9,7 @@ namespace bearing {
 
 inline constexpr int kMaxFileChannels = 256;
 inline constexpr int kMinRateHz = 4000;
-inline constexpr int kMaxRateHz = 768000;
+inline constexpr int kMaxRateHz = 384000;
 
 // What a file's own metadata says that its channels are.
 enum class Content { unknown, ambix, n3d, fuma, a_format };
@@ -18,6 +18,7 @@ struct AudioInfo {
   int channels = 0;
   int rate_hz = 0;
   std::optional<std::int64_t> frames;  // as announced: only reading to the end is sure
+  bool from_pipe = false;
   Content content = Content::unknown;
   std::string evidence;           // where the content is stated, such as "the B-format GUID"
   std::vector<std::string> tags;  // NAME=value in UTF-8, with the names of Vorbis comments

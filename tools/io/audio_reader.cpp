@@ -35,8 +35,11 @@ void check_limits(const InputFile& file, double channels, double rate_hz) {
 struct AudioReader::Part {
   explicit Part(const std::string& path) : file(path) {
     if (file.peek(0, 1).empty()) file.fail("it is empty");
+    const bool from_pipe = !file.size();
     source = open_pcm_source(file);
     if (!source) source = open_sndfile_source(file);
+    source->info.from_pipe = from_pipe;
+    if (lower_case(path).ends_with(".amb")) label(Content::fuma, "the name .amb", source->info);
   }
 
   // Stops short only at the end.
@@ -58,7 +61,8 @@ struct AudioReader::Part {
 
 AudioReader::AudioReader(const std::string& path) : AudioReader(std::vector{path}) {}
 
-AudioReader::AudioReader(const std::vector<std::string>& paths) {
+AudioReader::AudioReader(std::vector<std::string> paths) {
+  reordered_ = restore_track_order(paths);
   const Part& first = *parts_.emplace_back(std::make_unique<Part>(paths.at(0)));
   name_ = first.file.name();
   info_ = first.source->info;
@@ -117,6 +121,7 @@ std::vector<float> AudioReader::read_all(int rate_hz) {
 
 std::vector<std::string> AudioReader::warnings() const {
   std::vector<std::string> lines;
+  if (reordered_) lines.push_back(name_ + ": taken in the order of their tracks, not of the alphabet");
   for (const auto& part : parts_) {
     const std::string prefix = part->file.name() + ": ";
     for (const std::string& warning : part->source->warnings) lines.push_back(prefix + warning);
@@ -125,7 +130,7 @@ std::vector<std::string> AudioReader::warnings() const {
   if (bad_samples_ > 0) {
     lines.push_back(name_ + ": " + std::to_string(bad_samples_) +
                     (bad_samples_ == 1 ? " bad sample" : " bad samples") +
-                    " (NaN, infinite or absurdly large) replaced by 0");
+                    " (NaN, infinite or above +36 dBFS) replaced by 0");
   }
   return lines;
 }

@@ -14,12 +14,12 @@ namespace bearing {
 // channel order. Failures throw Error.
 class AudioReader {
  public:
-  // Samples beyond this, 80 dB over full scale, are damage. They become 0, as do NaN and Inf.
-  static constexpr float kMaxSample = 1e4f;
+  // Samples beyond this, 36 dB over full scale, are damage. They become 0, as do NaN and Inf.
+  static constexpr float kMaxSample = 64;
 
   explicit AudioReader(const std::string& path);  // "-" is standard input
   // The channels of several files side by side, as recorders write one file per track.
-  explicit AudioReader(const std::vector<std::string>& paths);
+  explicit AudioReader(std::vector<std::string> paths);
   ~AudioReader();
 
   [[nodiscard]] const std::string& name() const noexcept { return name_; }  // for messages
@@ -43,6 +43,7 @@ class AudioReader {
   std::string name_;
   AudioInfo info_;
   std::vector<float> scratch_;
+  bool reordered_ = false;
   std::int64_t bad_samples_ = 0;
 };
 

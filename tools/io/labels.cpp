@@ -1,9 +1,11 @@
 #include "tools/io/labels.h"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "tools/io/text.h"
 
@@ -11,6 +13,7 @@ namespace bearing {
 namespace {
 
 constexpr std::size_t kMaxTags = 100;
+constexpr std::array<std::string_view, 4> kCapsules = {"flu", "frd", "bld", "bru"};
 
 // The runs of letters and digits, in lower case.
 std::vector<std::string> words_of(std::string_view text) {
@@ -34,22 +37,6 @@ Content content_of_tracks(const std::map<double, std::string>& names) {
   return Content::unknown;
 }
 
-// A text that names two conventions, as in "converted from FuMa to AmbiX", settles nothing.
-Content content_of_words(std::string_view text) {
-  std::string words = " ";
-  for (const std::string& word : words_of(text)) words += word + " ";
-  const auto has = [&](const char* phrase) { return words.find(phrase) != std::string::npos; };
-  std::vector<Content> named;
-  if (has(" ambix ") || has(" sn3d ")) named.push_back(Content::ambix);
-  if (has(" n3d ")) named.push_back(Content::n3d);
-  if (has(" fuma ") || has(" furse malham ")) named.push_back(Content::fuma);
-  if (has(" mode ambisonics a ") || has(" ambisonics a format ") || has(" ambisonic a format ") ||
-      lower_case(text).find("a-format") != std::string::npos) {
-    named.push_back(Content::a_format);
-  }
-  return named.size() == 1 ? named[0] : Content::unknown;
-}
-
 // What stands between <name> and </name>.
 std::string_view element(std::string_view xml, const std::string& name) {
   const std::size_t open = xml.find("<" + name + ">");
@@ -69,6 +56,21 @@ void label_from_both(Content tracks, std::string_view text, const std::string& p
 }
 
 }  // namespace
+
+Content content_of_words(std::string_view text) {
+  std::string words = " ";
+  for (const std::string& word : words_of(text)) words += word + " ";
+  const auto has = [&](const char* phrase) { return words.find(phrase) != std::string::npos; };
+  std::vector<Content> named;
+  if (has(" ambix ") || has(" sn3d ")) named.push_back(Content::ambix);
+  if (has(" n3d ")) named.push_back(Content::n3d);
+  if (has(" fuma ") || has(" furse malham ")) named.push_back(Content::fuma);
+  if (has(" mode ambisonics a ") || has(" ambisonics a format ") || has(" ambisonic a format ") ||
+      lower_case(text).find("a-format") != std::string::npos) {
+    named.push_back(Content::a_format);
+  }
+  return named.size() == 1 ? named[0] : Content::unknown;
+}
 
 void label(Content content, std::string evidence, AudioInfo& info) {
   if (content == Content::unknown || info.content != Content::unknown) return;
@@ -108,12 +110,35 @@ void label_from_file_names(const std::vector<std::string>& paths, AudioInfo& inf
   std::map<double, std::string> names;
   int track = 0;
   for (const std::string& path : paths) names[++track] = std::filesystem::path(path).stem();
-  // A shell sorts the four letters as W X Y Z whatever their scaling, so what the files say of
-  // themselves would be at odds with this order, and is kept only if the names say nothing.
+  // The names outrank the files' own labels, which cannot know the order they were given in.
   if (const Content content = content_of_tracks(names); content != Content::unknown) {
     info.content = content;
     info.evidence = "the file names";
   }
+}
+
+bool restore_track_order(std::vector<std::string>& paths) {
+  if (paths.size() < 2) return false;
+  const auto track_of = [](const std::string& path) {
+    const auto words = words_of(std::filesystem::path(path).stem().string());
+    const std::string last = words.empty() ? "" : words.back();
+    const auto capsule = std::ranges::find(kCapsules, last);
+    if (capsule != kCapsules.end()) return std::optional<double>(capsule - kCapsules.begin());
+    return parse_number(last.substr(last.find_last_not_of("0123456789") + 1));
+  };
+  std::set<double> tracks;
+  for (const std::string& path : paths) {
+    const auto track = track_of(path);
+    if (!track || !tracks.insert(*track).second) return false;
+  }
+  // Locales differ on whether "1.wav" comes before "10.wav", so it is the first digits that tell.
+  const auto initial = [&](const std::string& path) { return format_number(*track_of(path), 0)[0]; };
+  const bool alphabetical =
+      std::ranges::is_sorted(paths) || (paths.size() >= 10 && std::ranges::is_sorted(paths, {}, initial));
+  const bool consecutive = *tracks.rbegin() - *tracks.begin() + 1 == double(paths.size());
+  if (!alphabetical || !consecutive || std::ranges::is_sorted(paths, {}, track_of)) return false;
+  std::ranges::sort(paths, {}, track_of);
+  return true;
 }
 
 void add_tag(std::string_view name, std::string_view value, AudioInfo& info) {

@@ -1,0 +1,157 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "codec/ogg_writer.h"
+#include "encoder/encoder.h"
+#include "encoder/input_models.h"
+#include "tools/cli/batch.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/recording.h"
+#include "tools/io/output_file.h"
+#include "tools/io/text.h"
+
+namespace bearing::cli {
+namespace {
+
+constexpr int kMaxThreads = 64;
+
+Tag parse_tag(const std::string& text) {
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos) throw UsageError(in_quotes(text) + " is not NAME=VALUE");
+  Tag tag{text.substr(0, equals), to_utf8(text.substr(equals + 1))};
+  write_opus_tags({tag});  // to refuse a bad name now
+  return tag;
+}
+
+// A given tag replaces the input's tags of that name. With no value it only removes them.
+Tags merge_tags(const std::vector<std::string>& of_input, const Tags& given) {
+  Tags tags;
+  for (const std::string& text : of_input) {
+    const Tag tag = parse_tag(text);
+    const auto same = [&](const Tag& other) { return lower_case(other.name) == lower_case(tag.name); };
+    if (std::ranges::none_of(given, same)) tags.push_back(tag);
+  }
+  std::ranges::copy_if(given, std::back_inserter(tags), [](const Tag& tag) { return !tag.value.empty(); });
+  return tags;
+}
+
+// See PacketHeader.
+int length_correction(std::int64_t frames, int rate_hz) {
+  const std::int64_t coded = resampled_length(frames, rate_hz, kSampleRate);
+  return static_cast<int>(frames - resampled_length(coded, kSampleRate, rate_hz));
+}
+
+class Encode final : public Command {
+ public:
+  Encode() : Command("encode", "Encode a recording of Ambisonics or of a microphone array") {
+    description =
+        "Ambisonics may have any order from 1 to 7, and two more channels of head-locked stereo. "
+        "Several input files are the channels of one recording, unless OUT is a folder: then each "
+        "file, and each audio file in an input folder, is encoded by itself.";
+    arguments("IN", inputs_, "WAV, RF64, BW64, W64, CAF, AIFF, FLAC, Ogg Vorbis or Opus");
+    argument("OUT", output_, "The .brg file, or a folder for many");
+    number("--bitrate", "KBPS", kbps_, kMinBitrate / 1e3, kMaxBitrate / 1e3,
+           "The rate of the whole file in kb/s; by default it follows the input's order");
+    number("--sources", "K", settings_.sources, 0, kMaxSlots - 1,
+           "The most sources in a band; by default it follows the bitrate");
+    option("--analysis", "greedy|music|mpdr", "How directions are found; greedy by default",
+           [this](const std::string& given) {
+             constexpr std::array kKinds = {Analysis::greedy, Analysis::music, Analysis::mpdr};
+             analysis_ = kKinds[index_of_choice(given, {"greedy", "music", "mpdr"})];
+           })
+        .words = {"greedy", "music", "mpdr"};
+    flag("--low-delay", low_delay_, "Packets of 20 ms in place of 40 ms");
+    flag("--cbr", settings_.cbr, "Keep every packet within the bitrate");
+    flag("--all-key", settings_.all_key, "Make every packet a key packet, for lossy networks");
+    input_flags_.declare(*this);
+    option("--tag", "NAME=VALUE",
+           "Add a tag, or replace the input's; with no value, remove it. May be repeated",
+           [this](const std::string& given) { tags_.push_back(parse_tag(given)); })
+        .repeats = true;
+    number("--threads", "N", settings_.threads, 1, kMaxThreads,
+           "Threads for one file, 1 by default; the result is the same for any number");
+    batch_flags_.declare(*this);
+    examples = {
+        {"bearing encode scene.wav scene.brg --bitrate 128", "AmbiX of any order"},
+        {"bearing encode take.wav take.brg --array ambeo --channels 1-4",
+         "The A-format tracks of a field recorder"},
+        {"bearing encode recordings/ coded/ --jobs 4", "A folder; a rerun skips what is finished"},
+        {"arecord -c 4 -r 48000 -f S32_LE | bearing encode - - --array tetra --low-delay | bearing play -",
+         "Live, from the sound card to headphones"},
+    };
+  }
+
+  void run() override {
+    if (kbps_) settings_.bitrate = static_cast<int>(std::lround(*kbps_ * 1000));
+    if (is_batch(inputs_, output_)) {
+      static_cast<void>(input_flags_.load_array());  // one refusal, not one for each file
+      run_batch(inputs_, output_, batch_flags_,
+                [this](const std::string& input, const std::string& output, const Meter& meter) {
+                  encode({input}, output, meter);
+                });
+      return;
+    }
+    // Most likely the last of "bearing encode *.wav".
+    if (is_source_format(output_)) {
+      throw UsageError(output_ + ": the output is a .brg file or a folder, not an audio file");
+    }
+    Progress progress("Encoding");
+    encode(inputs_, output_, [&](double done_s, auto total_s) { progress.update(done_s, total_s); });
+  }
+
+ private:
+  void encode(const std::vector<std::string>& inputs, const std::string& output,
+              const Meter& meter) const {
+    for (const std::string& input : inputs) refuse_to_overwrite(input, output);
+    refuse_to_overwrite(input_flags_.array, output);
+    Recording recording(inputs, input_flags_);
+    const int rate_hz = recording.file().rate_hz;
+
+    std::optional<OggWriter> ogg;
+    const Framing framing = low_delay_ ? Framing::low_delay() : Framing::standard();
+    Encoder encoder(make_input_model(recording.sensors(), analysis_, framing, settings_.sources),
+                    settings_, [&ogg](const EncodedPacket& packet) {
+                      ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
+                    });
+    OutputFile file(output);
+    const bool live = recording.file().from_pipe && !file.seekable();
+    ogg.emplace(OpusHead::for_stream(encoder.config(), rate_hz),
+                merge_tags(recording.file().tags, tags_), live ? Paging::live : Paging::file,
+                [&file](Bytes page) { file.write(page); });
+    note(recording.description());
+
+    for (auto samples = recording.read(); !samples.empty(); samples = recording.read()) {
+      encoder.write(samples);
+      meter(recording.seconds_read(), recording.duration_s());
+    }
+    encoder.finish(length_correction(recording.frames_read(), rate_hz));
+    file.commit();
+
+    recording.report();
+    if (encoder.bad_samples() > 0) {
+      warn(recording.name() + ": " + std::to_string(encoder.bad_samples()) +
+           " samples rose above +36 dBFS in conversion, and were replaced by 0");
+    }
+    const double duration_s = recording.seconds_read();
+    const double kbps = duration_s > 0 ? double(file.bytes_written()) / 125 / duration_s : 0;
+    note(file.name() + ": " + format_number(duration_s, 2) + " s, " +
+         std::to_string(file.bytes_written()) + " bytes, " + format_number(kbps, 1) + " kb/s");
+  }
+
+  std::vector<std::string> inputs_;
+  std::string output_;
+  InputFlags input_flags_;
+  BatchFlags batch_flags_;
+  EncoderSettings settings_;
+  std::optional<double> kbps_;
+  Analysis analysis_ = Analysis::greedy;
+  bool low_delay_ = false;
+  Tags tags_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_encode() { return std::make_unique<Encode>(); }
+
+}  // namespace bearing::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "codec/conventions.h"
+#include "codec/microphone_array.h"
+#include "tools/cli/command.h"
+
+namespace bearing::cli {
+
+// What the channels of a recording are, for every command that reads one.
+struct InputFlags {
+  void declare(Command& command);
+
+  // Nothing without --array. Throws UsageError if --input was given as well.
+  [[nodiscard]] std::optional<MicrophoneArray> load_array() const;
+
+  std::optional<Convention> convention;
+  std::string array;
+  std::vector<int> channels;  // from 0; all of them if empty
+};
+
+}  // namespace bearing::cli
