@@ -9,9 +9,11 @@ set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is
 target_link_libraries(bearing PRIVATE
   CLI11::CLI11
   Threads::Threads
+  bearing_arrays
   bearing_decoder
   bearing_encoder
-  bearing_io)
+  bearing_io
+  bearing_outputs)
 
 include(GNUInstallDirs)
 install(TARGETS bearing)

@@ -31,7 +31,8 @@ std::string extension_of(const fs::path& path) { return lower_case(path.extensio
 
 bool is_audio(const fs::path& path) {
   const std::string extension = extension_of(path);
-  return is_source_format(path) || extension == ".ogg" || extension == ".oga" || extension == ".opus";
+  return is_source_format(path) || extension == ".ogg" || extension == ".oga" ||
+         extension == ".opus";
 }
 
 // Hidden files and folders are left out: macOS puts a "._" twin beside each file on a card.
@@ -66,7 +67,8 @@ std::vector<Task> plan(const std::vector<std::string>& inputs, const fs::path& f
     tasks.push_back({input, output, unknown ? 0 : bytes});
   };
   for (const fs::path input : inputs) {
-    if (input == "-") throw UsageError("a pipe has no name to give to a file in " + folder.string());
+    if (input == "-")
+      throw UsageError("a pipe has no name to give to a file in " + folder.string());
     if (!is_folder(input)) {
       add(input, input.filename());
       continue;
@@ -135,11 +137,12 @@ void BatchFlags::declare(Command& command) {
 
 bool is_batch(const std::vector<std::string>& inputs, const std::string& output) {
   return output.ends_with('/') || is_folder(output) ||
-         (output != "-" && extension_of(output) != ".brg" && std::ranges::any_of(inputs, is_folder));
+         (output != "-" && extension_of(output) != ".brg" &&
+          std::ranges::any_of(inputs, is_folder));
 }
 
 bool is_source_format(const std::string& path) {
-  constexpr std::array kExtensions = {".wav", ".wave", ".bwf",  ".rf64", ".bw64", ".w64",
+  constexpr std::array kExtensions = {".wav", ".wave", ".bwf", ".rf64", ".bw64", ".w64",
                                       ".amb", ".caf",  ".aif", ".aiff", ".aifc", ".flac"};
   return std::ranges::find(kExtensions, extension_of(path)) != kExtensions.end();
 }
@@ -156,13 +159,15 @@ void run_batch(const std::vector<std::string>& inputs, const std::string& folder
   {
     const std::size_t jobs = flags.jobs.value_or(std::thread::hardware_concurrency());
     std::vector<std::jthread> others;
-    while (others.size() + 1 < std::min(jobs, tasks.size())) others.emplace_back([&] { queue.work(); });
+    while (others.size() + 1 < std::min(jobs, tasks.size()))
+      others.emplace_back([&] { queue.work(); });
     queue.work();
   }
 
   std::string summary = std::to_string(tasks.size() - queue.failures()) + " encoded";
   if (skipped > 0) summary += ", " + std::to_string(skipped) + " already finished (see --force)";
-  if (queue.failures() > 0) throw Error(summary + ", " + std::to_string(queue.failures()) + " failed");
+  if (queue.failures() > 0)
+    throw Error(summary + ", " + std::to_string(queue.failures()) + " failed");
   note(summary);
 }
 

@@ -8,6 +8,8 @@ namespace bearing::cli {
 Commands make_commands() {
   Commands commands;
   commands.push_back(make_encode());
+  commands.push_back(make_decode());
+  commands.push_back(make_info());
   commands.push_back(make_help());
   for (const auto& command : commands) {
     command->option("--quiet", "", "Print only warnings and errors on standard error",

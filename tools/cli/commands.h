@@ -19,6 +19,8 @@ Command& find_command(const Commands& commands, const std::string& name);
 std::string program_version();
 
 std::unique_ptr<Command> make_encode();
+std::unique_ptr<Command> make_decode();
+std::unique_ptr<Command> make_info();
 std::unique_ptr<Command> make_help();
 
 }  // namespace bearing::cli

@@ -7,6 +7,7 @@
 #include "encoder/input_models.h"
 #include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/console.h"
 #include "tools/cli/recording.h"
 #include "tools/io/output_file.h"
 #include "tools/io/text.h"
@@ -29,10 +30,13 @@ Tags merge_tags(const std::vector<std::string>& of_input, const Tags& given) {
   Tags tags;
   for (const std::string& text : of_input) {
     const Tag tag = parse_tag(text);
-    const auto same = [&](const Tag& other) { return lower_case(other.name) == lower_case(tag.name); };
+    const auto same = [&](const Tag& other) {
+      return lower_case(other.name) == lower_case(tag.name);
+    };
     if (std::ranges::none_of(given, same)) tags.push_back(tag);
   }
-  std::ranges::copy_if(given, std::back_inserter(tags), [](const Tag& tag) { return !tag.value.empty(); });
+  std::ranges::copy_if(given, std::back_inserter(tags),
+                       [](const Tag& tag) { return !tag.value.empty(); });
   return tags;
 }
 
@@ -77,7 +81,8 @@ class Encode final : public Command {
         {"bearing encode take.wav take.brg --array ambeo --channels 1-4",
          "The A-format tracks of a field recorder"},
         {"bearing encode recordings/ coded/ --jobs 4", "A folder; a rerun skips what is finished"},
-        {"arecord -c 4 -r 48000 -f S32_LE | bearing encode - - --array tetra --low-delay | bearing play -",
+        {"arecord -c 4 -r 48000 -f S32_LE | bearing encode - - --array tetra --low-delay | bearing "
+         "play -",
          "Live, from the sound card to headphones"},
     };
   }
@@ -97,7 +102,8 @@ class Encode final : public Command {
       throw UsageError(output_ + ": the output is a .brg file or a folder, not an audio file");
     }
     Progress progress("Encoding");
-    encode(inputs_, output_, [&](double done_s, auto total_s) { progress.update(done_s, total_s); });
+    encode(inputs_, output_,
+           [&](double done_s, auto total_s) { progress.update(done_s, total_s); });
   }
 
  private:

@@ -86,7 +86,8 @@ void Recording::take_as_ambisonics(Convention convention, const std::string& rea
   if (convention != Convention::ambix) routes_ = std::move(layout->routes);
   // Without Z, sound from above has no first-order part to compare.
   if (layout->shape.full_order > 0) convention_check_.emplace(convention);
-  description_ = name() + ": " + describe(convention) + " (" + reason + "), " + describe(layout->shape);
+  description_ =
+      name() + ": " + describe(convention) + " (" + reason + "), " + describe(layout->shape);
 }
 
 void Recording::take_as_array(MicrophoneArray array, const std::string& reason) {

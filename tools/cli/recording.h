@@ -16,7 +16,8 @@
 
 namespace bearing::cli {
 
-// A recording as an input model takes it: at 48 kHz, and as a full AmbiX set or an array's capsules.
+// A recording as an input model takes it: at 48 kHz, and as a full AmbiX set or an array's
+// capsules.
 class Recording {
  public:
   // Several paths are the channels of one recording. Throws Error if they do not fit the flags.
@@ -35,7 +36,9 @@ class Recording {
 
   // At the file's own rate.
   [[nodiscard]] std::int64_t frames_read() const noexcept { return frames_read_; }
-  [[nodiscard]] double seconds_read() const noexcept { return double(frames_read_) / file().rate_hz; }
+  [[nodiscard]] double seconds_read() const noexcept {
+    return double(frames_read_) / file().rate_hz;
+  }
   [[nodiscard]] std::optional<double> duration_s() const;  // if the file announces it
 
   // Warns of whatever was wrong with the input. For the end.

@@ -121,7 +121,8 @@ std::vector<float> AudioReader::read_all(int rate_hz) {
 
 std::vector<std::string> AudioReader::warnings() const {
   std::vector<std::string> lines;
-  if (reordered_) lines.push_back(name_ + ": taken in the order of their tracks, not of the alphabet");
+  if (reordered_)
+    lines.push_back(name_ + ": taken in the order of their tracks, not of the alphabet");
   for (const auto& part : parts_) {
     const std::string prefix = part->file.name() + ": ";
     for (const std::string& warning : part->source->warnings) lines.push_back(prefix + warning);

@@ -13,7 +13,9 @@ constexpr double kToleranceDb = 2.2;
 
 // The power of the first degree over that of W, as stored.
 double stored_ratio_db(Convention convention) {
-  return 10 * std::log10(convention == Convention::ambix ? 1 : convention == Convention::fuma ? 2 : 3);
+  return 10 * std::log10(convention == Convention::ambix  ? 1
+                         : convention == Convention::fuma ? 2
+                                                          : 3);
 }
 
 }  // namespace

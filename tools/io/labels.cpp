@@ -132,9 +132,11 @@ bool restore_track_order(std::vector<std::string>& paths) {
     if (!track || !tracks.insert(*track).second) return false;
   }
   // Locales differ on whether "1.wav" comes before "10.wav", so it is the first digits that tell.
-  const auto initial = [&](const std::string& path) { return format_number(*track_of(path), 0)[0]; };
-  const bool alphabetical =
-      std::ranges::is_sorted(paths) || (paths.size() >= 10 && std::ranges::is_sorted(paths, {}, initial));
+  const auto initial = [&](const std::string& path) {
+    return format_number(*track_of(path), 0)[0];
+  };
+  const bool alphabetical = std::ranges::is_sorted(paths) ||
+                            (paths.size() >= 10 && std::ranges::is_sorted(paths, {}, initial));
   const bool consecutive = *tracks.rbegin() - *tracks.begin() + 1 == double(paths.size());
   if (!alphabetical || !consecutive || std::ranges::is_sorted(paths, {}, track_of)) return false;
   std::ranges::sort(paths, {}, track_of);

@@ -1,0 +1,97 @@
+#include "decoder/stream_reader.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/console.h"
+#include "tools/cli/rendered_file.h"
+#include "tools/io/stream_file.h"
+
+namespace bearing::cli {
+namespace {
+
+double seconds(std::int64_t position) { return double(position) / kSampleRate; }
+
+class Decode final : public Command {
+ public:
+  Decode() : Command("decode", "Decode a file for headphones, loudspeakers or Ambisonics") {
+    description =
+        "The output has the rate, length, timing and level of the recording. Damage is concealed, "
+        "with a warning.";
+    argument("IN", input_, "The .brg file");
+    argument("OUT", output_, "WAV, or by its name FLAC, CAF, AIFF or W64");
+    flags_.declare(*this);
+    flags_.declare_file_format(*this);
+    examples = {
+        {"bearing decode scene.brg ears.wav --sofa head.sofa --yaw 90",
+         "For headphones, with your own head, turned to the left"},
+        {"bearing decode scene.brg room.wav --to 7.1.4 --format s24", "For loudspeakers"},
+        {"bearing decode scene.brg - --to ambix:3 --start 60 --duration 10 | sox - part.caf",
+         "Ten seconds of third order into a pipe"},
+    };
+  }
+
+  void run() override {
+    const Target target = flags_.make_target();
+    const PoseTrack track = flags_.listener.pose_track();
+    refuse_to_overwrite(input_, output_);
+    flags_.protect_files_from(output_);
+
+    StreamFile source(input_);
+    StreamReader reader(source, target.output, [&source](const Warning& warning) {
+      warn(source.name() + ": " + describe(warning));
+    });
+    reader.controls().set_edit(flags_.listener.edit);
+    if (!reader.next_link()) throw Error(source.name() + ": it holds no sound");
+    RenderedFile file(output_, flags_, target, reader.channels(), reader.link().input_rate());
+    Progress progress("Decoding");
+    do {
+      if (reader.channels() != file.channels()) {
+        throw Error(source.name() + ": its links make " + std::to_string(file.channels()) +
+                    " and " + std::to_string(reader.channels()) + " channels of this target");
+      }
+      decode_link(reader, track, file, progress);
+    } while (!file.full() && reader.next_link());
+    file.commit(source.name());
+  }
+
+ private:
+  void decode_link(StreamReader& reader, const PoseTrack& track, RenderedFile& file,
+                   Progress& progress) const {
+    const std::int64_t start = reader.link().start;
+    const auto duration = reader.packets().duration();  // known if it can seek
+    if (duration && file.first_needed() > 0) {
+      if (file.first_needed() >= reader.link().frames) {
+        file.end_part(reader.link().input_frames(), reader.link().input_rate());
+        return;
+      }
+      reader.controls().set_pose(track.at(seconds(start + file.first_needed())));
+      reader.seek(start + file.first_needed());
+    }
+
+    // A hop at a time follows a moving head, and never holds back what a pipe has delivered.
+    const Framing framing = reader.link().config.framing;
+    const int step = track.moves() || !duration ? framing.hop : framing.block();
+    std::vector<float> buffer(std::size_t(step) * file.channels());
+    std::optional<double> total_s = flags_.duration_s;
+    if (duration) total_s = std::min(seconds(*duration) - flags_.start_s, total_s.value_or(1e30));
+    while (!file.full()) {
+      const std::int64_t position = reader.position() - start;
+      const std::int64_t wanted = step - position % step;
+      reader.controls().set_pose(track.at(seconds(reader.position() + wanted)));
+      const std::size_t frames = reader.read(std::span(buffer).first(wanted * file.channels()));
+      if (frames == 0) {
+        file.end_part(reader.link().input_frames(), reader.link().input_rate());
+        return;
+      }
+      file.write(position, std::span(buffer).first(frames * file.channels()));
+      progress.update(seconds(reader.position()) - flags_.start_s, total_s);
+    }
+  }
+
+  std::string input_, output_;
+  OutputFlags flags_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_decode() { return std::make_unique<Decode>(); }
+
+}  // namespace bearing::cli

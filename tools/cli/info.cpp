@@ -1,0 +1,149 @@
+#include <iostream>
+
+#include "codec/packet.h"
+#include "decoder/packet_reader.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/console.h"
+#include "tools/io/ambisonic_layout.h"
+#include "tools/io/json.h"
+#include "tools/io/stream_file.h"
+#include "tools/io/text.h"
+
+namespace bearing::cli {
+namespace {
+
+struct Summary {
+  std::vector<Link> links;
+  double duration_s = 0;
+  std::int64_t bytes = 0, metadata_bytes = 0, packets = 0, key_packets = 0, lost_packets = 0;
+
+  [[nodiscard]] double kbps(std::int64_t size) const {
+    return duration_s > 0 ? double(size) * 8 / 1000 / duration_s : 0;
+  }
+};
+
+double duration_s(const Link& link) { return double(link.input_frames()) / link.input_rate(); }
+
+double milliseconds(int frames) { return 1000.0 * frames / kSampleRate; }
+
+Summary summarize(const std::string& path) {
+  StreamFile source(path);
+  PacketReader reader(source, [&source](const Warning& warning) {
+    warn(source.name() + ": " + describe(warning));
+  });
+  Summary summary;
+  while (reader.next_link()) {
+    while (const auto packet = reader.next_packet()) {
+      ++(packet->lost ? summary.lost_packets : summary.packets);
+      summary.key_packets += packet->key ? 1 : 0;
+      Bytes metadata;
+      if (find_metadata(packet->bytes, reader.link().config.streams(), metadata) == Status::ok) {
+        summary.metadata_bytes += std::ssize(metadata);
+      }
+    }
+    summary.duration_s += duration_s(summary.links.emplace_back(reader.link()));
+  }
+  if (summary.links.empty()) throw Error(source.name() + ": it holds no sound");
+  summary.bytes = reader.bytes();
+  return summary;
+}
+
+std::string as_text(const Summary& summary) {
+  std::string text;
+  const auto line = [&text](std::string name, const std::string& value) {
+    name.resize(12, ' ');
+    text += name + value + "\n";
+  };
+  line("Duration", format_number(summary.duration_s, 3) + " s");
+  line("Size", std::to_string(summary.bytes) + " bytes");
+  line("Bitrate", format_number(summary.kbps(summary.bytes), 1) + " kb/s, of which metadata " +
+                      format_number(summary.kbps(summary.metadata_bytes), 1));
+  line("Packets",
+       std::to_string(summary.packets) + ", of which " + std::to_string(summary.key_packets) +
+           " key" +
+           (summary.lost_packets > 0 ? "; " + std::to_string(summary.lost_packets) + " lost" : ""));
+  int number = 0;
+  for (const Link& link : summary.links) {
+    if (summary.links.size() > 1) {
+      text += "\n";
+      line("Link " + std::to_string(++number), format_number(duration_s(link), 3) + " s");
+    }
+    line("Scene", describe(link.config.scene));
+    line("Input", std::to_string(link.input_frames()) + " frames at " +
+                      std::to_string(link.input_rate()) + " Hz");
+    line("Transport", std::to_string(link.config.channels()) + " Opus channels, in packets of " +
+                          format_number(milliseconds(link.config.framing.block()), 0) + " ms");
+    line("Delay", format_number(milliseconds(link.config.framing.delay()), 0) + " ms");
+    line("Format", "version " + std::to_string(link.version));
+    for (const Tag& tag : link.tags) line("Tag", printable(tag.name + "=" + tag.value));
+  }
+  return text;
+}
+
+std::string member(const char* name, const std::string& value) {
+  return json_string(name) + ": " + value;
+}
+
+// A name may repeat, so the tags are a list.
+std::vector<std::string> link_members(const Link& link) {
+  std::vector<std::string> tags;
+  for (const Tag& tag : link.tags) {
+    tags.push_back("{" + member("name", json_string(tag.name)) + ", " +
+                   member("value", json_string(tag.value)) + "}");
+  }
+  const StreamConfig& config = link.config;
+  return {member("format_version", std::to_string(link.version)),
+          member("order", std::to_string(config.scene.order)),
+          member("height_order", std::to_string(config.scene.full_order)),
+          member("head_locked", config.scene.head_locked ? "true" : "false"),
+          member("transport_channels", std::to_string(config.channels())),
+          member("packet_ms", format_number(milliseconds(config.framing.block()), 0)),
+          member("delay_ms", format_number(milliseconds(config.framing.delay()), 1)),
+          member("input_rate_hz", std::to_string(link.input_rate())),
+          member("tags", "[" + join(tags, ", ") + "]")};
+}
+
+// The first link speaks for the file.
+std::string as_json(const Summary& summary) {
+  std::vector<std::string> members = {
+      member("duration_s", format_number(summary.duration_s, 6)),
+      member("bytes", std::to_string(summary.bytes)),
+      member("kbps", format_number(summary.kbps(summary.bytes), 3)),
+      member("metadata_kbps", format_number(summary.kbps(summary.metadata_bytes), 3)),
+      member("packets", std::to_string(summary.packets)),
+      member("key_packets", std::to_string(summary.key_packets)),
+      member("lost_packets", std::to_string(summary.lost_packets))};
+  for (const std::string& first : link_members(summary.links[0])) members.push_back(first);
+  std::vector<std::string> links;
+  links.reserve(summary.links.size());
+  for (const Link& link : summary.links) {
+    links.push_back("{" + member("input_frames", std::to_string(link.input_frames())) + ", " +
+                    join(link_members(link), ", ") + "}");
+  }
+  members.push_back(member("links", "[\n    " + join(links, ",\n    ") + "\n  ]"));
+  return "{\n  " + join(members, ",\n  ") + "\n}\n";
+}
+
+class Info final : public Command {
+ public:
+  Info() : Command("info", "Show the length, bitrate, scene and tags of a file") {
+    argument("IN", input_, "The .brg file");
+    flag("--json", json_, "Write JSON, for programs");
+    examples = {{"bearing info scene.brg --json | jq .kbps", "The bitrate alone"}};
+  }
+
+  void run() override {
+    const Summary found = summarize(input_);
+    std::cout << (json_ ? as_json(found) : as_text(found));
+  }
+
+ private:
+  std::string input_;
+  bool json_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_info() { return std::make_unique<Info>(); }
+
+}  // namespace bearing::cli
