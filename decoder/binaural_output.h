@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
 #include "decoder/hrir_set.h"
@@ -12,6 +13,11 @@ namespace bearing {
 class BinauralOutput final : public Output {
  public:
   explicit BinauralOutput(HrirSet head) : head_(std::move(head)) {}
+
+  // Up to where harmonics of this order can follow the phase around a head.
+  static constexpr float phase_limit_hz(int order) {
+    return std::min(500 + 350 * static_cast<float>(order), 2500.0f);
+  }
 
   [[nodiscard]] int channels() const noexcept override { return HrirSet::kEars; }
   [[nodiscard]] bool flat() const noexcept override { return false; }

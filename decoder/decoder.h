@@ -29,8 +29,7 @@ class Decoder {
 
   // Writes one hop, interleaved. It fades from the last pose to the new one.
   void render_hop(std::span<float> samples) noexcept {
-    playback_.set_pose(controls_->pose());
-    playback_.set_edit(controls_->edit());
+    playback_.set_listener(controls_->pose(), controls_->edit());
     playback_.process(scene_.next_frame(), samples);
   }
 

@@ -13,11 +13,12 @@ namespace bearing {
 class Playback {
  public:
   Playback(const StreamConfig& config, const std::shared_ptr<const Output>& output);
+  Playback(Framing framing, std::unique_ptr<FrameRenderer> renderer);
 
-  [[nodiscard]] int channels() const noexcept { return renderer_.channels(); }
+  [[nodiscard]] int channels() const noexcept { return rendered_.channels(); }
 
-  void set_pose(const Pose& pose) noexcept { renderer_.set_pose(pose); }
-  void set_edit(const Edit& edit) noexcept { renderer_.set_edit(edit); }
+  // Costs little if nothing has changed.
+  void set_listener(const Pose& pose, const Edit& edit) noexcept;
 
   // Takes a frame, and gives the interleaved hop that it begins with.
   void process(const SceneFrame& frame, std::span<float> samples) noexcept;
@@ -33,7 +34,9 @@ class Playback {
   };
 
   int hop_;
-  Renderer renderer_;
+  std::unique_ptr<FrameRenderer> renderer_;
+  Pose pose_;
+  Edit edit_;
   Spectrum rendered_;
   StftSynthesis synthesis_;
   std::vector<DelayLine> delays_;

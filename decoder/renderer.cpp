@@ -51,15 +51,10 @@ void Renderer::route_head_locked() {
   }
 }
 
-void Renderer::set_pose(const Pose& pose) noexcept {
-  const Pose clean = sanitized(pose);
-  listener_changed_ |= clean != pose_;
-  pose_ = clean;
-}
-
-void Renderer::set_edit(const Edit& edit) noexcept {
-  listener_changed_ |= edit != edit_;
+void Renderer::set_listener(const Pose& pose, const Edit& edit) noexcept {
+  pose_ = pose;
   edit_ = edit;
+  bed_transform_.set(pose, edit);
 }
 
 void Renderer::render(const SceneFrame& frame, Spectrum& out) noexcept {
@@ -68,7 +63,6 @@ void Renderer::render(const SceneFrame& frame, Spectrum& out) noexcept {
     scale(out.all(), edit_.gain);
     return;
   }
-  if (std::exchange(listener_changed_, false)) bed_transform_.set(pose_, edit_);
   const Spectrum& bed =
       bed_transform_.apply(frame.bed, audible_bins(config_.framing), transformed_bed_);
 

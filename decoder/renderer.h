@@ -12,19 +12,32 @@
 
 namespace bearing {
 
-// Turns frames of a scene into frames of an output. A frame depends on no earlier one, and a new
-// pose needs no fade of its own: the overlap of the filterbank's windows is one.
-class Renderer {
+// Turns frames of a scene into frames of an output. A new pose needs no fade of its own: the
+// overlap of the filterbank's windows is one.
+class FrameRenderer {
+ public:
+  virtual ~FrameRenderer() = default;
+
+  [[nodiscard]] virtual int channels() const noexcept = 0;
+
+  // The pose must be sanitized.
+  virtual void set_listener(const Pose& pose, const Edit& edit) noexcept = 0;
+
+  // `out` has channels() columns.
+  virtual void render(const SceneFrame& frame, Spectrum& out) noexcept = 0;
+
+  // Forgets earlier frames.
+  virtual void reset() noexcept {}
+};
+
+// Plays each plane wave by the output's response to it, and the bed by the output's bed mixer.
+class Renderer final : public FrameRenderer {
  public:
   Renderer(const StreamConfig& config, std::shared_ptr<const Output> output);
 
-  [[nodiscard]] int channels() const noexcept { return channels_; }
-
-  void set_pose(const Pose& pose) noexcept;
-  void set_edit(const Edit& edit) noexcept;
-
-  // `out` has channels() columns.
-  void render(const SceneFrame& frame, Spectrum& out) noexcept;
+  [[nodiscard]] int channels() const noexcept override { return channels_; }
+  void set_listener(const Pose& pose, const Edit& edit) noexcept override;
+  void render(const SceneFrame& frame, Spectrum& out) noexcept override;
 
  private:
   void route_head_locked();
@@ -37,7 +50,6 @@ class Renderer {
 
   Pose pose_;
   Edit edit_;
-  bool listener_changed_ = false;
 
   BedTransform bed_transform_;
   Spectrum transformed_bed_;

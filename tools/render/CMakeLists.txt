@@ -1,0 +1,4 @@
+bearing_library(bearing_render)
+target_link_libraries(bearing_render PUBLIC bearing_encoder bearing_decoder)
+
+bearing_tests(render_tests bearing_render bearing_simulate)
