@@ -13,6 +13,7 @@ target_link_libraries(bearing PRIVATE
   bearing_decoder
   bearing_encoder
   bearing_io
+  bearing_play
   bearing_outputs)
 
 include(GNUInstallDirs)

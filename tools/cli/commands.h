@@ -20,6 +20,7 @@ std::string program_version();
 
 std::unique_ptr<Command> make_encode();
 std::unique_ptr<Command> make_decode();
+std::unique_ptr<Command> make_play();
 std::unique_ptr<Command> make_info();
 std::unique_ptr<Command> make_help();
 

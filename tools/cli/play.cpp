@@ -1,0 +1,117 @@
+#include <cmath>
+
+#include "decoder/stream_reader.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/console.h"
+#include "tools/cli/output_flags.h"
+#include "tools/io/stream_file.h"
+#include "tools/io/text.h"
+#include "tools/play/player.h"
+
+namespace bearing::cli {
+namespace {
+
+class Play final : public Command {
+ public:
+  Play() : Command("play", "Play a file or a live stream, with head tracking") {
+    description =
+        "Plays to the sound card, at up to 8 channels. With --osc it follows a head tracker over "
+        "UDP. Angles are in degrees and apply in this order: positive yaw turns the head left, "
+        "positive pitch lifts the nose, positive roll lowers the right ear. Axes: x front, y left, "
+        "z up, in metres. The messages of other programs keep their own signs.";
+    argument("IN", input_, "The .brg file");
+    flags_.declare(*this);
+    text("--device", "NAME", settings_.device, "The sound card; by default the system's");
+    number("--latency", "MS", settings_.latency_ms, 5, 10000,
+           "How much is queued for the sound card (default 20)");
+    declare_tracking();
+    examples = {
+        {"bearing play scene.brg --sofa head.sofa --osc 9000", "With your own head, and a tracker"},
+        {"curl -s $URL | bearing play - --to stereo --latency 500",
+         "A live stream, on loudspeakers"},
+    };
+  }
+
+  void run() override {
+    const bool tuned = tracking_flags_ || settings_.tracker.recentre;
+    if (tuned && !settings_.osc_port) throw UsageError("head tracking needs --osc PORT");
+    const Target target = flags_.make_target();
+    settings_.start = frames_in(flags_.start_s);
+    if (flags_.duration_s) settings_.end = settings_.start + frames_in(*flags_.duration_s);
+    Player player(settings_, flags_.listener.pose_track());
+    if (const std::optional<int> port = player.osc_port()) {
+      note("listening for OSC on " + settings_.osc_address + " port " + std::to_string(*port));
+    }
+    play_stream(player, target);
+    player.finish();
+  }
+
+ private:
+  static int64_t frames_in(double time_s) { return std::llround(time_s * kSampleRate); }
+
+  void declare_tracking() {
+    number("--osc", "PORT", settings_.osc_port, 0, 65535, "Follow a head tracker on this UDP port");
+    option("--osc-address", "IP", "Listen there, as on 0.0.0.0, and not on 127.0.0.1 alone",
+           [this](const std::string& address) {
+             settings_.osc_address = address;
+             tracking_flags_ = true;
+           });
+    option(
+        "--osc-invert", "AXES", "Invert some of yaw,pitch,roll", [this](const std::string& axes) {
+          for (const auto& axis : split(axes, ',')) {
+            settings_.tracker.invert[index_of_choice(std::string(axis), {"yaw", "pitch", "roll"})] =
+                true;
+          }
+          tracking_flags_ = true;
+        });
+    flag("--osc-recentre", settings_.tracker.recentre,
+         "Take the tracker's first orientation as the front");
+    sections.push_back(
+        {"OSC messages",
+         {{"/bearing/ypr YAW PITCH ROLL",
+           "The head; also /bearing/yaw, /bearing/pitch, /bearing/roll"},
+          {"/bearing/quaternion W X Y Z", "The head"},
+          {"/bearing/xyz X Y Z", "Its position"},
+          {"/bearing/recentre", "The head now faces the front"},
+          {"/adm/lis/ypr, /adm/lis/xyz", "ADM-OSC: the same angles, but x is right and y front"},
+          {"/ypr, /yaw, /pitch, /roll, /quaternion",
+           "SPARTA: positive pitch lowers the nose; W Z Y X"},
+          {"/SceneRotator/ypr, /SceneRotator/quaternions",
+           "IEM: they turn the scene, not the head"}}});
+  }
+
+  void play_stream(Player& player, const Target& target) const {
+    StreamFile source(input_);
+    StreamReader reader(source, target.output, [&source](const Warning& warning) {
+      warn(source.name() + ": " + describe(warning));
+    });
+    reader.controls().set_edit(flags_.listener.edit);
+    const std::optional<int64_t> duration = reader.packets().duration();
+    if (duration && settings_.start <= *duration) reader.seek(settings_.start);
+    if (!duration) reader.next_link();
+
+    Progress progress("Playing");
+    const auto read = [&](std::span<float> samples) {
+      progress.update(static_cast<double>(reader.position()) / kSampleRate, std::nullopt);
+      return reader.read(samples);
+    };
+    if (reader.in_link()) {
+      while (player.play(read, reader.channels(), reader.position(), reader.controls()) &&
+             reader.next_link())
+        continue;
+    }
+    if (reader.position() < settings_.start)
+      throw Error(source.name() + ": it ends before --start");
+  }
+
+  std::string input_;
+  OutputFlags flags_;
+  PlayerSettings settings_;
+  bool tracking_flags_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_play() { return std::make_unique<Play>(); }
+
+}  // namespace bearing::cli
