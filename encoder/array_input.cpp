@@ -7,7 +7,7 @@
 namespace bearing {
 namespace {
 
-constexpr float kMpdrMemory = 0.98f;  // about two seconds
+constexpr float kMpdrMemory = 0.9f;  // about two seconds
 
 std::unique_ptr<SourceFinder> make_finder(const SensorModel& model, Analysis analysis,
                                           std::optional<int> sources) {
@@ -31,7 +31,7 @@ ArrayInput::ArrayInput(const Sensors& sensors, Analysis analysis, Framing framin
     : shape_(scene_shape(sensors)),
       framing_(framing),
       imposes_(analysis == Analysis::music || analysis == Analysis::mpdr),
-      model_(sensors, framing, shape_.order),
+      model_(sensors, framing),
       block_(model_),
       finder_(make_finder(model_, analysis, sources)),
       beams_(model_, imposes_ ? BeamRule::fixed : BeamRule::wiener) {}

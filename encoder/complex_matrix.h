@@ -28,6 +28,10 @@ struct BasicComplexRows {
     return {{parts.data + std::ptrdiff_t{2} * first * parts.stride, 2 * count, columns(),
              parts.stride}};
   }
+  [[nodiscard]] BasicComplexRows left(int count) const noexcept {
+    assert(count <= columns());
+    return {{parts.data, parts.rows, count, parts.stride}};
+  }
 
   Complex operator()(int row, int column) const noexcept {
     return {parts[2 * row][column], parts[2 * row + 1][column]};
@@ -59,12 +63,7 @@ class ComplexMatrix {
   [[nodiscard]] ConstComplexRows all() const noexcept { return {parts_.all()}; }
 
   // Lets one allocation serve for smaller matrices.
-  ComplexRows corner(int rows, int columns) noexcept {
-    assert(columns <= parts_.columns());
-    Rows parts = parts_.slice(0, 2 * rows);
-    parts.columns = columns;
-    return {parts};
-  }
+  ComplexRows corner(int rows, int columns) noexcept { return all().slice(0, rows).left(columns); }
 
  private:
   Matrix parts_;

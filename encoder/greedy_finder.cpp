@@ -46,8 +46,7 @@ void GreedyFinder::Voter::add_votes(std::span<float> votes) const noexcept {
 }
 
 float GreedyFinder::Voter::diffuse_vote() const noexcept {
-  ConstComplexRows rest = rest_.all().slice(0, cell_->snapshots());
-  rest.parts.columns = cell_->modes();
+  const ConstComplexRows rest = rest_.all().slice(0, cell_->snapshots()).left(cell_->modes());
   return energy(rest) / std::max(cell_->diffuse_energy - static_cast<float>(removed_), 1.0f);
 }
 
@@ -59,13 +58,11 @@ void GreedyFinder::Voter::remove(int direction, ComplexMatrix& scratch) noexcept
   const ComplexRows rest = rest_.corner(cell_->snapshots(), modes);
   const ComplexRows basis = basis_.corner(removed_ + 1, modes);
   const ComplexRows unit = basis.slice(removed_, 1);
-  for (int mode = 0; mode < modes; ++mode) {
-    unit.set(0, mode, std::conj(cell_->scan.all()(mode, direction)));
-  }
+  cell_->steering_vector(direction, unit);
   for (int row = 0; row < removed_; ++row) {
     Complex overlap = 0;
     for (int mode = 0; mode < modes; ++mode) overlap += unit(0, mode) * std::conj(basis(row, mode));
-    for (int mode = 0; mode < modes; ++mode) unit.add(0, mode, -overlap * basis(row, mode));
+    add_scaled(basis.slice(row, 1), -overlap, unit);
   }
   scale(unit, 1 / std::sqrt(energy(unit) + 1e-6f));
   ++removed_;

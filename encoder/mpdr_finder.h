@@ -9,43 +9,44 @@
 
 namespace bearing {
 
-// Every band gets the same directions, which suits sources that stay put.
+// Every band gets the same directions, which suits sources that stay put. The spectrum is taken
+// over a quarter of a second at a time, in which few sources share a frequency, and then averaged.
 class MpdrFinder final : public SourceFinder {
  public:
   // With a number of sources it takes that many peaks, and without one those that stand out.
-  // `memory` is the share of the covariances that is kept from one block to the next.
+  // `memory` is the share of the past that is kept from one spectrum to the next.
   MpdrFinder(const SensorModel& model, std::optional<int> sources, float memory);
 
   void find(const SensorModel& model, const WhitenedBlock& block,
             std::span<Picks> bands) noexcept override;
 
-  // The two halves of find().
-  void listen(const WhitenedBlock& block) noexcept;
-  Picks scan(const SensorModel& model) noexcept;
-
-  // The peak of the last scan near a direction, to within a degree.
-  Vec3 refine(const SensorModel& model, const Sensors& sensors, Vec3 direction);
+  // For a whole recording: listen to every block, then ask for the bearings. They are not tied to
+  // the model's directions, but found to a degree. The strongest comes first.
+  void listen(const SensorModel& model, const WhitenedBlock& block) noexcept;
+  std::vector<Vec3> bearings(const SensorModel& model, const Sensors& sensors);
 
  private:
-  struct CellState {
+  struct Covariances {
     int cell;
-    ComplexMatrix covariance, inverse;
-    float weight = 0;  // turns its spectrum into its part of the average
+    ComplexMatrix recent, overall;
   };
 
-  // Power towards each column of `scan`, relative to a diffuse field's. Valid until the next call.
-  std::span<const float> spectrum(const CellState& state, ConstComplexRows scan) noexcept;
+  // Adds a cell's normalised spectrum, for the directions that are the columns of `scan`.
+  void add_spectrum(const Cell& cell, ConstComplexRows covariance, ConstComplexRows scan,
+                    std::span<float> average) noexcept;
+  void update_average(const SensorModel& model) noexcept;
+  [[nodiscard]] Picks peaks(int count) const noexcept;
+  Vec3 highest_near(const SensorModel& model, const Sensors& sensors, Vec3 direction);
 
   std::optional<int> sources_;
   int max_sources_;
   float memory_;
-  std::vector<CellState> cells_;
-  ComplexMatrix filtered_;
+  std::vector<Covariances> covariances_;
+  ComplexMatrix inverse_, filtered_;
   Matrix sums_;
   std::vector<float> average_;
-  PeakPicker peaks_;
-  Picks picks_;
-  int blocks_to_scan_ = 0;
+  PeakPicker picker_;
+  int recent_blocks_ = 0;
 };
 
 }  // namespace bearing

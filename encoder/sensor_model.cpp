@@ -105,11 +105,17 @@ Whitening whiten(ComplexMatrix coherence, float ridge, float weakest) {
   return whitening;
 }
 
-SensorModel::SensorModel(const Sensors& sensors, Framing framing, int scene_order,
+void Cell::steering_vector(int direction, ComplexRows out) const noexcept {
+  for (int mode = 0; mode < modes(); ++mode)
+    out.set(0, mode, std::conj(scan.all()(mode, direction)));
+}
+
+SensorModel::SensorModel(const Sensors& sensors, Framing framing,
                          std::span<const int> band_edges_hz)
     : channels_(channel_count(sensors)),
       directions_(fibonacci_sphere(kDirections)),
-      harmonics_(kDirections, harmonic_count(scene_order)) {
+      harmonics_(kDirections, scene_shape(sensors).harmonics()) {
+  const int scene_order = scene_shape(sensors).order;
   Steering steering(sensors, directions_);
 
   // The linear encoder is fitted to the whole sphere: it leaves an ambiguity as it is.

@@ -39,12 +39,15 @@ struct Cell {
 
   [[nodiscard]] int modes() const noexcept { return whitener.columns(); }
   [[nodiscard]] int snapshots() const noexcept { return kFramesPerBlock * bins.size(); }
+
+  // Writes one row.
+  void steering_vector(int direction, ComplexRows out) const noexcept;
 };
 
 class SensorModel {
  public:
   // No cell straddles one of the rising `band_edges_hz`. Throws Error if the sensors are invalid.
-  SensorModel(const Sensors& sensors, Framing framing, int scene_order,
+  SensorModel(const Sensors& sensors, Framing framing,
               std::span<const int> band_edges_hz = kBandEdgesHz);
 
   [[nodiscard]] int channels() const noexcept { return channels_; }

@@ -47,12 +47,11 @@ void SourceBeams::encode(const SensorModel& model, const Cell& cell, const Picks
 
 void SourceBeams::steer(const Cell& cell, const Picks& picks) noexcept {
   const ComplexRows scan = scan_.corner(cell.modes(), picks.count);
-  for (int mode = 0; mode < cell.modes(); ++mode) {
-    for (int pick = 0; pick < picks.count; ++pick) {
-      scan.set(mode, pick, cell.scan.all()(mode, picks.directions[pick]));
-    }
+  const ComplexRows steering = steering_.corner(picks.count, cell.modes());
+  for (int pick = 0; pick < picks.count; ++pick) {
+    cell.steering_vector(picks.directions[pick], steering.slice(pick, 1));
   }
-  adjoint(scan, steering_.corner(picks.count, cell.modes()));
+  adjoint(steering, scan);
   correlate(scan, scan, gram_.corner(picks.count, picks.count));
 }
 
