@@ -13,8 +13,11 @@ target_link_libraries(bearing PRIVATE
   bearing_decoder
   bearing_encoder
   bearing_io
+  bearing_map
+  bearing_outputs
   bearing_play
-  bearing_outputs)
+  bearing_simulate
+  bearing_sofa)
 
 include(GNUInstallDirs)
 install(TARGETS bearing)

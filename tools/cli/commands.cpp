@@ -11,6 +11,9 @@ Commands make_commands() {
   commands.push_back(make_decode());
   commands.push_back(make_play());
   commands.push_back(make_info());
+  commands.push_back(make_map());
+  commands.push_back(make_simulate());
+  commands.push_back(make_compare());
   commands.push_back(make_help());
   for (const auto& command : commands) {
     command->option("--quiet", "", "Print only warnings and errors on standard error",

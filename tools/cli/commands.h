@@ -22,6 +22,9 @@ std::unique_ptr<Command> make_encode();
 std::unique_ptr<Command> make_decode();
 std::unique_ptr<Command> make_play();
 std::unique_ptr<Command> make_info();
+std::unique_ptr<Command> make_map();
+std::unique_ptr<Command> make_simulate();
+std::unique_ptr<Command> make_compare();
 std::unique_ptr<Command> make_help();
 
 }  // namespace bearing::cli

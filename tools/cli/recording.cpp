@@ -14,12 +14,6 @@ namespace {
 
 constexpr std::size_t kFramesPerRead = 1920;
 
-Convention convention_of(Content content) {
-  return content == Content::fuma  ? Convention::fuma
-         : content == Content::n3d ? Convention::n3d
-                                   : Convention::ambix;
-}
-
 std::string describe_content(Content content) {
   return content == Content::a_format ? "A-format" : describe(convention_of(content));
 }

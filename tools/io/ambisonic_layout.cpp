@@ -48,6 +48,12 @@ std::optional<AmbisonicLayout> AmbisonicLayout::find(Convention convention, int 
   return {};
 }
 
+Convention convention_of(Content content) {
+  return content == Content::fuma  ? Convention::fuma
+         : content == Content::n3d ? Convention::n3d
+                                   : Convention::ambix;
+}
+
 std::string describe(Convention convention) {
   return convention == Convention::ambix ? "AmbiX" : convention == Convention::n3d ? "N3D" : "FuMa";
 }

@@ -6,6 +6,7 @@
 
 #include "codec/config.h"
 #include "codec/conventions.h"
+#include "tools/io/audio_info.h"
 
 namespace bearing {
 
@@ -23,6 +24,9 @@ struct AmbisonicLayout {
   SceneShape shape;
   std::vector<Route> routes;  // one for each channel of the file
 };
+
+// AmbiX, unless the file says otherwise.
+Convention convention_of(Content content);
 
 // For messages: "AmbiX", "third order, horizontal only", "3, 4, 5, 6, 7, 8, 9, 11, 16".
 std::string describe(Convention convention);

@@ -2,10 +2,10 @@
 
 #include <cairo.h>
 
-#include <algorithm>
 #include <numbers>
 
 #include "codec/error.h"
+#include "tools/io/text.h"
 
 namespace bearing {
 namespace {
@@ -21,19 +21,6 @@ cairo_t* new_picture(int width, int height) {
 void set_colour(cairo_t* cairo, Colour colour, double opacity = 1) {
   const auto part = [&](int shift) { return (colour >> shift & 0xFF) / 255.0; };
   cairo_set_source_rgba(cairo, part(16), part(8), part(0), opacity);
-}
-
-// Text that is not UTF-8, such as an old file name, would put the whole picture in error.
-std::string printable(cairo_t* cairo, std::string words) {
-  cairo_t* trial = cairo_create(cairo_get_target(cairo));
-  cairo_text_extents_t extents;
-  cairo_text_extents(trial, words.c_str(), &extents);
-  if (cairo_status(trial) != CAIRO_STATUS_SUCCESS) {
-    std::ranges::replace_if(
-        words, [](unsigned char c) { return c > 127; }, '?');
-  }
-  cairo_destroy(trial);
-  return words;
 }
 
 }  // namespace
@@ -78,14 +65,23 @@ void Canvas::ring(double x, double y, double radius, Colour colour) {
 
 void Canvas::text(double x, double y, const std::string& words, TextStyle style) {
   cairo_t* cairo = cairo_.get();
-  const std::string shown = printable(cairo, words);
+  const std::string shown = printable(words);  // cairo takes only valid UTF-8
   cairo_save(cairo);
   cairo_set_font_size(cairo, style.size);
   cairo_text_extents_t extents;
   cairo_text_extents(cairo, shown.c_str(), &extents);
   cairo_translate(cairo, x, y);
   if (!style.upright) cairo_rotate(cairo, -std::numbers::pi / 2);
-  cairo_move_to(cairo, -style.align * extents.x_advance, 0.36 * style.size);
+  const double start = -style.align * extents.x_advance, baseline = 0.36 * style.size;
+  cairo_move_to(cairo, start, baseline);
+  if (style.halo) {
+    cairo_text_path(cairo, shown.c_str());
+    set_colour(cairo, 0, 0.7);
+    cairo_set_line_width(cairo, 3.5);
+    cairo_set_line_join(cairo, CAIRO_LINE_JOIN_ROUND);
+    cairo_stroke(cairo);
+    cairo_move_to(cairo, start, baseline);
+  }
   set_colour(cairo, style.colour);
   cairo_show_text(cairo, shown.c_str());
   cairo_restore(cairo);

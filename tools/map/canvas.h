@@ -20,6 +20,7 @@ struct TextStyle {
   double align = 0;  // 0 starts at the point, 0.5 is centred on it and 1 ends at it
   Colour colour = 0x303030;
   bool upright = true;  // else it reads upwards
+  bool halo = false;    // a dark edge, for text on a picture
 };
 
 // A white picture to draw on, with cairo.

@@ -76,7 +76,7 @@ void mark_peak(Canvas& canvas, const EnergyMap::Peak& peak) {
   canvas.text(std::clamp(x, kSphere.x + 70, kSphere.x + kSphere.width - 70),
               elevation > 70 ? y + 40 : y - 40,
               whole(azimuth) + "°, " + whole(elevation) + "°: " + whole(peak.level_db) + " dB",
-              {.size = 12, .align = 0.5, .colour = kWhite});
+              {.size = 12, .align = 0.5, .colour = kWhite, .halo = true});
 }
 
 void draw_sphere(Canvas& canvas, const Matrix& sphere) {

@@ -7,7 +7,6 @@
 #include "codec/harmonics.h"
 #include "decoder/hrir_set.h"
 #include "tools/measure/convolver.h"
-#include "tools/measure/hrirs.h"
 
 namespace bearing {
 

@@ -7,7 +7,6 @@
 #include "codec/microphone_array.h"
 #include "decoder/hrir_set.h"
 #include "tools/measure/audio.h"
-#include "tools/measure/hrirs.h"
 
 namespace bearing::sim {
 

@@ -1,0 +1,66 @@
+#include <filesystem>
+
+#include "decoder/packet_reader.h"
+#include "decoder/scene_decoder.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/console.h"
+#include "tools/io/output_file.h"
+#include "tools/io/stream_file.h"
+#include "tools/io/text.h"
+#include "tools/map/picture.h"
+
+namespace bearing::cli {
+namespace {
+
+void add_link(PacketReader& reader, EnergyMap& map, Progress& progress) {
+  const Framing framing = reader.link().config.framing;
+  SceneDecoder decoder(reader.link().config);
+  std::optional<double> total_s;
+  if (reader.duration()) total_s = static_cast<double>(*reader.duration()) / kSampleRate;
+  while (const std::optional<Packet> packet = reader.next_packet()) {
+    if (packet->lost) {
+      decoder.conceal();
+    } else {
+      static_cast<void>(decoder.decode(packet->bytes));  // the reader has warned of any fault
+    }
+    for (int start = 0; decoder.frames_ready() > 0; start += framing.hop) {
+      const SceneFrame& frame = decoder.next_frame();
+      if (start >= packet->skip && start < packet->skip + packet->frames) map.add(frame, framing);
+    }
+    progress.update(static_cast<double>(packet->position) / kSampleRate, total_s);
+  }
+}
+
+class Map final : public Command {
+ public:
+  Map() : Command("map", "Draw where the sound of a stream is, on the sphere and over time") {
+    argument("IN.brg", input_, "The stream");
+    argument("OUT.png", output_, "The picture");
+    description =
+        "It plots the energy of the directions that the stream holds, and marks the strongest with "
+        "their azimuth, elevation and level.";
+    examples = {{"bearing map take.brg take.png", "Check that the front is where it should be"}};
+  }
+
+  void run() override {
+    refuse_to_overwrite(input_, output_);
+    StreamFile file(input_);
+    PacketReader reader(
+        file, [&](const Warning& warning) { warn(file.name() + ": " + describe(warning)); });
+    OutputFile picture(output_);
+    EnergyMap map;
+    Progress progress("mapping");
+    while (reader.next_link()) add_link(reader, map, progress);
+    picture.write(draw_map(map, std::filesystem::path(file.name()).filename()));
+    picture.commit();
+  }
+
+ private:
+  std::string input_, output_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_map() { return std::make_unique<Map>(); }
+
+}  // namespace bearing::cli
