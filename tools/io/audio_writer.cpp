@@ -91,11 +91,16 @@ std::string AudioWriter::wave_header(std::optional<std::int64_t> data_bytes) con
   const unsigned code = format_.samples == SampleFormat::f32 ? kWaveFloat : kWaveInteger;
   const std::uint64_t frame_bytes = std::uint64_t(sample_bytes()) * format_.channels;
   const std::string bits = field(std::uint64_t{8} * sample_bytes(), 2);
-  const std::string format = chunk(
-      "fmt ", field(kWaveExtensible, 2) + field(format_.channels, 2) + field(format_.rate_hz, 4) +
-                  field(frame_bytes * format_.rate_hz, 4) + field(frame_bytes, 2) + bits +
-                  field(22, 2) + bits + field(format_.channel_mask, 4) + field(code, 2) +
-                  std::string(b_format_ ? kBFormatGuidTail : kPlainGuidTail));
+  // Old programs know only the plain header, which says all there is to say of one or two channels.
+  const bool plain = format_.channels <= 2 && format_.channel_mask == 0;
+  const std::string extension =
+      plain ? ""
+            : bits + field(format_.channel_mask, 4) + field(code, 2) +
+                  std::string(b_format_ ? kBFormatGuidTail : kPlainGuidTail);
+  const std::string format =
+      chunk("fmt ", field(plain ? code : kWaveExtensible, 2) + field(format_.channels, 2) +
+                        field(format_.rate_hz, 4) + field(frame_bytes * format_.rate_hz, 4) +
+                        field(frame_bytes, 2) + bits + field(extension.size(), 2) + extension);
 
   constexpr std::int64_t kSizesBytes = 28;
   const std::int64_t data = data_bytes.value_or(0);

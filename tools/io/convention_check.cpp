@@ -36,7 +36,7 @@ std::optional<std::string> ConventionCheck::warning() const {
   std::vector<std::string> fitting;
   for (const Convention other : {Convention::ambix, Convention::fuma, Convention::n3d}) {
     const double expected_db = stored_ratio_db(other) - stored_ratio_db(used_);
-    if (std::abs(excess_db - expected_db) < kToleranceDb) {
+    if (std::abs(expected_db) > kToleranceDb && expected_db * excess_db > 0) {
       fitting.push_back("--input " + lower_case(describe(other)));
     }
   }

@@ -49,10 +49,18 @@ int opus_family(InputFile& file) {
   return head.starts_with("OpusHead") ? static_cast<int>(load_field(head, 18, 1, false)) : -1;
 }
 
+// libsndfile would take the transport channels of our own files for a recording.
+bool is_bearing_stream(InputFile& file) {
+  return opus_family(file) == 255 && file.peek(0, 1024).find(std::string_view(
+                                         "OpusTags\7\0\0\0bearing", 19)) != std::string::npos;
+}
+
 class SndfileSource final : public AudioSource {
  public:
   explicit SndfileSource(InputFile& file) : file_(file) {
     file.make_seekable();
+    if (is_bearing_stream(file))
+      file.fail("it is a bearing stream, not a recording; decode it first");
     const SF_INFO format = open_link(0);
     check_limits(file, format.channels, format.samplerate);
     info.channels = format.channels;
