@@ -11,7 +11,13 @@ namespace bearing {
 namespace {
 
 constexpr float kTaperStepHz = 250;
-constexpr float kShortestBeam = 1.0f / 64;
+constexpr float kHeight = 0.15f;
+constexpr float kHeightHigh = 0.4f;
+constexpr float kZonal = 0.6f;
+constexpr float kOmni = 1;
+constexpr float kWeightFloor = 0.0001f;
+constexpr float kTaperPower = 4;
+constexpr float kShortestBeam = 0.00390625f;
 
 constexpr float kAmbienceStepDb = 2;
 constexpr int kUnityAmbience = 13;
@@ -28,7 +34,10 @@ float taper_weight(const StreamConfig& config, int band, int acn) noexcept {
   const float centre_hz = static_cast<float>(kBandEdgesHz[band] + kBandEdgesHz[band + 1]) / 2;
   const int steps = config.taper * std::max(harmonic_degree(acn) - 1, 0);
   const float ratio = kTaperStepHz * static_cast<float>(steps) / centre_hz;
-  return 1 / (1 + ratio * ratio * ratio * ratio);
+  const int n = harmonic_degree(acn), m = std::abs(harmonic_index(acn));
+  float height = (n + m) % 2 ? (centre_hz > 4000 ? kHeightHigh : kHeight) : (m == n ? 1 : kZonal);
+  if (n == 0) height = kOmni;
+  return std::max(kWeightFloor, height / (1 + std::pow(ratio, kTaperPower)));
 }
 
 float ambience_gain(int level) noexcept {
@@ -36,27 +45,28 @@ float ambience_gain(int level) noexcept {
   return std::pow(10.0f, kAmbienceStepDb * static_cast<float>(level - kUnityAmbience) / 20);
 }
 
-float orthonormalize(Rows rows, int row) noexcept {
+float orthonormalize(Rows rows, int row, Rows twin) noexcept {
   for (int before = 0; before < row; ++before) {
-    row_add(-row_dot(rows[row], rows[before]), rows[before], rows[row]);
+    const float overlap = row_dot(rows[row], rows[before]);
+    row_add(-overlap, rows[before], rows[row]);
+    if (twin.rows > 0) row_add(-overlap, twin[before], twin[row]);
   }
   const float left = std::sqrt(row_dot(rows[row], rows[row]));
-  row_scale(1 / std::max(left, kShortestBeam), rows[row]);
+  const float gain = 1 / std::max(left, kShortestBeam);
+  row_scale(gain, rows[row]);
+  if (twin.rows > 0) row_scale(gain, twin[row]);
   return left;
 }
 
-BandMatrices::BandMatrices(const StreamConfig& config, int band)
-    : order_(config.scene.order),
-      steering_(config.slots, config.scene.harmonics()),
-      beams_(config.slots, config.scene.harmonics()),
-      downmix_(config.scene.harmonics(), config.slots),
-      missing_(config.scene.harmonics(), config.scene.harmonics()),
-      waves_(config.slots, config.scene.harmonics()),
-      pickup_(config.slots, config.slots),
-      to_sources_(config.slots, config.slots),
-      unexplained_(config.slots, config.slots),
-      to_bed_(config.slots, config.scene.harmonics()) {
-  for (int acn = 0; acn < beams_.columns(); ++acn) taper_[acn] = taper_weight(config, band, acn);
+BandMatrices::BandMatrices(const StreamConfig& config, int band) : order_(config.scene.order) {
+  const int harmonics = config.scene.harmonics();
+  for (int acn = 0; acn < harmonics; ++acn)
+    weights_[acn] = std::sqrt(taper_weight(config, band, acn));
+  steering_ = weighted_ = beams_ = basis_ = waves_ = to_bed_ = Matrix(config.slots, harmonics);
+  basis_transposed_ = Matrix(harmonics, config.slots);
+  missing_ = Matrix(harmonics, harmonics);
+  from_beams_ = Matrix(config.slots, config.slots);
+  to_basis_ = pickup_ = estimator_ = to_sources_ = unexplained_ = from_beams_;
   build_missing();
 }
 
@@ -69,48 +79,51 @@ void BandMatrices::update(const SlotList& slots) noexcept {
   }
   const bool same_beams = first_changed == std::max(slots.count, slots_.count);
   slots_ = slots;
-  if (!same_beams) {
-    build_beams(first_changed);
-    build_missing();
-  }
+  for (int slot = first_changed; slot < slots.count; ++slot) build_beam(slot);
+  if (!same_beams) build_missing();
   build_sources();
   build_bed();
 }
 
-void BandMatrices::build_beams(int first_changed) noexcept {
-  const int harmonics = beams_.columns();
-  for (int slot = first_changed; slot < slots_.count; ++slot) {
-    const std::span<float> steering = steering_[slot];
-    const std::span<float> beam = beams_[slot];
-    if (const int index = slots_[slot].beam; is_direction(index)) {
-      evaluate_harmonics(order_, grid_direction(index), steering);
-      for (int acn = 0; acn < harmonics; ++acn) {
-        beam[acn] = taper_[acn] * steering[acn];
-        if (taper_[acn] == 0) steering[acn] = 0;
-      }
-      row_scale(1 / std::sqrt(row_dot(beam, beam)), beam);
-    } else {
-      std::ranges::fill(beam, 0.0f);
-      beam[index] = 1;
-    }
-    orthonormalize(beams_.all(), slot);
+// Beams are orthogonal under the taper. So a plane wave stays out of the slots after its own, and
+// coding noise is heard no louder than it is.
+void BandMatrices::build_beam(int slot) noexcept {
+  const std::span<float> steering = steering_[slot];
+  const std::span<float> weighted = weighted_[slot];
+  const std::span<float> beam = beams_[slot];
+  if (const int index = slots_[slot].beam; is_direction(index)) {
+    evaluate_harmonics(order_, grid_direction(index), steering);
+  } else {
+    std::ranges::fill(steering, 0.0f);
+    steering[index] = 1;
   }
-  for (int slot = first_changed; slot < downmix_.columns(); ++slot) {
-    for (int acn = 0; acn < harmonics; ++acn) {
-      downmix_[acn][slot] = slot < slots_.count ? beams_[slot][acn] : 0;
-    }
+  for (std::size_t acn = 0; acn < beam.size(); ++acn) {
+    if (weights_[acn] == 0) steering[acn] = 0;
+    weighted[acn] = weights_[acn] * steering[acn];
   }
+  row_scale(1 / std::sqrt(row_dot(weighted, weighted)), weighted);
+  orthonormalize(weighted_.all(), slot);
+
+  for (std::size_t acn = 0; acn < beam.size(); ++acn) beam[acn] = weights_[acn] * weighted[acn];
+  row_scale(1 / std::max(std::sqrt(row_dot(beam, beam)), kShortestBeam), beam);
+
+  std::ranges::copy(beam, basis_[slot].begin());
+  std::ranges::fill(from_beams_[slot], 0.0f);
+  from_beams_[slot][slot] = 1;
+  orthonormalize(basis_.all(), slot, from_beams_.all());
 }
 
 void BandMatrices::build_missing() noexcept {
-  multiply(downmix(), beams(), missing_.all());
+  transpose(basis(), basis_transposed_.all());
+  transpose(from_beams_.slice(0, slots_.count), to_basis_.all());
+  multiply(basis_transposed_.all(), basis(), missing_.all());
   for (int acn = 0; acn < missing_.rows(); ++acn) {
     row_scale(-1, missing_[acn]);
-    if (taper_[acn] > 0) missing_[acn][acn] += 1;
+    if (weights_[acn] > 0) missing_[acn][acn] += 1;
   }
 }
 
-// The Wiener estimate of plane waves in a diffuse field.
+// The Wiener estimate of plane waves in a diffuse field, which is white along the basis.
 void BandMatrices::build_sources() noexcept {
   const std::array<float, kMaxDirectness + 1> ridge_of = {0, kRidge1, kRidge2, kRidge3};
   std::array<float, kMaxSlots> ridge{};
@@ -121,19 +134,22 @@ void BandMatrices::build_sources() noexcept {
     ridge[source_count_] = ridge_of[slots_[slot].directness];
     source_slots_[source_count_++] = slot;
   }
-  multiply(waves(), downmix(), pickup_.slice(0, source_count_));
-  least_squares(pickup(), ridge, to_sources_.slice(0, slots_.count));
+  const Rows pickup = pickup_.slice(0, source_count_);
+  const Rows estimator = estimator_.slice(0, slots_.count);
+  multiply(waves(), basis_transposed_.all(), pickup);
+  least_squares(pickup, ridge, estimator);
+  multiply(to_basis_.slice(0, slots_.count), estimator, to_sources_.slice(0, slots_.count));
 }
 
-// The bed is what the sources leave unexplained in the slots, spread back along the beams.
+// The bed is what the sources leave unexplained, spread back along the basis.
 void BandMatrices::build_bed() noexcept {
   const Rows unexplained = unexplained_.slice(0, slots_.count);
-  multiply(to_sources(), pickup(), unexplained);
+  multiply(to_sources(), pickup_.slice(0, source_count_), unexplained);
   for (int slot = 0; slot < slots_.count; ++slot) {
     row_scale(-1, unexplained[slot]);
-    unexplained[slot][slot] += 1;
+    row_add(1, to_basis_[slot], unexplained[slot]);
   }
-  multiply(unexplained, beams(), to_bed_.slice(0, slots_.count));
+  multiply(unexplained, basis(), to_bed_.slice(0, slots_.count));
 }
 
 }  // namespace bearing

@@ -19,8 +19,9 @@ float taper_weight(const StreamConfig& config, int band, int acn) noexcept;
 float ambience_gain(int level) noexcept;
 
 // Makes `row` of `rows` orthogonal to those before it and of unit length, and returns the length
-// that it had in between. A row that was all but spanned already stays short.
-float orthonormalize(Rows rows, int row) noexcept;
+// that it had in between. A row that was all but spanned already stays short. If `twin` has rows,
+// it undergoes the same row operations.
+float orthonormalize(Rows rows, int row, Rows twin = {}) noexcept;
 
 // With transport t = scene * transpose(beams), a decoder gets
 //   sources = t * to_sources
@@ -39,33 +40,35 @@ class BandMatrices {
   [[nodiscard]] int source_count() const noexcept { return source_count_; }
   [[nodiscard]] int source_slot(int source) const noexcept { return source_slots_[source]; }
 
-  // (slots, harmonics), with orthonormal rows.
+  // (slots, harmonics): the patterns that the transport is picked up with.
   [[nodiscard]] ConstRows beams() const noexcept { return beams_.slice(0, slots_.count); }
+  // (slots, harmonics): orthonormal rows that span the beams.
+  [[nodiscard]] ConstRows basis() const noexcept { return basis_.slice(0, slots_.count); }
+  // (harmonics, harmonics): the projection on what the beams miss.
+  [[nodiscard]] ConstRows missing() const noexcept { return missing_.all(); }
   // (sources, harmonics): each source as a plane wave.
   [[nodiscard]] ConstRows waves() const noexcept { return waves_.slice(0, source_count_); }
-  // (sources, slots): each of those waves as the beams pick it up.
-  [[nodiscard]] ConstRows pickup() const noexcept { return pickup_.slice(0, source_count_); }
   // (slots, sources)
   [[nodiscard]] ConstRows to_sources() const noexcept { return to_sources_.slice(0, slots_.count); }
   // (slots, harmonics)
   [[nodiscard]] ConstRows to_bed() const noexcept { return to_bed_.slice(0, slots_.count); }
-  // (harmonics, slots): the transpose of beams().
-  [[nodiscard]] ConstRows downmix() const noexcept { return downmix_.all(); }
-  // (harmonics, harmonics): the projection on what the beams miss.
-  [[nodiscard]] ConstRows missing() const noexcept { return missing_.all(); }
 
  private:
-  void build_beams(int first_changed) noexcept;
+  void build_beam(int slot) noexcept;
   void build_missing() noexcept;
   void build_sources() noexcept;
   void build_bed() noexcept;
 
   int order_;
-  std::array<float, kMaxHarmonics> taper_{};  // 0 for a harmonic that the scene lacks
+  std::array<float, kMaxHarmonics> weights_{};  // square roots of the taper
   SlotList slots_;
   int source_count_ = 0;
   std::array<int, kMaxSlots> source_slots_{};
-  Matrix steering_, beams_, downmix_, missing_, waves_, pickup_, to_sources_, unexplained_, to_bed_;
+
+  Matrix steering_, weighted_, beams_, basis_, waves_, to_bed_;  // (slots, harmonics)
+  Matrix basis_transposed_, missing_;
+  Matrix from_beams_;  // (slots, slots): basis = from_beams * beams
+  Matrix to_basis_, pickup_, estimator_, to_sources_, unexplained_;
 };
 
 }  // namespace bearing

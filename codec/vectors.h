@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <span>
 
+#include "codec/matrix.h"
+
 namespace bearing {
 
 inline float row_dot(std::span<const float> a, std::span<const float> b) noexcept {
@@ -33,6 +35,15 @@ inline void row_scale(float gain, std::span<float> row) noexcept {
   float* y = row.data();
   for (std::size_t i = 0; i < row.size(); i += 4) {
     for (std::size_t lane = 0; lane < 4; ++lane) y[i + lane] *= gain;
+  }
+}
+
+// Columns of `out` beyond the rows of `in` become zero.
+inline void transpose(ConstRows in, Rows out) noexcept {
+  for (int row = 0; row < out.rows; ++row) {
+    for (int column = 0; column < out.columns; ++column) {
+      out[row][column] = column < in.rows ? in[column][row] : 0;
+    }
   }
 }
 

@@ -11,10 +11,11 @@
 namespace bearing {
 namespace {
 
-constexpr float kTimeLeak = 0.01f;
-constexpr float kBandLeak = 0.04f;
+constexpr float kTimeLeak = 0.005f;
+constexpr float kBandLeak = 0.02f;
 constexpr float kMinLeft = 0.05f;
 constexpr float kLeftFloor = 0.02f;
+constexpr float kCross = 1.5f;
 constexpr int kUseBelow = 1;
 constexpr int kUseFresh = 1;
 constexpr int kUseArranged = 1;
@@ -96,6 +97,11 @@ void BeamSearch::evaluate(Choice& choice) noexcept {
     const float energy = choice.energy[slot] = row_dot(choice.basis[slot], choice.through[slot]);
     choice.cost += change_cost(slot, choice.slots[slot].beam, choice.basis[slot], energy) -
                    (1 - costs_.noise[slot]) * energy;
+    for (int j = 0; j < slot; ++j) {
+      const float c = row_dot(choice.basis[j], choice.through[slot]);
+      const float n = costs_.noise[slot] + costs_.noise[j];
+      choice.cost += kCross * n * c * c;
+    }
   }
 }
 

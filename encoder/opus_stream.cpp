@@ -14,8 +14,8 @@ namespace {
 
 constexpr int kFrameSamples = 960;
 constexpr int kMaxFrameBytes = 1275;
-constexpr int kComplexity = 10;
-constexpr int kVbr = 1;
+constexpr int kComplexity = 6;
+constexpr int kVbr = 0;
 constexpr int kConstrained = 0;
 constexpr int kLossPercent = 0;
 

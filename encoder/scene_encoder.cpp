@@ -10,7 +10,7 @@
 namespace bearing {
 namespace {
 
-constexpr float kMemory = 0.2f;
+constexpr float kMemory = 0.1f;
 constexpr float kFill = 0.36f;
 constexpr float kMakeUp = 0.5f;
 constexpr float kSnr1 = 0.4f;
@@ -138,16 +138,20 @@ void SceneEncoder::encode_band(int band, BandParameters& parameters, BandLoad& l
       for (int i = 0; i < q; ++i) sum += w[i] * mt[r][i] * tmp[r][i];
     return sum;
   };
+  Matrix dn(q, config_.slots);
   const auto slot_cov = [&](const Matrix& c) {
-    multiply(m.beams(), c.all(), a_.slice(0, count));
-    multiply(a_.slice(0, count), m.downmix(), ct_.slice(0, count));
+    transpose(m.beams(), dn.all());
+    Matrix cd(q, config_.slots);
+    multiply(c.all(), dn.all(), cd.all());
+    ct_.clear();
+    correlate_add(dn.all(), cd.all(), ct_.slice(0, count));
   };
   const auto build_up = [&] {
     multiply(m.to_sources(), m.waves(), up_.slice(0, count));
     for (int i = 0; i < count; ++i) row_add(1, m.to_bed()[i], up_[i]);
   };
   const auto lost_of = [&](const Matrix& c) {
-    multiply(m.downmix(), up_.slice(0, count), b_.all());
+    multiply(dn.all(), up_.slice(0, count), b_.all());
     for (int i = 0; i < q; ++i) b_[i][i] -= 1;
     return std::max(0.0f, wtrace(b_.all(), c.all(), c_.all()));
   };
@@ -164,15 +168,17 @@ void SceneEncoder::encode_band(int band, BandParameters& parameters, BandLoad& l
     }
     for (int i = 0; i < count; ++i) density = std::min(density, ct_[i][i]);
     density = std::max(density, 1e-20f);
+    Matrix sb(q, config_.slots);
+    multiply(dn.all(), m.to_sources(), sb.all());
     for (int s = 0; s < m.source_count(); ++s) {
-      float power = 0, noise = 0;
+      float power = 0, noise = 0, pick = 0;
+      for (int i = 0; i < q; ++i) noise += sb[i][s] * sb[i][s];
       for (int i = 0; i < count; ++i) {
-        noise += m.to_sources()[i][s] * m.to_sources()[i][s];
+        pick += std::pow(row_dot(m.basis()[i], m.waves()[s]), 2);
         for (int j = 0; j < count; ++j)
           power += m.to_sources()[i][s] * ct_[i][j] * m.to_sources()[j][s];
       }
-      const float snr =
-          (power / density - kSnrBias * noise) * row_dot(m.pickup()[s], m.pickup()[s]);
+      const float snr = (power / density - kSnrBias * noise) * pick;
       const auto level = [](float x) { return (x > kSnr1) + (x > kSnr2) + (x > kSnr3); };
       const int slot = m.source_slot(s);
       int d = level(snr);
@@ -206,7 +212,7 @@ void SceneEncoder::encode_band(int band, BandParameters& parameters, BandLoad& l
                               : std::clamp<int>(std::lround(level), 0, 15);
   }
   for (int i = 0; i < q; ++i)
-    for (int j = 0; j < config_.slots; ++j) down_[i][j] = std::sqrt(gain2) * m.downmix()[i][j];
+    for (int j = 0; j < config_.slots; ++j) down_[i][j] = std::sqrt(gain2) * dn[i][j];
   for (int frame = 0; frame < kFramesPerBlock; ++frame)
     multiply(scene_[frame].rows(bins), down_.all(), transport_[frame].rows(bins));
 }
