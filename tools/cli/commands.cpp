@@ -10,6 +10,7 @@ Commands make_commands() {
   commands.push_back(make_encode());
   commands.push_back(make_decode());
   commands.push_back(make_play());
+  commands.push_back(make_separate());
   commands.push_back(make_info());
   commands.push_back(make_map());
   commands.push_back(make_simulate());

@@ -21,6 +21,7 @@ std::string program_version();
 std::unique_ptr<Command> make_encode();
 std::unique_ptr<Command> make_decode();
 std::unique_ptr<Command> make_play();
+std::unique_ptr<Command> make_separate();
 std::unique_ptr<Command> make_info();
 std::unique_ptr<Command> make_map();
 std::unique_ptr<Command> make_simulate();
