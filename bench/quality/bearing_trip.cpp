@@ -1,0 +1,87 @@
+#include "bench/quality/bearing_trip.h"
+
+#include "bench/quality/stopwatch.h"
+#include "codec/ogg_writer.h"
+#include "decoder/ambisonic_output.h"
+#include "decoder/playback.h"
+#include "decoder/scene_decoder.h"
+#include "encoder/encoder.h"
+#include "encoder/input_models.h"
+
+namespace bearing::bench {
+namespace {
+
+struct Stream {
+  StreamConfig config;
+  Packets packets;
+  std::size_t file_bytes = 0;
+};
+
+void check(Status status) {
+  if (status != Status::ok)
+    throw Error(std::string("a packet does not decode: ") + describe(status));
+}
+
+Stream encode(const Audio& ambix, int order, int kbps) {
+  Stream stream;
+  std::optional<OggWriter> ogg;
+  Encoder encoder(make_input_model(SceneShape::full(order), Analysis::greedy, Framing::standard()),
+                  {.bitrate = 1000 * kbps, .sources = {}}, [&](const EncodedPacket& packet) {
+                    stream.packets.emplace_back(packet.bytes.begin(), packet.bytes.end());
+                    ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
+                  });
+  stream.config = encoder.config();
+  ogg.emplace(OpusHead::for_stream(stream.config, kSampleRate), Tags{}, Paging::file,
+              [&](Bytes page) { stream.file_bytes += page.size(); });
+  encoder.write(ambix.samples);
+  encoder.finish();
+  return stream;
+}
+
+Audio decode(const Stream& stream, int order) {
+  SceneDecoder decoder(stream.config);
+  Playback playback(stream.config, std::make_shared<AmbisonicOutput>(order));
+  Audio decoded =
+      Audio::silence(playback.channels(), stream.packets.size() * stream.config.framing.block());
+  const std::size_t hop = stream.config.framing.hop * decoded.channels;
+  std::span<float> rest = decoded.samples;
+  for (const auto& packet : stream.packets) {
+    check(decoder.decode(packet));
+    for (; decoder.frames_ready() > 0; rest = rest.subspan(hop)) {
+      playback.process(decoder.next_frame(), rest.first(hop));
+    }
+  }
+  return decoded;
+}
+
+void count_bits(const Stream& stream, int frames, Cost& cost) {
+  cost.kbps = kbps_of(stream.file_bytes, frames);
+  PacketSplitter splitter(stream.config);
+  for (const auto& packet : stream.packets) {
+    check(splitter.split(packet));
+    cost.metadata_kbps += kbps_of(splitter.metadata().size(), frames);
+    for (int index = 0; index < stream.config.streams(); ++index) {
+      cost.audio_kbps += kbps_of(splitter.plain_packet(index).size(), frames);
+    }
+  }
+}
+
+}  // namespace
+
+RoundTrip bearing_round_trip(const Audio& ambix, int order, int kbps) {
+  const int frames = ambix.frames();
+  RoundTrip trip;
+  const Stopwatch encoding;
+  const Stream stream = encode(ambix, order, kbps);
+  trip.cost.encode_speed = encoding.speed(frames);
+  const Stopwatch decoding;
+  const Audio decoded = decode(stream, order);
+  trip.cost.decode_speed = decoding.speed(frames);
+
+  count_bits(stream, frames, trip.cost);
+  trip.decoded = decoded.excerpt(stream.config.framing.pre_skip(), frames);
+  trip.setting = std::to_string(stream.config.slots) + " channels";
+  return trip;
+}
+
+}  // namespace bearing::bench

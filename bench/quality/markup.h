@@ -1,0 +1,15 @@
+// Text for HTML and SVG.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace bearing::bench {
+
+std::string escaped(std::string_view text);
+std::string base64(std::string_view bytes);
+
+// As in "Third order".
+std::string order_name(int order);
+
+}  // namespace bearing::bench
