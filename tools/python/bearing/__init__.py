@@ -1,0 +1,25 @@
+"""bearing, a spatial audio codec.
+
+Audio is a float32 array of (frames, channels) at 48 kHz. Axes: x front, y left, z up.
+
+    coded = bearing.encode(ambix, bitrate=64_000)
+    ears = bearing.decode(coded, yaw=30)
+    where = bearing.directions(coded)
+"""
+
+from ._analysis import Directions, directions
+from ._encoder import encode
+from ._native import SAMPLE_RATE, Error, version
+from ._stream import Stream, StreamWarning, decode
+
+__all__ = [
+    "SAMPLE_RATE",
+    "Directions",
+    "Error",
+    "Stream",
+    "StreamWarning",
+    "decode",
+    "directions",
+    "encode",
+]
+__version__ = version()

@@ -1,0 +1,65 @@
+import ctypes as c
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+from . import _native as native
+from ._native import check, library
+
+_PIECE_FRAMES = native.SAMPLE_RATE  # converted to float at a time
+
+
+def encode(
+    samples: npt.ArrayLike,
+    *,
+    bitrate: int | None = None,
+    sources: int | None = None,
+    array: str | os.PathLike[str] | None = None,
+    low_delay: bool = False,
+    cbr: bool = False,
+    all_key: bool = False,
+    tags: Mapping[str, str] | None = None,
+) -> bytes:
+    """Returns the .brg file of 48 kHz AmbiX, or of the capsules of `array`.
+
+    `samples` is (frames, channels); signed integers are scaled from their full range. `bitrate` is
+    in bit/s. The other settings are those of `bearing encode`.
+    """
+    audio = np.asarray(samples)
+    if audio.ndim != 2 or audio.dtype.kind not in "fi":
+        raise native.Error("samples must be floats or signed integers, shaped (frames, channels)")
+    if sources is not None and sources < 0:
+        raise native.Error("the number of sources is negative")
+    scale = 2.0 ** (1 - 8 * audio.itemsize) if audio.dtype.kind == "i" else 1.0
+    pages: list[bytes] = []
+
+    def write(_: int, chunk: Any) -> int:
+        pages.append(c.string_at(chunk.contents.bytes, chunk.contents.count))
+        return native.OK
+
+    comments = [f"{name}={value}".encode() for name, value in (tags or {}).items()]
+    settings = native.EncoderSettings(
+        write=native.Write(write),
+        channels=audio.shape[1],
+        array=None if array is None else os.fsencode(array),
+        bitrate=bitrate or 0,
+        slots=0 if sources is None else sources + 1,
+        low_delay=low_delay,
+        cbr=cbr,
+        all_key=all_key,
+        container=native.CONTAINER_OGG,
+        tags=(c.c_char_p * (len(comments) + 1))(*comments),
+    )
+    encoder = c.c_void_p()
+    check(library.bearing_encoder_create(c.byref(settings), c.byref(encoder)))
+    try:
+        for first in range(0, len(audio), _PIECE_FRAMES):
+            piece = np.ascontiguousarray(scale * audio[first:first + _PIECE_FRAMES], np.float32)
+            check(library.bearing_encoder_write(encoder, piece.ctypes.data, piece.size))
+        check(library.bearing_encoder_finish(encoder))
+    finally:
+        library.bearing_encoder_destroy(encoder)
+    return b"".join(pages)

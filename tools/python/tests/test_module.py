@@ -1,0 +1,86 @@
+import io
+from pathlib import Path
+
+import bearing
+import numpy as np
+import pytest
+import support
+from conftest import in_empty_folder  # noqa: F401
+from support import degrees_from, level_db, noise, ogg_pages, plane_wave
+
+SCENE = plane_wave(noise(100_001))
+
+
+@pytest.fixture(scope="module")
+def coded():
+    return bearing.encode(SCENE, bitrate=64_000, tags={"title": "Grüße"})
+
+
+class Pipe(io.BytesIO):
+    def seekable(self):
+        return False
+
+
+def test_a_round_trip_keeps_length_level_and_direction(coded):
+    back = bearing.decode(coded, to="ambix:1", yaw=20)
+    assert back.shape == SCENE.shape and back.dtype == np.float32
+    assert level_db(back[:, 0]) == pytest.approx(level_db(SCENE[:, 0]), abs=1.5)
+    assert degrees_from(back, 40, 20) < 5
+    assert bearing.decode(bearing.encode(SCENE[:0])).shape == (0, 2)
+
+
+def test_every_source_decodes_as_the_program_does(coded):
+    Path("in.brg").write_bytes(coded)
+    expected = support.decode("--pitch", 10, "--position", "0.5,0,0", to="5.1")
+    for source in coded, "in.brg", Path("in.brg"), io.BytesIO(coded), Pipe(coded):
+        got = bearing.decode(source, to="5.1", pitch=10, position=(0.5, 0, 0))
+        assert np.array_equal(got, expected)
+
+
+def test_any_array_layout_encodes_alike():
+    words = np.round(SCENE[:5000] * 32768).astype(np.int16)
+    expected = bearing.encode(words / 32768)
+    for samples in words, np.asfortranarray(words / 32768), (words / 32768).tolist():
+        assert bearing.encode(samples) == expected
+
+
+def test_a_stream_seeks_and_describes_itself(coded):
+    with bearing.Stream(coded + coded) as stream:
+        assert (stream.frames, stream.channels, stream.order) == (2 * len(SCENE), 2, 1)
+        assert stream.tags == [("TITLE", "Grüße")]
+        whole = stream.read()
+        stream.seek(100_000)
+        stream.set_mix(gain_db=-20)
+        assert np.allclose(10 * stream.read(5000)[1000:], whole[101_000:105_000], atol=1e-4)
+        assert stream.position == 105_000
+        with pytest.raises(bearing.Error):
+            stream.seek(len(whole) + 1)
+    with pytest.raises(bearing.Error, match="closed"):
+        stream.read()
+
+
+def test_directions_come_for_each_block_and_band(coded):
+    found = bearing.directions(coded)
+    assert found.azimuth_deg.shape[:2] == (53, len(found.band_edges_hz) - 1)
+    assert np.allclose(np.diff(found.time_s[1:]), 0.04)
+    assert np.nanmedian(found.azimuth_deg[:, :, 0]) == pytest.approx(60, abs=5)
+    assert np.nanmedian(found.elevation_deg[:, :, 0]) == pytest.approx(20, abs=5)
+
+
+def test_faults_are_warnings_and_errors_are_exceptions(coded):
+    pages = ogg_pages(coded)
+    with pytest.warns(bearing.StreamWarning, match="at 0.930 s"):
+        assert len(bearing.decode(b"".join(pages[:3] + pages[4:]))) == len(SCENE)
+    with pytest.raises(bearing.Error, match="not Ogg"):
+        bearing.decode(b"RIFF" * 100)
+    with pytest.raises(bearing.Error, match="5 channels"):
+        bearing.encode(np.zeros((10, 5)))
+    with pytest.raises(bearing.Error, match="differ in their channels"):
+        bearing.decode(coded + bearing.encode(np.zeros((10, 6))), to="ambix:1")
+
+    class Broken(Pipe):
+        def read(self, count):
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        bearing.decode(Broken())
