@@ -1,8 +1,14 @@
 cmake_minimum_required(VERSION 3.25)
 project(bearing VERSION 1.0.0 DESCRIPTION "Spatial audio codec" LANGUAGES C CXX)
 
+option(BEARING_PROGRAM "Build the program, and not only the C library" ${PROJECT_IS_TOP_LEVEL})
 option(BEARING_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BEARING_EXTRAS "Build the benchmarks and the GStreamer plug-in" ${PROJECT_IS_TOP_LEVEL})
+
+if(NOT BEARING_PROGRAM) # the tests and the extras use its parts
+  set(BEARING_TESTS OFF)
+  set(BEARING_EXTRAS OFF)
+endif()
 
 include(cmake/Targets.cmake)
 
@@ -10,4 +16,10 @@ add_subdirectory(codec)
 add_subdirectory(encoder)
 add_subdirectory(decoder)
 add_subdirectory(tools)
-add_subdirectory(bench)
+if(BEARING_PROGRAM)
+  add_subdirectory(bench)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Package.cmake)
+endif()

@@ -43,3 +43,14 @@ function(bearing_tests name)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES LABELS native) # the label of what runs under sanitizers
 endfunction()
+
+# The pytest files in tests/, with the helpers of tools/cli/tests. NAME=value settings follow.
+function(bearing_python_tests name)
+  if(NOT BEARING_TESTS)
+    return()
+  endif()
+  add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+    ${CMAKE_CURRENT_SOURCE_DIR}/tests)
+  set_property(TEST ${name} PROPERTY ENVIRONMENT BEARING=$<TARGET_FILE:bearing>
+    PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/cli/tests:${CMAKE_CURRENT_SOURCE_DIR} ${ARGN})
+endfunction()

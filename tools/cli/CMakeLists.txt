@@ -19,11 +19,7 @@ target_link_libraries(bearing PRIVATE
   bearing_simulate
   bearing_sofa)
 
-if(BEARING_TESTS)
-  add_test(NAME cli_tests
-    COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/tests)
-  set_tests_properties(cli_tests PROPERTIES ENVIRONMENT BEARING=$<TARGET_FILE:bearing>)
-endif()
+bearing_python_tests(cli_tests)
 
 include(GNUInstallDirs)
 install(TARGETS bearing)

@@ -44,3 +44,4 @@ install(DIRECTORY include/bearing TYPE INCLUDE)
 install(DIRECTORY example/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/example)
 
 bearing_tests(library_tests libbearing bearing_simulate ${CMAKE_DL_LIBS})
+bearing_python_tests(install_tests BEARING_BUILD=${PROJECT_BINARY_DIR})
