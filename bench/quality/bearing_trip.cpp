@@ -22,11 +22,12 @@ void check(Status status) {
     throw Error(std::string("a packet does not decode: ") + describe(status));
 }
 
-Stream encode(const Audio& ambix, int order, int kbps) {
+Stream encode(const Audio& ambix, int order, int kbps, bool all_key) {
   Stream stream;
   std::optional<OggWriter> ogg;
   Encoder encoder(make_input_model(SceneShape::full(order), Analysis::greedy, Framing::standard()),
-                  {.bitrate = 1000 * kbps, .sources = {}}, [&](const EncodedPacket& packet) {
+                  {.bitrate = 1000 * kbps, .sources = {}, .all_key = all_key},
+                  [&](const EncodedPacket& packet) {
                     stream.packets.emplace_back(packet.bytes.begin(), packet.bytes.end());
                     ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
                   });
@@ -46,7 +47,11 @@ Audio decode(const Stream& stream, int order) {
   const std::size_t hop = stream.config.framing.hop * decoded.channels;
   std::span<float> rest = decoded.samples;
   for (const auto& packet : stream.packets) {
-    check(decoder.decode(packet));
+    if (packet.empty()) {
+      decoder.conceal();
+    } else {
+      check(decoder.decode(packet));
+    }
     for (; decoder.frames_ready() > 0; rest = rest.subspan(hop)) {
       playback.process(decoder.next_frame(), rest.first(hop));
     }
@@ -68,17 +73,18 @@ void count_bits(const Stream& stream, int frames, Cost& cost) {
 
 }  // namespace
 
-RoundTrip bearing_round_trip(const Audio& ambix, int order, int kbps) {
+RoundTrip bearing_round_trip(const Audio& ambix, int order, int kbps, Loss loss) {
   const int frames = ambix.frames();
   RoundTrip trip;
   const Stopwatch encoding;
-  const Stream stream = encode(ambix, order, kbps);
+  Stream stream = encode(ambix, order, kbps, loss.has_value());
   trip.cost.encode_speed = encoding.speed(frames);
+  count_bits(stream, frames, trip.cost);
+  lose(stream.packets, loss);
   const Stopwatch decoding;
   const Audio decoded = decode(stream, order);
   trip.cost.decode_speed = decoding.speed(frames);
 
-  count_bits(stream, frames, trip.cost);
   trip.decoded = decoded.excerpt(stream.config.framing.pre_skip(), frames);
   trip.setting = std::to_string(stream.config.slots) + " channels";
   return trip;

@@ -26,6 +26,7 @@ struct Options {
   std::optional<Convention> convention;
   std::vector<int> rates_kbps = {32, 64, 128, 256, 512};
   double seconds = 6;
+  Loss loss;
   int scenes = 5, listen = 4;
   unsigned jobs = std::max(1U, std::thread::hardware_concurrency());
 };
@@ -50,6 +51,10 @@ void declare(CLI::App& app, Options& options) {
          },
          "By default what each file says, or else ambix")
       ->check(CLI::IsMember(conventions));
+  app.add_option_function<double>(
+         "--loss", [&options](double percent) { options.loss = percent / 100; },
+         "Lose this percentage of packets, with every packet of bearing a key packet")
+      ->check(CLI::Range(0, 100));
   app.add_option("--sofa", options.sofa, "The head that scores and listens");
   app.add_option("--scenes", options.scenes, "How many to simulate")->check(CLI::Range(1, 100));
   app.add_option("--listen", options.listen, "Items in the listening test")
@@ -78,7 +83,7 @@ std::vector<ItemResult> sweep_all(const std::vector<Item>& items, const Options&
     for (std::size_t i = started++; i < items.size(); i = started++) {
       const auto listen = static_cast<std::size_t>(options.listen);
       const bool with_stimuli = i * listen % items.size() < listen;  // evenly spread
-      results[i] = sweep(items[i], options.rates_kbps, listener, with_stimuli);
+      results[i] = sweep(items[i], options.rates_kbps, listener, with_stimuli, options.loss);
       say("[" + std::to_string(++done) + "/" + std::to_string(items.size()) + "] " + items[i].name);
     }
   };
@@ -94,7 +99,9 @@ std::string about(const Options& options) {
                                : to_utf8(std::filesystem::path(options.sofa).filename().string());
   return "bearing " BEARING_VERSION " and " + std::string(opus_get_version_string()) + ", on " +
          (options.folder.empty() ? "simulated scenes of " : "recordings of up to ") +
-         format_number(options.seconds, 0) + " s, heard through " + head + ".";
+         format_number(options.seconds, 0) + " s, heard through " + head +
+         (options.loss ? ", with " + format_number(100 * *options.loss, 1) + " % of packets lost."
+                       : ".");
 }
 
 void run(Options options) {

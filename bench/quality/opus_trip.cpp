@@ -120,7 +120,7 @@ Audio decode(auto& coder, const Packets& packets, int channels) {
 }
 
 template <class Coder>
-std::optional<RoundTrip> round_trip(const Audio& input, Family family, double kbps) {
+std::optional<RoundTrip> round_trip(const Audio& input, Family family, double kbps, Loss loss) {
   OpusHead head{.family = static_cast<int>(family),
                 .mapping = std::vector<uint8_t>(input.channels)};
   Coder coder(head);
@@ -152,6 +152,7 @@ std::optional<RoundTrip> round_trip(const Audio& input, Family family, double kb
     asked = std::max(asked + (kbps - cost.kbps) / slope, asked / 2);
   }
 
+  lose(closest, loss);
   const Stopwatch decoding;
   const Audio decoded = decode(coder, closest, input.channels);
   trip.cost.decode_speed = decoding.speed(frames);
@@ -162,11 +163,11 @@ std::optional<RoundTrip> round_trip(const Audio& input, Family family, double kb
 
 }  // namespace
 
-std::optional<RoundTrip> opus_round_trip(const Audio& ambix, int order, Family family,
-                                         double kbps) {
+std::optional<RoundTrip> opus_round_trip(const Audio& ambix, int order, Family family, double kbps,
+                                         Loss loss) {
   const Audio input = ambix.first_channels(harmonic_count(order));
-  auto trip = family == Family::channels ? round_trip<ChannelCoder>(input, family, kbps)
-                                         : round_trip<ProjectionCoder>(input, family, kbps);
+  auto trip = family == Family::channels ? round_trip<ChannelCoder>(input, family, kbps, loss)
+                                         : round_trip<ProjectionCoder>(input, family, kbps, loss);
   if (trip) {
     trip->setting =
         "family " + std::to_string(static_cast<int>(family)) + ", order " + std::to_string(order);

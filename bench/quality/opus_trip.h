@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "bench/quality/loss.h"
 #include "bench/quality/results.h"
 
 namespace bearing::bench {
@@ -14,6 +15,7 @@ enum class Family {
 
 // Codes the harmonics up to `order`, so that the whole file comes near `kbps`. Nothing if libopus
 // lacks that order in that family.
-std::optional<RoundTrip> opus_round_trip(const Audio& ambix, int order, Family family, double kbps);
+std::optional<RoundTrip> opus_round_trip(const Audio& ambix, int order, Family family, double kbps,
+                                         Loss loss = {});
 
 }  // namespace bearing::bench

@@ -21,7 +21,7 @@ struct Scored {
       : trip(std::move(round_trip)), score(reference.score(trip.decoded)) {}
 };
 
-Scored best_opus(const Item& item, const Reference& reference, double kbps) {
+Scored best_opus(const Item& item, const Reference& reference, double kbps, Loss loss) {
   const auto rank = [&](const Scored& candidate) {
     return std::pair(std::max(candidate.trip.cost.kbps, kMaxOverspend * kbps),
                      candidate.score.error);
@@ -29,7 +29,7 @@ Scored best_opus(const Item& item, const Reference& reference, double kbps) {
   std::optional<Scored> best;
   for (int order = 1; order <= item.order; ++order) {
     for (const Family family : {Family::channels, Family::projection}) {
-      std::optional<RoundTrip> trip = opus_round_trip(item.ambix, order, family, kbps);
+      std::optional<RoundTrip> trip = opus_round_trip(item.ambix, order, family, kbps, loss);
       if (!trip) continue;
       Scored candidate(reference, std::move(*trip));
       if (!best || rank(candidate) < rank(*best)) best = std::move(candidate);
@@ -41,7 +41,7 @@ Scored best_opus(const Item& item, const Reference& reference, double kbps) {
 }  // namespace
 
 ItemResult sweep(const Item& item, std::span<const int> rates_kbps, Listener& listener,
-                 bool with_stimuli) {
+                 bool with_stimuli, Loss loss) {
   ItemResult result{item.name, item.order, {}, {}, {}};
   const Reference reference(listener, item.ambix);
   if (with_stimuli) {
@@ -58,9 +58,9 @@ ItemResult sweep(const Item& item, std::span<const int> rates_kbps, Listener& li
       result.stimuli.push_back({codec + " at " + std::to_string(kbps) + " kb/s",
                                 heard(listener, scored.trip.decoded, scored.score)});
     };
-    record({reference, bearing_round_trip(item.ambix, item.order, kbps)}, "bearing",
+    record({reference, bearing_round_trip(item.ambix, item.order, kbps, loss)}, "bearing",
            result.bearing);
-    record(best_opus(item, reference, result.bearing.back().cost.kbps), "Opus", result.opus);
+    record(best_opus(item, reference, result.bearing.back().cost.kbps, loss), "Opus", result.opus);
   }
   master(result.stimuli);
   return result;

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "bench/quality/loss.h"
 #include "bench/quality/results.h"
 
 namespace bearing::bench {
@@ -15,6 +16,6 @@ struct Item {
 // Runs bearing at each rate, which must rise, and the best Opus at the rate that bearing took.
 // Rates beyond 64 kb/s a channel are left out, unless none would remain.
 ItemResult sweep(const Item& item, std::span<const int> rates_kbps, Listener& listener,
-                 bool with_stimuli);
+                 bool with_stimuli, Loss loss);
 
 }  // namespace bearing::bench
