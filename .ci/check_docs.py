@@ -20,8 +20,9 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = {**os.environ, "PATH": f"{ROOT / 'build'}{os.pathsep}{os.environ['PATH']}"}
 FOLDERS = ("bench", "build", "conformance", "docs", "tools")
 RECEIVERS = {"scene": "ambix:3", "foa": "ambix:1", "tetra": "array:tetra", "em32": "array:em32"}
-SCENE = """{"duration_s": 3, "sources": [{"sound": "speech", "azimuth_deg": 60, "level_db": -30},
-                                         {"sound": "piano", "azimuth_deg": -45, "level_db": -30}]}"""
+SCENE = """{"duration_s": 3, "sources": [
+    {"sound": "speech", "azimuth_deg": 60, "level_db": -30},
+    {"sound": "piano", "azimuth_deg": -45, "level_db": -30}]}"""
 
 
 def make_inputs(folder: Path) -> None:

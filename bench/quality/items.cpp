@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "codec/error.h"
+#include "tools/io/ambisonic_layout.h"
+#include "tools/io/labels.h"
 #include "tools/io/text.h"
 #include "tools/measure/audio_file.h"
 #include "tools/measure/probes.h"
@@ -14,9 +16,17 @@ namespace {
 constexpr int kFirstSeed = 1'000'000;  // far from those that trained the Huffman tables
 
 Item read_item(const std::filesystem::path& path, std::optional<Convention> convention,
-               double seconds) {
+               double seconds, std::vector<std::string>& notes) {
   AudioReader reader(path);
-  const Audio audio = read_ears_or_ambix(reader, convention, seconds);
+  // A folder may mix conventions, and few files state theirs.
+  const Content named = content_of_words(path.stem().string());
+  if (!convention && reader.info().content == Content::unknown &&
+      convention_of(named) != Convention::ambix) {
+    convention = convention_of(named);
+    notes.push_back(reader.name() + ": read as " + describe(*convention) + ", as its name says");
+  }
+  const auto [audio, warnings] = read_ears_or_ambix(reader, convention, seconds);
+  notes.insert(notes.end(), warnings.begin(), warnings.end());
   if (audio.channels < 4) throw Error(reader.name() + ": it is not Ambisonics");
   if (audio.frames() < kSampleRate || peak(audio) == 0) {
     throw Error(reader.name() + ": it is silent, or shorter than a second");
@@ -25,7 +35,7 @@ Item read_item(const std::filesystem::path& path, std::optional<Convention> conv
   return {to_utf8(path.filename().string()), order, audio.first_channels(harmonic_count(order))};
 }
 
-std::string describe(const sim::Scene& scene) {
+std::string summary(const sim::Scene& scene) {
   std::string words =
       scene.room ? "RT " + format_number(scene.room->rt60_s.at(2), 1) + " s" : "free field";
   return words + ", " + std::to_string(scene.sources.size()) +
@@ -36,7 +46,7 @@ std::string describe(const sim::Scene& scene) {
 
 std::vector<Item> read_items(const std::filesystem::path& folder,
                              std::optional<Convention> convention, double seconds,
-                             std::vector<std::string>& skipped) {
+                             std::vector<std::string>& notes) {
   std::error_code failure;
   std::vector<std::filesystem::path> paths;
   for (const auto& entry : std::filesystem::directory_iterator(folder, failure)) {
@@ -48,9 +58,9 @@ std::vector<Item> read_items(const std::filesystem::path& folder,
   std::vector<Item> items;
   for (const std::filesystem::path& path : paths) {
     try {
-      items.push_back(read_item(path, convention, seconds));
+      items.push_back(read_item(path, convention, seconds, notes));
     } catch (const Error& error) {
-      skipped.emplace_back(error.what());
+      notes.push_back(std::string("left out ") + error.what());
     }
   }
   return items;
@@ -60,7 +70,7 @@ std::vector<Item> simulate_items(int scenes, double seconds) {
   std::vector<Item> items;
   for (int i = 0; i < scenes; ++i) {
     const sim::Scene scene = sim::random_scene(kFirstSeed + i, static_cast<float>(seconds));
-    const std::string name = "scene " + std::to_string(i + 1) + ": " + describe(scene);
+    const std::string name = "scene " + std::to_string(i + 1) + ": " + summary(scene);
     items.push_back({name, 3, sim::simulate(scene, sim::ambisonics(3))});
   }
   for (int i = 0; i < scenes; ++i) {

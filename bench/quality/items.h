@@ -9,11 +9,11 @@
 
 namespace bearing::bench {
 
-// The first `seconds` of each Ambisonic file in a folder, by name. What is left out is explained in
-// `skipped`. Throws Error if the folder cannot be read.
+// The first `seconds` of each Ambisonic file in a folder, by name. What is left out or in doubt is
+// explained in `notes`. Throws Error if the folder cannot be read.
 std::vector<Item> read_items(const std::filesystem::path& folder,
                              std::optional<Convention> convention, double seconds,
-                             std::vector<std::string>& skipped);
+                             std::vector<std::string>& notes);
 
 // Each scene twice: at third order and at first.
 std::vector<Item> simulate_items(int scenes, double seconds);

@@ -49,7 +49,7 @@ void declare(CLI::App& app, Options& options) {
          [&options, conventions](const std::string& name) {
            options.convention = conventions.at(name);
          },
-         "By default what each file says, or else ambix")
+         "By default what each file or its name says, or else ambix")
       ->check(CLI::IsMember(conventions));
   app.add_option_function<double>(
          "--loss", [&options](double percent) { options.loss = percent / 100; },
@@ -66,10 +66,9 @@ void say(const std::string& line) { std::cerr << printable(line) + '\n'; }
 
 std::vector<Item> load_items(const Options& options) {
   if (options.folder.empty()) return simulate_items(options.scenes, options.seconds);
-  std::vector<std::string> skipped;
-  std::vector<Item> items =
-      read_items(options.folder, options.convention, options.seconds, skipped);
-  for (const std::string& reason : skipped) say("left out " + reason);
+  std::vector<std::string> notes;
+  std::vector<Item> items = read_items(options.folder, options.convention, options.seconds, notes);
+  for (const std::string& note : notes) say(note);
   if (items.empty()) throw Error(options.folder + ": it holds no Ambisonic recording");
   return items;
 }

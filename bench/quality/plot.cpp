@@ -91,15 +91,16 @@ void draw_curve(std::ostream& svg, const Axes& axes, const Curve& curve, const s
 }  // namespace
 
 std::string plot(std::span<const Panel> panels) {
-  const std::size_t width = kWidth * panels.size();
+  const std::size_t width = kWidth * std::min<std::size_t>(panels.size(), 2);
+  const std::size_t height = kHeight * ((panels.size() + 1) / 2);
   std::ostringstream svg;
   svg << "<svg xmlns='http://www.w3.org/2000/svg' role='img' width='" << width << "' viewBox='0 0 "
-      << width << ' ' << kHeight << "' font-family='sans-serif' font-size='12' fill='#333'>\n"
+      << width << ' ' << height << "' font-family='sans-serif' font-size='12' fill='#333'>\n"
       << "<title>Error against bitrate for bearing and Opus</title>\n"
       << "<rect width='100%' height='100%' fill='#fff'/>\n";
   for (std::size_t i = 0; i < panels.size(); ++i) {
     const Axes axes(panels[i]);
-    svg << "<g transform='translate(" << i * kWidth << ")'>\n";
+    svg << "<g transform='translate(" << i % 2 * kWidth << ' ' << i / 2 * kHeight << ")'>\n";
     label(svg, kLeft, 24, "start", panels[i].title, "font-size='14' font-weight='bold'");
     draw_grid(svg, axes, panels[i].bearing);
     draw_curve(svg, axes, panels[i].opus, "Opus, best family and order", kOpusColour, 0);

@@ -12,7 +12,7 @@ struct Panel {
   Curve bearing, opus;
 };
 
-// An SVG picture of error against bitrate, with the panels side by side.
+// An SVG picture of error against bitrate, with the panels in rows of two.
 std::string plot(std::span<const Panel> panels);
 
 }  // namespace bearing::bench

@@ -89,8 +89,8 @@ std::string cost_table(std::span<const Group> groups) {
            format_number(ours.decode_speed, 0) + "×", format_number(opus.decode_speed, 0) + "×"});
     }
   }
-  return table({"Input", "kb/s", "audio", "metadata", "framing", "Encoding, bearing", "Opus",
-                "Decoding, bearing", "Opus"},
+  return table({"Input", "kb/s", "audio", "metadata", "framing", "bearing encodes", "Opus encodes",
+                "bearing decodes", "Opus decodes"},
                rows);
 }
 

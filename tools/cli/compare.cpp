@@ -47,12 +47,12 @@ void print_json(const std::vector<Figure>& figures) {
 
 Audio load(const std::string& path, std::optional<Convention> convention) {
   AudioReader reader(path);
-  Audio audio = read_ears_or_ambix(reader, convention, 60 * kMaxMinutes);
-  for (const std::string& line : reader.warnings()) warn(line);
+  auto [audio, warnings] = read_ears_or_ambix(reader, convention, 60 * kMaxMinutes);
+  for (const std::string& line : warnings) warn(line);
   if (audio.frames() == 60 * kMaxMinutes * kSampleRate) {
     warn(reader.name() + ": only the first " + std::to_string(kMaxMinutes) + " minutes count");
   }
-  return audio;
+  return std::move(audio);
 }
 
 class Compare final : public Command {

@@ -2,6 +2,7 @@
 
 #include "codec/error.h"
 #include "tools/io/ambisonic_layout.h"
+#include "tools/io/convention_check.h"
 #include "tools/io/resampler.h"
 
 namespace bearing {
@@ -28,10 +29,10 @@ Convention stated_convention(const AudioReader& reader) {
 
 }  // namespace
 
-Audio read_ears_or_ambix(AudioReader& reader, std::optional<Convention> convention,
-                         double max_seconds) {
+AudioFile read_ears_or_ambix(AudioReader& reader, std::optional<Convention> convention,
+                             double max_seconds) {
   const int channels = reader.info().channels;
-  if (channels == 2) return read_at_most(reader, max_seconds);
+  if (channels == 2) return {read_at_most(reader, max_seconds), reader.warnings()};
   if (!convention) convention = stated_convention(reader);
   const std::optional<AmbisonicLayout> layout = AmbisonicLayout::find(*convention, channels);
   if (!layout) {
@@ -49,7 +50,12 @@ Audio read_ears_or_ambix(AudioReader& reader, std::optional<Convention> conventi
       ambix.at(frame, route.channel) = route.gain * stored.at(frame, channel);
     }
   }
-  return ambix;
+
+  std::vector<std::string> warnings = reader.warnings();
+  ConventionCheck check(*convention);
+  if (layout->shape.full_order > 0) check.observe(ambix.samples, ambix.channels);
+  if (const auto doubt = check.warning()) warnings.push_back(reader.name() + ": " + *doubt);
+  return {std::move(ambix), std::move(warnings)};
 }
 
 }  // namespace bearing

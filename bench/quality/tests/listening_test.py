@@ -81,7 +81,8 @@ class ListeningPage(unittest.TestCase):
                              for name in ("bearing", "Opus", "anchor")))
         item, hidden = self.browser.execute_script("""
             const {trial, rows, versions} = listeningTest;
-            return [trial.dataset.item, rows.map(({index}) => [index, versions[index].dataset.name])];
+            const hidden = rows.map(({index}) => [index, versions[index].dataset.name]);
+            return [trial.dataset.item, hidden];
         """)
         self.assertEqual({name for _, name in hidden}, VERSIONS)
         rows = []
