@@ -17,6 +17,7 @@ set_target_properties(gstbearing PROPERTIES
   INSTALL_RPATH $ORIGIN/${to_libraries})
 target_include_directories(gstbearing PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(gstbearing PRIVATE BEARING_VERSION="${PROJECT_VERSION}")
+target_compile_options(gstbearing PRIVATE -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=) # in messages
 target_link_libraries(gstbearing PRIVATE bearing::decoder PkgConfig::GstAudio)
 install(TARGETS gstbearing DESTINATION ${BEARING_GSTREAMER_DIR})
 

@@ -41,7 +41,7 @@ write_basic_package_version_file(bearing-config-version.cmake COMPATIBILITY Same
 install(EXPORT bearing NAMESPACE bearing:: FILE bearing-config.cmake DESTINATION ${package})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/bearing-config-version.cmake DESTINATION ${package})
 install(DIRECTORY include/bearing TYPE INCLUDE)
-install(DIRECTORY example/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/example)
+install(DIRECTORY example/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples/player)
 
 bearing_tests(library_tests libbearing bearing_simulate ${CMAKE_DL_LIBS})
 bearing_python_tests(install_tests BEARING_BUILD=${PROJECT_BINARY_DIR})

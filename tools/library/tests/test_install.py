@@ -48,7 +48,7 @@ def test_the_decoder_holds_no_encoder(lib):
 
 @pytest.mark.parametrize("tool", ["pkg-config", "cmake"])
 def test_the_example_player_builds_and_plays(prefix, lib, tool):
-    example = prefix / "share/doc/bearing/example"
+    example = prefix / "share/doc/bearing/examples/player"
     if tool == "cmake":
         run("cmake", "-S", example, "-B", ".", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
         run("cmake", "--build", ".")
