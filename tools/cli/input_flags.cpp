@@ -1,5 +1,7 @@
 #include "tools/cli/input_flags.h"
 
+#include <filesystem>
+
 #include "codec/array_presets.h"
 #include "tools/arrays/array_file.h"
 #include "tools/io/audio_info.h"
@@ -53,7 +55,15 @@ void InputFlags::declare(Command& command) {
 std::optional<MicrophoneArray> InputFlags::load_array() const {
   if (array.empty()) return {};
   if (convention) throw UsageError("--input is for Ambisonics and --array for capsules; give one");
-  return bearing::load_array(array);
+  try {
+    return bearing::load_array(array);
+  } catch (const Error& error) {
+    std::error_code ignored;
+    const bool a_file =
+        array.find_first_of("./") != std::string::npos || std::filesystem::exists(array, ignored);
+    if (a_file) throw;
+    throw UsageError(error.what());
+  }
 }
 
 }  // namespace bearing::cli

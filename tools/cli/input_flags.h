@@ -14,7 +14,7 @@ namespace bearing::cli {
 struct InputFlags {
   void declare(Command& command);
 
-  // Nothing without --array. Throws UsageError if --input was given as well.
+  // Nothing without --array. Throws UsageError for a wrong name, and Error for a bad file.
   [[nodiscard]] std::optional<MicrophoneArray> load_array() const;
 
   std::optional<Convention> convention;

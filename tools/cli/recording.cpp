@@ -24,7 +24,12 @@ bool counts_from_zero(const std::vector<int>& channels) {
 
 }  // namespace
 
+// A slip in the flags is reported before any input is waited for.
 Recording::Recording(const std::vector<std::string>& paths, const InputFlags& flags)
+    : Recording(paths, flags, flags.load_array()) {}
+
+Recording::Recording(const std::vector<std::string>& paths, const InputFlags& flags,
+                     std::optional<MicrophoneArray> array)
     : reader_(paths), selection_(flags.channels), stored_(kFramesPerRead * file().channels) {
   if (selection_.empty()) {
     selection_.resize(file().channels);
@@ -38,7 +43,7 @@ Recording::Recording(const std::vector<std::string>& paths, const InputFlags& fl
   const Content stated = counts_from_zero(selection_) ? file().content : Content::unknown;
   const std::string detected = "detected from " + file().evidence;
   bool overruled = false;
-  if (auto array = flags.load_array()) {
+  if (array) {
     take_as_array(std::move(*array), "declared");
     overruled = stated != Content::a_format;
   } else if (flags.convention) {

@@ -45,6 +45,9 @@ class Recording {
   void report() const;
 
  private:
+  Recording(const std::vector<std::string>& paths, const InputFlags& flags,
+            std::optional<MicrophoneArray> array);
+
   void take_as_ambisonics(Convention convention, const std::string& reason);
   void take_as_array(MicrophoneArray array, const std::string& reason);
   [[nodiscard]] std::string channels_found() const;

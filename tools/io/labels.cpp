@@ -12,7 +12,7 @@
 namespace bearing {
 namespace {
 
-constexpr std::size_t kMaxTags = 100;
+constexpr std::size_t kMaxTags = 100, kMaxTagBytes = 1 << 16;
 constexpr std::array<std::string_view, 4> kCapsules = {"flu", "frd", "bld", "bru"};
 
 // The runs of letters and digits, in lower case.
@@ -145,7 +145,7 @@ bool restore_track_order(std::vector<std::string>& paths) {
 
 void add_tag(std::string_view name, std::string_view value, AudioInfo& info) {
   value = trim(value.substr(0, value.find('\0')));
-  if (value.empty() || info.tags.size() >= kMaxTags) return;
+  if (value.empty() || value.size() > kMaxTagBytes || info.tags.size() >= kMaxTags) return;
   info.tags.push_back(std::string(name) + "=" + to_utf8(value));
 }
 

@@ -27,7 +27,7 @@ void label_from_file_names(const std::vector<std::string>& paths, AudioInfo& inf
 // A shell's wildcard puts track 10 before track 2, and BLD before FLU. Undoes that, and says so.
 bool restore_track_order(std::vector<std::string>& paths);
 
-// Adds NAME=value unless the value is blank. A value ends at its first zero byte.
+// Adds NAME=value unless the value is blank or huge. A value ends at its first zero byte.
 void add_tag(std::string_view name, std::string_view value, AudioInfo& info);
 
 }  // namespace bearing

@@ -1,6 +1,7 @@
 #include "tools/io/table.h"
 
 #include <algorithm>
+#include <set>
 
 namespace bearing {
 namespace {
@@ -36,9 +37,6 @@ Cells split_cells(std::string_view line, char separator) {
   }
   for (std::string& cell : cells) cell = std::string(trim(cell));
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  // Typed tables use as many tabs as it takes to line up, but so does an empty cell: that shows
-  // later as a row that is too short.
-  if (separator == '\t') std::erase(cells, "");
   return cells;
 }
 
@@ -54,6 +52,7 @@ char find_separator(const std::vector<Line>& lines) {
   int best_score = 0;
   for (const char separator : {',', ';', '\t', ' ', '|'}) {
     int score = 0;
+    std::set<std::size_t> widths;
     for (std::size_t i = lines.size() - std::min(lines.size(), kLinesToSample); i < lines.size();
          ++i) {
       const Cells cells = split_cells(lines[i].text, separator);
@@ -64,8 +63,11 @@ char find_separator(const std::vector<Line>& lines) {
                (cell.find(' ') != std::string::npos && count_numbers(split_cells(cell, ' ')) > 1);
       });
       if (scraps == 0) score += numbers;
+      if (numbers > 1) widths.insert(cells.size());
     }
-    if (score > best_score) {
+    // Runs of tabs are empty cells only if they leave the rows of one length. Else they were typed
+    // to line the columns up, and count as spaces.
+    if (score > best_score && (separator != '\t' || widths.size() == 1)) {
       best = separator;
       best_score = score;
     }

@@ -65,18 +65,21 @@ std::string replace_all(std::string_view text, std::string_view from, std::strin
 constexpr std::array kSpaces = {" "sv,      "\t"sv,     "\n"sv,     "\r"sv,     "\f"sv,
                                 "\u00A0"sv, "\u2009"sv, "\u200B"sv, "\u202F"sv, "\u3000"sv};
 
+bool is_visible_ascii(char c) { return c > ' ' && c <= '~'; }
+
+// The size in bytes of the space at that end of the text, or 0.
 std::size_t leading_space(std::string_view text) {
-  for (const auto space : kSpaces) {
-    if (text.starts_with(space)) return space.size();
-  }
-  return 0;
+  if (text.empty() || is_visible_ascii(text.front())) return 0;
+  const auto found =
+      std::ranges::find_if(kSpaces, [&](auto space) { return text.starts_with(space); });
+  return found == kSpaces.end() ? 0 : found->size();
 }
 
 std::size_t trailing_space(std::string_view text) {
-  for (const auto space : kSpaces) {
-    if (text.ends_with(space)) return space.size();
-  }
-  return 0;
+  if (text.empty() || is_visible_ascii(text.back())) return 0;
+  const auto found =
+      std::ranges::find_if(kSpaces, [&](auto space) { return text.ends_with(space); });
+  return found == kSpaces.end() ? 0 : found->size();
 }
 
 // Insertions, deletions and changes that turn one word into the other.
@@ -133,6 +136,8 @@ std::vector<Line> split_lines(const Text& text) {
     rest.remove_prefix(std::min(line.size() + 1, rest.size()));
     const std::string_view kept = trim(line.substr(0, line.find('#')));
     if (!kept.empty()) lines.push_back({number, kept});
+    if (lines.size() > kMaxTextLines)
+      text.fail(number, "more than " + std::to_string(kMaxTextLines) + " lines");
   }
   return lines;
 }

@@ -10,6 +10,7 @@
 namespace bearing {
 
 inline constexpr std::size_t kMaxTextBytes = 16 << 20;
+inline constexpr std::size_t kMaxTextLines = 1'000'000;
 
 // UTF-8 with "\n" line ends, and the name to use in messages about it.
 struct Text {

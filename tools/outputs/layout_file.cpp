@@ -78,7 +78,10 @@ Layout from_ambdec(const Text& text) {
 Layout from_table(const Text& text) {
   const Table table(text);
   if (table.rows() == 0) return {};
-  if (table.rows() > kMaxLayoutChannels) table.fail(kMaxLayoutChannels, "too many loudspeakers");
+  if (table.rows() > kMaxLayoutChannels) {
+    table.fail(kMaxLayoutChannels,
+               "more than " + std::to_string(kMaxLayoutChannels) + " loudspeakers");
+  }
   const int width = table.columns(0);
   const auto column = [&](int place, std::initializer_list<std::string_view> names) {
     if (!table.header().empty()) return table.find_column(names);

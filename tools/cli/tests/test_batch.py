@@ -52,14 +52,16 @@ def test_gnu_parallel_resumes_from_its_job_log():
     """The recipe of docs/recording.md, with this machine as the only one."""
     def run():
         recipe = (
-            "find takes -iname '*.wav' | sort | parallel --sshlogin : --joblog jobs.log "
-            "--resume-failed bearing encode {} coded/{//}/ --quiet"
+            "find takes -iname '*.wav' | sort | "
+            'parallel --sshloginfile machines --workdir "$PWD" --joblog jobs.log --resume-failed '
+            "bearing encode {} coded/{//}/ --quiet"
         )
         path = os.path.dirname(PROGRAM) + os.pathsep + os.environ["PATH"]
         environment = {"PATH": path, "HOME": os.getcwd()}
         return subprocess.run(recipe, shell=True, env=environment, capture_output=True).returncode
 
     record()
+    Path("machines").write_text(":\n")
     Path("takes/0.wav").write_text("not a sound")
     assert run() == 1 and len(outputs()) == 3
     save("takes/0.wav", plane_wave(noise(100)))

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 from support import (
-    PROGRAM, RATE, bearing, capped, chunk, encode, ffmpeg, noise, plane_wave, refusal, save, wav,
+    PROGRAM, RATE, bearing, capped, chunk, encode, ffmpeg, info, noise, plane_wave, refusal, save,
+    wav,
 )
 
 SCENE = plane_wave(noise(RATE // 2))
@@ -125,9 +126,9 @@ BEYOND_THE_LIMITS = {
     "values": (LAYOUT, lambda: b"[" + b"0," * 10**6 + b"0]", "200000 values"),
     "columns": (LAYOUT, lambda: b"0," * 300, "256 columns"),
     "line": (LAYOUT, lambda: b"," * 10**7, "too long"),
-    "rows": (LAYOUT, lambda: b"0 0\n" * 4 * 10**6, "more than"),
+    "rows": (LAYOUT, lambda: b"0 0\n" * 4 * 10**6, "1000000 lines"),
     "loudspeakers": (LAYOUT, lambda: b"".join(b"%d 0\n" % i for i in range(300)), "256"),
-    "stream": ("decode big x.wav", lambda: b"OggS" * 10**6, "big"),
+    "stream": ("decode big x.wav", lambda: bytes(10**7), "not a bearing stream"),
 }
 
 
@@ -149,8 +150,9 @@ def test_an_oversized_head_is_refused_without_being_read():
     assert "MiB" in refusal(*words, **capped(AS=300 << 20, CPU=5))
 
 
-def test_an_oversized_tag_is_refused_and_an_oversized_chunk_is_passed_over():
-    save("in.wav", SCENE, before=chunk(b"iXML", b"<TRACK>" * 10**6))
+def test_oversized_chunks_and_tags_of_a_recording_are_passed_over():
+    comments = chunk(b"LIST", b"INFO" + chunk(b"ICMT", b"x" * 60_000)) * 300
+    save("in.wav", SCENE, before=chunk(b"iXML", b"<TRACK>" * 10**6) + comments)
     bearing("encode", "in.wav", "in.brg", **capped(AS=300 << 20, CPU=5))
-    tags = [word for i in range(12) for word in ["--tag", f"T{i}=" + "x" * 100_000]]
-    assert "tags" in refusal("encode", "in.wav", "x.brg", *tags)
+    found = info("in.brg")
+    assert found["duration_s"] == 0.5 and len(found["tags"]) == 100

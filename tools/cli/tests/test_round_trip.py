@@ -34,8 +34,8 @@ def test_random_settings_keep_the_length_and_the_timing(seed):
     frames = int(random.integers(rate // 8, rate // 4))
     order = int(random.integers(1, 4))
     flags = [flag for flag in ["--low-delay", "--cbr", "--all-key"] if random.random() < 0.5]
-    samples = np.zeros((frames, (order + 1) ** 2))
-    samples[:, :4] = plane_wave(noise(frames, seed=seed))
+    from_above = [index == 0 for n in range(order + 1) for index in range(-n, n + 1)]
+    samples = np.outer(noise(frames, seed=seed), from_above)
     encode(samples, "--bitrate", random.integers(96, 256), *flags, rate=rate)
     output = decode()
     assert len(output) == frames == round(info("in.brg")["duration_s"] * rate)
