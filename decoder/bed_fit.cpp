@@ -115,6 +115,8 @@ Mixer fit_bed(const Output& output, int order, Framing framing, const BedFit& se
   const int channels = output.channels();
   const int harmonics = harmonic_count(order);
   const SphereQuadrature sphere(order, order + kSpareRings);
+  const auto last_phase_bin = static_cast<int>(
+      std::min<float>(settings.magnitude_above_hz, kSampleRate) / framing.bin_hz(1));
   BinFitter fitter(sphere, channels);
   Mixer mixer(framing, harmonics, channels, output.flat());
 
@@ -134,8 +136,7 @@ Mixer fit_bed(const Output& output, int order, Framing framing, const BedFit& se
         }
         fitter.set_target(point, response(point, offset));
       }
-      const std::vector<Complex> fit =
-          fitter.fit(framing.bin_hz(bin) > settings.magnitude_above_hz, settings.diffuse_match);
+      const std::vector<Complex> fit = fitter.fit(bin > last_phase_bin, settings.diffuse_match);
       for (int acn = 0; acn < harmonics; ++acn) {
         for (int channel = 0; channel < channels; ++channel) {
           filters[acn][(bin - bins.first) * channels + channel] = fit[channel * harmonics + acn];
@@ -144,6 +145,7 @@ Mixer fit_bed(const Output& output, int order, Framing framing, const BedFit& se
     }
     for (int acn = 0; acn < harmonics; ++acn) mixer.set(band, acn, filters[acn], channels);
   }
+  mixer.set_own_phase_from(last_phase_bin + 1);
   return mixer;
 }
 

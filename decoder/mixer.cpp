@@ -8,6 +8,7 @@ Mixer::Mixer(Framing framing, int inputs, int outputs, bool flat)
     : framing_(framing),
       inputs_(inputs),
       flat_(flat),
+      mixed_(1, 2 * outputs),
       gains_(inputs * (flat ? kBands : audible_bins(framing).last), flat ? outputs : 2 * outputs) {}
 
 BinRange Mixer::bins_to_set(int band) const noexcept {
@@ -35,10 +36,20 @@ void Mixer::set(int band, int input, std::span<const Complex> response, int chan
   }
 }
 
-Complex Mixer::at(int bin, int input, int output) const noexcept {
-  assert(!flat_);
-  const std::span row = gains_[bin * inputs_ + input];
-  return {row[2 * output], row[2 * output + 1]};
+void Mixer::join_phase(int band, ConstRows inputs, std::span<Complex> response) noexcept {
+  const BinRange bins = framing_.band(band);
+  const int channels = mixed_.columns() / 2;
+  for (int bin = std::max(bins.first, own_phase_from_); bin < bins.last; ++bin) {
+    multiply(inputs, gains_.slice(bin * inputs_, inputs_), mixed_.all());
+    const std::span values = response.subspan((bin - bins.first) * channels, channels);
+    Complex match;
+    for (int i = 0; i < channels; ++i) {
+      match += Complex{mixed_[0][2 * i], mixed_[0][2 * i + 1]} * std::conj(values[i]);
+    }
+    const float size = std::sqrt(match.real() * match.real() + match.imag() * match.imag());
+    if (size < 1e-12f) continue;
+    for (Complex& value : values) value *= match / size;
+  }
 }
 
 void Mixer::mix_add(int band, int inputs, const Spectrum& in, Spectrum& out) const noexcept {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <span>
 
 #include "codec/matrix.h"
@@ -24,8 +25,13 @@ class Mixer {
   void set(int band, int input, std::span<const Complex> response, int channels,
            float gain = 1) noexcept;
 
-  // The gain from an input to an output in one bin. Only for a mixer that is not flat.
-  [[nodiscard]] Complex at(int bin, int input, int output) const noexcept;
+  // Declares that from this bin up the phases are the mixer's own, as after magnitude least
+  // squares.
+  void set_own_phase_from(int bin) noexcept { own_phase_from_ = bin; }
+
+  // Where the phases are its own, turns each bin of `response` to add up best with what the mixer
+  // makes of `inputs`. All channels turn alike, so their differences stay.
+  void join_phase(int band, ConstRows inputs, std::span<Complex> response) noexcept;
 
   // Adds the mix of the first `inputs` channels of `in` to `out`, within a band.
   void mix_add(int band, int inputs, const Spectrum& in, Spectrum& out) const noexcept;
@@ -34,6 +40,8 @@ class Mixer {
   Framing framing_;
   int inputs_ = 0;
   bool flat_ = true;
+  int own_phase_from_ = std::numeric_limits<int>::max();
+  Matrix mixed_;  // one row of outputs
   Matrix gains_;  // if flat [band][input] by output, else [bin][input] by [output][re, im]
 };
 

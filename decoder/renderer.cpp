@@ -29,6 +29,7 @@ Renderer::Renderer(const StreamConfig& config, std::shared_ptr<const Output> out
       channels_(rendered_channels(*output_, config)),
       bed_transform_(config.scene.order),
       transformed_bed_(config.framing.bins(), config.scene.harmonics()),
+      harmonics_(1, config.scene.harmonics()),
       response_(static_cast<std::size_t>(config.framing.bins()) * output_->channels()) {
   if (output_->passes_transport()) return;
   bed_mixer_ = output_->bed_mixer(config.scene.order, config.framing);
@@ -44,7 +45,8 @@ void Renderer::route_head_locked() {
     const int input = config_.slots + side;
     if (route == HeadLockedRoute::panned) {
       const Vec3 direction = direction_from(side == 0 ? kStereoAzimuthDeg : -kStereoAzimuthDeg, 0);
-      for (int band = 0; band < kBands; ++band) aim(transport_mixer_, band, input, {direction, 1});
+      for (int band = 0; band < kBands; ++band)
+        aim(transport_mixer_, band, input, {{direction, 1}, false});
     } else {
       send_straight(transport_mixer_, input, channels_ - 2 + side);
     }
@@ -84,15 +86,23 @@ void Renderer::render(const SceneFrame& frame, Spectrum& out) noexcept {
 // Most directions last for several frames, so a response is fetched only when it changes.
 void Renderer::aim_sources(int band, const BandSources& sources) noexcept {
   for (int source = 0; source < sources.count; ++source) {
-    Arrival from = arrival(sources.directions[source], pose_, edit_);
-    from.gain *= edit_.direct_gain(band);
-    if (std::exchange(aimed_[band][source], from) != from) aim(source_mixer_, band, source, from);
+    Aim wanted{arrival(sources.directions[source], pose_, edit_), sources.partly_in_bed[source]};
+    wanted.from.gain *= edit_.direct_gain(band);
+    if (std::exchange(aimed_[band][source], wanted) != wanted) {
+      aim(source_mixer_, band, source, wanted);
+    }
   }
 }
 
-void Renderer::aim(Mixer& mixer, int band, int input, Arrival from) noexcept {
-  output_->respond(from.direction, config_.framing, mixer.bins_to_set(band), response_);
-  mixer.set(band, input, response_, output_->channels(), from.gain);
+void Renderer::aim(Mixer& mixer, int band, int input, const Aim& wanted) noexcept {
+  const auto [direction, gain] = wanted.from;
+  output_->respond(direction, config_.framing, mixer.bins_to_set(band), response_);
+  if (wanted.joins_bed && !output_->flat()) {
+    // Or the two parts of the wave would comb.
+    evaluate_harmonics(config_.scene.order, direction, harmonics_[0]);
+    bed_mixer_.join_phase(band, harmonics_.all(), response_);
+  }
+  mixer.set(band, input, response_, output_->channels(), gain);
 }
 
 }  // namespace bearing

@@ -40,9 +40,17 @@ class Renderer final : public FrameRenderer {
   void render(const SceneFrame& frame, Spectrum& out) noexcept override;
 
  private:
+  // What a column of source_mixer_ is set for.
+  struct Aim {
+    Arrival from;
+    bool joins_bed;
+
+    friend constexpr bool operator==(const Aim&, const Aim&) = default;
+  };
+
   void route_head_locked();
   void aim_sources(int band, const BandSources& sources) noexcept;
-  void aim(Mixer& mixer, int band, int input, Arrival from) noexcept;
+  void aim(Mixer& mixer, int band, int input, const Aim& wanted) noexcept;
 
   StreamConfig config_;
   std::shared_ptr<const Output> output_;
@@ -54,7 +62,8 @@ class Renderer final : public FrameRenderer {
   BedTransform bed_transform_;
   Spectrum transformed_bed_;
   Mixer bed_mixer_, source_mixer_, transport_mixer_;
-  std::array<std::array<Arrival, kMaxSlots>, kBands> aimed_{};  // what source_mixer_ is set for
+  std::array<std::array<Aim, kMaxSlots>, kBands> aimed_{};
+  Matrix harmonics_;  // of one direction
   std::vector<Complex> response_;
 };
 

@@ -12,6 +12,7 @@ namespace bearing {
 struct BandSources {
   int count = 0;
   std::array<Vec3, kMaxSlots> directions{};
+  std::array<bool, kMaxSlots> partly_in_bed{};  // the rest of the same wave is there
 };
 
 // One frame of a decoded scene, before any output is chosen. The sound field is the sum of the

@@ -52,7 +52,9 @@ void Upmixer::start_block(const BlockParameters& parameters) noexcept {
     BandSources& sources = frame_.bands[band];
     sources.count = matrices.source_count();
     for (int source = 0; source < sources.count; ++source) {
-      sources.directions[source] = grid_direction(slots[matrices.source_slot(source)].beam);
+      const Slot& slot = slots[matrices.source_slot(source)];
+      sources.directions[source] = grid_direction(slot.beam);
+      sources.partly_in_bed[source] = slot.directness < kMaxDirectness;
     }
   }
 }
