@@ -16,6 +16,7 @@ target_link_libraries(bearing PRIVATE
   bearing_map
   bearing_outputs
   bearing_play
+  bearing_render
   bearing_simulate
   bearing_sofa)
 

@@ -19,6 +19,15 @@ class UsageError : public Error {
   using Error::Error;
 };
 
+// Runs a check of the command line, and makes any Error of it a UsageError.
+void as_usage(const auto& check) {
+  try {
+    check();
+  } catch (const Error& error) {
+    throw UsageError(error.what());
+  }
+}
+
 struct Option {
   std::string name;   // "--bitrate", or "IN" for a positional argument
   std::string value;  // "KBPS"; empty for a switch or a positional argument

@@ -9,6 +9,7 @@ Commands make_commands() {
   Commands commands;
   commands.push_back(make_encode());
   commands.push_back(make_decode());
+  commands.push_back(make_render());
   commands.push_back(make_play());
   commands.push_back(make_separate());
   commands.push_back(make_info());

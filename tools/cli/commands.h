@@ -20,6 +20,7 @@ std::string program_version();
 
 std::unique_ptr<Command> make_encode();
 std::unique_ptr<Command> make_decode();
+std::unique_ptr<Command> make_render();
 std::unique_ptr<Command> make_play();
 std::unique_ptr<Command> make_separate();
 std::unique_ptr<Command> make_info();

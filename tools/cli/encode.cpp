@@ -1,6 +1,4 @@
 #include <algorithm>
-#include <array>
-#include <cmath>
 
 #include "codec/ogg_writer.h"
 #include "encoder/encoder.h"
@@ -8,6 +6,7 @@
 #include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
+#include "tools/cli/method_flags.h"
 #include "tools/cli/recording.h"
 #include "tools/io/output_file.h"
 #include "tools/io/text.h"
@@ -55,25 +54,16 @@ class Encode final : public Command {
         "file, and each audio file in an input folder, is encoded by itself.";
     arguments("IN", inputs_, "WAV, RF64, BW64, W64, CAF, AIFF, FLAC, Ogg Vorbis or Opus");
     argument("OUT", output_, "The .brg file, or a folder for many");
-    number("--bitrate", "KBPS", kbps_, kMinBitrate / 1e3, kMaxBitrate / 1e3,
-           "The rate of the whole file in kb/s; by default it follows the input's order");
-    number("--sources", "K", settings_.sources, 0, kMaxSlots - 1,
-           "The most sources in a band; by default it follows the bitrate");
-    option("--analysis", "greedy|music|mpdr", "How directions are found; greedy by default",
-           [this](const std::string& given) {
-             constexpr std::array kKinds = {Analysis::greedy, Analysis::music, Analysis::mpdr};
-             analysis_ = kKinds[index_of_choice(given, {"greedy", "music", "mpdr"})];
-           })
-        .words = {"greedy", "music", "mpdr"};
-    flag("--low-delay", low_delay_, "Packets of 20 ms in place of 40 ms");
-    flag("--cbr", settings_.cbr, "Keep every packet within the bitrate");
-    flag("--all-key", settings_.all_key, "Make every packet a key packet, for lossy networks");
+    coding_.declare(*this);
+    flag("--cbr", coding_.settings.cbr, "Keep every packet within the bitrate");
+    flag("--all-key", coding_.settings.all_key,
+         "Make every packet a key packet, for lossy networks");
     input_flags_.declare(*this);
     option("--tag", "NAME=VALUE",
            "Add a tag, or replace the input's; with no value, remove it. May be repeated",
            [this](const std::string& given) { tags_.push_back(parse_tag(given)); })
         .repeats = true;
-    number("--threads", "N", settings_.threads, 1, kMaxThreads,
+    number("--threads", "N", coding_.settings.threads, 1, kMaxThreads,
            "Threads for one file, 1 by default; the result is the same for any number");
     batch_flags_.declare(*this);
     examples = {
@@ -88,7 +78,6 @@ class Encode final : public Command {
   }
 
   void run() override {
-    if (kbps_) settings_.bitrate = static_cast<int>(std::lround(*kbps_ * 1000));
     if (is_batch(inputs_, output_)) {
       static_cast<void>(input_flags_.load_array());  // one refusal, not one for each file
       run_batch(inputs_, output_, batch_flags_,
@@ -115,9 +104,9 @@ class Encode final : public Command {
     const int rate_hz = recording.file().rate_hz;
 
     std::optional<OggWriter> ogg;
-    const Framing framing = low_delay_ ? Framing::low_delay() : Framing::standard();
-    Encoder encoder(make_input_model(recording.sensors(), analysis_, framing, settings_.sources),
-                    settings_, [&ogg](const EncodedPacket& packet) {
+    Encoder encoder(make_input_model(recording.sensors(), coding_.analysis, coding_.framing(),
+                                     coding_.settings.sources),
+                    coding_.settings, [&ogg](const EncodedPacket& packet) {
                       ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
                     });
     OutputFile file(output);
@@ -149,10 +138,7 @@ class Encode final : public Command {
   std::string output_;
   InputFlags input_flags_;
   BatchFlags batch_flags_;
-  EncoderSettings settings_;
-  std::optional<double> kbps_;
-  Analysis analysis_ = Analysis::greedy;
-  bool low_delay_ = false;
+  CodingFlags coding_;
   Tags tags_;
 };
 

@@ -17,9 +17,12 @@ void declare_target(Command& command, TargetOptions& target) {
       {"Targets",
        {{"binaural", "Headphones (the default)"},
         {"ambix:N, n3d:N, fuma:N", "Ambisonics of order N: up to 7, or 3 for FuMa"},
-        {"stereo, 5.1, 7.1, 5.1.2, 5.1.4, 7.1.4, 22.2", "Loudspeakers"},
+        {"stereo, 5.1, 7.1.4, 22.2",
+         "Loudspeakers; also quad, 5.0, 5.1.2, 5.1.4, 7.0, 7.1 and 7.1.2"},
         {"FILE", "Loudspeakers from IEM JSON, AmbDec or rows of azimuth and elevation"},
         {"xy, blumlein, ortf, ab, uhj, mono", "Virtual microphones"},
+        {"pair:PATTERN,DEG,M", "Any pair by its angle and spacing, as pair:cardioid,110,0.17"},
+        {"pressure:FILE", "Pressure matching for a dense horizontal layout"},
         {"array:NAME", "The scene as that array would record it"},
         {"transport", "The coded channels themselves"}}});
 }
@@ -32,13 +35,40 @@ void declare_listener(Command& command, ListenerOptions& listener) {
   command.number("--roll", "DEG", listener.roll_deg, -kMaxAngleDeg, kMaxAngleDeg,
                  "Then lower the right ear");
   command.option(
+      "--quaternion", "W,X,Y,Z", "The head's orientation, before any angles",
+      [&listener](const std::string& text) { listener.quaternion = parse_quaternion(text); });
+  command.option(
       "--position", "X,Y,Z", "Move the head, in metres: x front, y left, z up",
       [&listener](const std::string& text) { listener.position_m = parse_position(text); });
+  command.number("--distance", "M", listener.edit.source_distance_m, 0.1, 1000,
+                 "How far away the sound is, for a head that moves; 2 by default");
   command.text("--pose", "FILE.csv", listener.pose_file,
                "A head that moves: rows of time in seconds, yaw, pitch and roll");
-  command.option("--gain", "DB", "Change the level", [&listener](const std::string& text) {
-    listener.edit.gain = static_cast<float>(std::pow(10, number_in_range(text, -120, 60) / 20));
+}
+
+void declare_edit(Command& command, Edit& edit) {
+  command.option("--gain", "DB", "Change the level", [&edit](const std::string& text) {
+    edit.gain = static_cast<float>(std::pow(10, number_in_range(text, -120, 60) / 20));
   });
+  command.option("--balance", "B[,HZ:B...]",
+                 "From -1, only ambience, to 1, only direct sound; HZ:B holds from there up",
+                 [&edit](const std::string& text) { edit.balance = parse_balance(text); });
+  command
+      .option("--cone", "AZ,EL,RADIUS,DB",
+              "Lift or lower the sound from around a direction; DB may be 'mute'. May be repeated",
+              [&edit](const std::string& text) { add_cone(edit, text); })
+      .repeats = true;
+}
+
+void declare_pressure_matching(Command& command, TargetOptions& target) {
+  command.number("--zone", "M", target.zone_radius_m, 0.01, 10,
+                 "For pressure: the radius in which it is matched; 0.3 by default");
+  command.choice("--above-aliasing", target.above_aliasing, {"panning", "beam", "matching"},
+                 "For pressure: what plays the treble; beam is delay and sum. By default panning");
+  command.text("--room-responses", "DIR", target.room_responses,
+               "For pressure: a WAV file of impulse responses for each loudspeaker");
+  command.text("--room-array", "NAME|FILE", target.room_array,
+               "The array that recorded them, at the centre");
 }
 
 }  // namespace
@@ -46,6 +76,8 @@ void declare_listener(Command& command, ListenerOptions& listener) {
 void OutputFlags::declare(Command& command) {
   declare_target(command, target);
   declare_listener(command, listener);
+  declare_edit(command, listener.edit);
+  declare_pressure_matching(command, target);
   command.number("--start", "S", start_s, 0, kMaxTimeS, "Begin this many seconds in");
   command.number("--duration", "S", duration_s, 0, kMaxTimeS, "Stop after this many seconds");
 }
@@ -58,16 +90,13 @@ void OutputFlags::declare_file_format(Command& command) {
 }
 
 Target OutputFlags::make_target() const {
-  try {
-    check_target(target);
-  } catch (const Error& error) {
-    throw UsageError(error.what());
-  }
+  as_usage([this] { check_target(target); });
   return bearing::make_target(target);
 }
 
 void OutputFlags::protect_files_from(const std::string& output) const {
-  for (const std::string& path : {target.to, target.sofa, listener.pose_file}) {
+  for (const std::string& path : {target.to, target.to.substr(target.to.find(':') + 1), target.sofa,
+                                  target.room_array, listener.pose_file}) {
     refuse_to_overwrite(path, output);
   }
 }

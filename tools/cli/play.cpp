@@ -1,9 +1,12 @@
 #include <cmath>
 
 #include "decoder/stream_reader.h"
+#include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
+#include "tools/cli/method_flags.h"
 #include "tools/cli/output_flags.h"
+#include "tools/cli/recording.h"
 #include "tools/io/stream_file.h"
 #include "tools/io/text.h"
 #include "tools/play/player.h"
@@ -19,14 +22,17 @@ class Play final : public Command {
         "UDP. Angles are in degrees and apply in this order: positive yaw turns the head left, "
         "positive pitch lifts the nose, positive roll lowers the right ear. Axes: x front, y left, "
         "z up, in metres. The messages of other programs keep their own signs.";
-    argument("IN", input_, "The .brg file");
+    argument("IN", input_, "The .brg file, or a recording that is not coded");
     flags_.declare(*this);
     text("--device", "NAME", settings_.device, "The sound card; by default the system's");
     number("--latency", "MS", settings_.latency_ms, 5, 10000,
            "How much is queued for the sound card (default 20)");
     declare_tracking();
+    method_flags_.declare(*this, "a recording plays by cropac if it can, and else by linear");
+    input_flags_.declare(*this);
     examples = {
         {"bearing play scene.brg --sofa head.sofa --osc 9000", "With your own head, and a tracker"},
+        {"bearing play foa.wav --osc 9000", "A plain first-order recording, by CroPaC"},
         {"curl -s $URL | bearing play - --to stereo --latency 500",
          "A live stream, on loudspeakers"},
     };
@@ -42,7 +48,11 @@ class Play final : public Command {
     if (const std::optional<int> port = player.osc_port()) {
       note("listening for OSC on " + settings_.osc_address + " port " + std::to_string(*port));
     }
-    play_stream(player, target);
+    if (is_recording()) {
+      play_recording(player, target);
+    } else {
+      play_stream(player, target);
+    }
     player.finish();
   }
 
@@ -80,6 +90,38 @@ class Play final : public Command {
            "IEM: they turn the scene, not the head"}}});
   }
 
+  // An Ogg file or a pipe is a stream, unless a flag describes it as a recording.
+  [[nodiscard]] bool is_recording() const {
+    if (method_flags_.method || input_flags_.convention || !input_flags_.array.empty() ||
+        !input_flags_.channels.empty()) {
+      return true;
+    }
+    return is_source_format(input_);
+  }
+
+  void play_recording(Player& player, const Target& target) const {
+    Recording recording({input_}, input_flags_);
+    const MethodSettings settings =
+        method_flags_.settings(live_method(recording.sensors(), *target.output));
+    as_usage([&] { check_method(settings.method, *target.output); });
+    Controls controls;
+    controls.set_edit(flags_.listener.edit);
+    DirectRenderer renderer(
+        recording.sensors(), [&] { return recording.read(); }, settings, target.output, controls);
+    note(recording.description());
+
+    Progress progress("Playing");
+    const auto read = [&](std::span<float> samples) {
+      progress.update(recording.seconds_read(), recording.duration_s());
+      return renderer.read(samples);
+    };
+    player.play(read, renderer.channels(), 0, controls);
+    if (renderer.position() < settings_.start) {
+      throw Error(recording.name() + ": it ends before --start");
+    }
+    recording.report();
+  }
+
   void play_stream(Player& player, const Target& target) const {
     StreamFile source(input_);
     StreamReader reader(source, target.output, [&source](const Warning& warning) {
@@ -106,6 +148,8 @@ class Play final : public Command {
 
   std::string input_;
   OutputFlags flags_;
+  MethodFlags method_flags_;
+  InputFlags input_flags_;
   PlayerSettings settings_;
   bool tracking_flags_ = false;
 };

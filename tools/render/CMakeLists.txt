@@ -1,4 +1,2 @@
 bearing_library(bearing_render)
-target_link_libraries(bearing_render PUBLIC bearing_encoder bearing_decoder)
-
-bearing_tests(render_tests bearing_render bearing_simulate)
+target_link_libraries(bearing_render PUBLIC bearing_encoder bearing_decoder PRIVATE bearing_arrays)

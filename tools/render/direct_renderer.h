@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -25,26 +24,32 @@ struct MethodSettings {
   bool diffuse_coherence = true;         // for cropac
 };
 
+// Throws Error if the method cannot render to that output.
+void check_method(Method method, const Output& output);
+
+// The best method that is cheap enough for any player: cropac where it applies, else linear.
+Method live_method(const Sensors& sensors, const Output& output) noexcept;
+
 // From a recording to an output at 48 kHz, with the recording's length and timing.
 class DirectRenderer {
  public:
-  // Fills the span with interleaved frames and gives how many; 0 is the end.
-  using Reader = std::function<std::size_t(std::span<float>)>;
+  // Gives the next interleaved frames, valid until it is called again. None is the end.
+  using Reader = std::function<std::span<const float>()>;
 
-  // The controls must outlive this. Throws Error if the method does not suit the output.
+  // The controls must outlive this. Throws Error, as check_method() does.
   DirectRenderer(const Sensors& sensors, Reader reader, const MethodSettings& settings,
                  const std::shared_ptr<const Output>& output, Controls& controls);
 
   [[nodiscard]] int channels() const noexcept { return playback_.channels(); }
 
-  // Frames given out so far.
-  [[nodiscard]] std::int64_t position() const noexcept { return std::max<std::int64_t>(next_, 0); }
+  [[nodiscard]] std::int64_t position() const noexcept { return position_; }
 
-  // The next hop, with the latest pose and edit, valid until the next call. The last may be
-  // short, and after it they are empty.
-  std::span<const float> next_hop();
+  // Fills `interleaved` with whole frames, and returns how many. They fall short only at the end.
+  // Each hop takes the latest pose and edit.
+  std::size_t read(std::span<float> interleaved);
 
  private:
+  void render_hop();
   void read_block();
 
   Reader reader_;
@@ -53,10 +58,11 @@ class DirectRenderer {
   std::unique_ptr<SceneSource> source_;
   Playback playback_;
   std::vector<float> block_, hop_;
+  std::span<const float> unread_input_, unread_hop_;
   int frames_ready_ = 0;
   bool input_ended_ = false;
-  std::int64_t input_frames_ = 0;
-  std::int64_t next_;  // the time of the next hop, which starts before zero
+  std::int64_t input_frames_ = 0, position_ = 0;
+  int early_hops_;  // still to come before the recording's first sample
 };
 
 // A whole recording, interleaved, for a listener who keeps still.

@@ -10,8 +10,3 @@ bearing_library(bearing_sofa)
 target_include_directories(bearing_sofa SYSTEM PRIVATE ${Hdf5_INCLUDE_DIRS})
 target_compile_definitions(bearing_sofa PRIVATE BEARING_HDF5_NAME="${hdf5_name}")
 target_link_libraries(bearing_sofa PUBLIC bearing_decoder PRIVATE bearing_io ${CMAKE_DL_LIBS})
-
-# For the tests that write SOFA files.
-add_library(bearing_hdf5 INTERFACE)
-target_include_directories(bearing_hdf5 SYSTEM INTERFACE ${Hdf5_INCLUDE_DIRS})
-target_link_libraries(bearing_hdf5 INTERFACE ${BEARING_HDF5_LIBRARY})

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "tools/cli/command.h"
+#include "tools/render/direct_renderer.h"
+
+namespace bearing::cli {
+
+// How a recording is rendered when there is no stream between.
+struct MethodFlags {
+  void declare(Command& command, const std::string& default_help);
+
+  [[nodiscard]] MethodSettings settings(Method by_default) const;
+
+  std::optional<Method> method;
+  bool no_diffuse_coherence = false;
+};
+
+// --bitrate, --sources, --analysis and --low-delay, which shape the transport.
+struct CodingFlags {
+  void declare(Command& command);
+
+  [[nodiscard]] Framing framing() const {
+    return low_delay ? Framing::low_delay() : Framing::standard();
+  }
+
+  EncoderSettings settings;
+  Analysis analysis = Analysis::greedy;
+  bool low_delay = false;
+};
+
+}  // namespace bearing::cli
