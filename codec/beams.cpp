@@ -11,13 +11,10 @@ namespace bearing {
 namespace {
 
 constexpr float kTaperStepHz = 250;
-constexpr float kHeight = 0.15f;
-constexpr float kHeightHigh = 0.4f;
-constexpr float kZonal = 0.6f;
-constexpr float kOmni = 1;
-constexpr float kWeightFloor = 0.0001f;
-constexpr float kTaperPower = 4;
-constexpr float kShortestBeam = 0.00390625f;
+constexpr float kPinnaHz = 4000;
+constexpr float kLeastWeight = 0.0009765625f;  // 1 / 1024
+
+constexpr float kShortestRow = 1.0f / 64;
 
 constexpr float kAmbienceStepDb = 2;
 constexpr int kUnityAmbience = 13;
@@ -29,20 +26,31 @@ constexpr float kRidge3 = 0.01f;
 
 }  // namespace
 
-float taper_weight(const StreamConfig& config, int band, int acn) noexcept {
+float harmonic_weight(const StreamConfig& config, int band, int acn) noexcept {
   if (!config.scene.has(acn)) return 0;
-  const float centre_hz = static_cast<float>(kBandEdgesHz[band] + kBandEdgesHz[band + 1]) / 2;
-  const int steps = config.taper * std::max(harmonic_degree(acn) - 1, 0);
-  const float ratio = kTaperStepHz * static_cast<float>(steps) / centre_hz;
-  const int n = harmonic_degree(acn), m = std::abs(harmonic_index(acn));
-  float height = (n + m) % 2 ? (centre_hz > 4000 ? kHeightHigh : kHeight) : (m == n ? 1 : kZonal);
-  if (n == 0) height = kOmni;
-  return std::max(kWeightFloor, height / (1 + std::pow(ratio, kTaperPower)));
+  const int degree = harmonic_degree(acn);
+  const int index = std::abs(harmonic_index(acn));
+
+  const float centre_hz = band_centre_hz(band);
+  const float ratio =
+      kTaperStepHz * static_cast<float>(config.taper * std::max(degree - 1, 0)) / centre_hz;
+
+  // Harmonics that vanish on the horizon reach an upright head mostly through the pinnae.
+  float height = index == degree ? 0.0f : 0.25f;
+  if ((degree + index) % 2 == 1) height = centre_hz < kPinnaHz ? 1.0f : 0.5f;
+
+  const float weight = std::exp2(-height * static_cast<float>(config.flatness)) /
+                       (1 + ratio * ratio * ratio * ratio);
+  return std::max(weight, kLeastWeight);
 }
 
-float ambience_gain(int level) noexcept {
+float ambience_power(int level) noexcept {
   if (level == 0) return 0;
-  return std::pow(10.0f, kAmbienceStepDb * static_cast<float>(level - kUnityAmbience) / 20);
+  return std::pow(10.0f, kAmbienceStepDb * static_cast<float>(level - kUnityAmbience) / 10);
+}
+
+float ambience_level(float power) noexcept {
+  return kUnityAmbience + 10 * std::log10(power + 1e-12f) / kAmbienceStepDb;
 }
 
 float orthonormalize(Rows rows, int row, Rows twin) noexcept {
@@ -52,7 +60,7 @@ float orthonormalize(Rows rows, int row, Rows twin) noexcept {
     if (twin.rows > 0) row_add(-overlap, twin[before], twin[row]);
   }
   const float left = std::sqrt(row_dot(rows[row], rows[row]));
-  const float gain = 1 / std::max(left, kShortestBeam);
+  const float gain = left < kShortestRow ? 0 : 1 / left;
   row_scale(gain, rows[row]);
   if (twin.rows > 0) row_scale(gain, twin[row]);
   return left;
@@ -61,7 +69,7 @@ float orthonormalize(Rows rows, int row, Rows twin) noexcept {
 BandMatrices::BandMatrices(const StreamConfig& config, int band) : order_(config.scene.order) {
   const int harmonics = config.scene.harmonics();
   for (int acn = 0; acn < harmonics; ++acn)
-    weights_[acn] = std::sqrt(taper_weight(config, band, acn));
+    weights_[acn] = std::sqrt(harmonic_weight(config, band, acn));
   steering_ = weighted_ = beams_ = basis_ = waves_ = to_bed_ = Matrix(config.slots, harmonics);
   basis_transposed_ = Matrix(harmonics, config.slots);
   missing_ = Matrix(harmonics, harmonics);
@@ -85,7 +93,7 @@ void BandMatrices::update(const SlotList& slots) noexcept {
   build_bed();
 }
 
-// Beams are orthogonal under the taper. So a plane wave stays out of the slots after its own, and
+// Beams are orthogonal under the weights. So a plane wave stays out of the slots after its own, and
 // coding noise is heard no louder than it is.
 void BandMatrices::build_beam(int slot) noexcept {
   const std::span<float> steering = steering_[slot];
@@ -101,11 +109,11 @@ void BandMatrices::build_beam(int slot) noexcept {
     if (weights_[acn] == 0) steering[acn] = 0;
     weighted[acn] = weights_[acn] * steering[acn];
   }
-  row_scale(1 / std::sqrt(row_dot(weighted, weighted)), weighted);
+  row_normalize(weighted);
   orthonormalize(weighted_.all(), slot);
 
   for (std::size_t acn = 0; acn < beam.size(); ++acn) beam[acn] = weights_[acn] * weighted[acn];
-  row_scale(1 / std::max(std::sqrt(row_dot(beam, beam)), kShortestBeam), beam);
+  row_normalize(beam);
 
   std::ranges::copy(beam, basis_[slot].begin());
   std::ranges::fill(from_beams_[slot], 0.0f);

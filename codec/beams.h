@@ -9,17 +9,17 @@
 
 namespace bearing {
 
-inline constexpr int kMaxTaper = 7;
+// How much a harmonic counts in a band, from 0 to 1. A head hardly senses the high degrees at low
+// frequencies, and senses height less than width. Beams that shun both serve it with fewer slots.
+float harmonic_weight(const StreamConfig& config, int band, int acn) noexcept;
 
-// How much a beam takes of each harmonic in a band, from 0 to 1. A head hardly senses the high
-// degrees at low frequencies, so beams that ignore them leave more slots for what it does sense.
-float taper_weight(const StreamConfig& config, int band, int acn) noexcept;
-
-// The amplitude of each harmonic's decorrelated fill, relative to the residual.
-float ambience_gain(int level) noexcept;
+// The power of each harmonic's decorrelated fill, relative to the residual's, and its inverse
+// before rounding.
+float ambience_power(int level) noexcept;
+float ambience_level(float power) noexcept;
 
 // Makes `row` of `rows` orthogonal to those before it and of unit length, and returns the length
-// that it had in between. A row that was all but spanned already stays short. If `twin` has rows,
+// that it had in between. A row that was all but spanned already becomes zero. If `twin` has rows,
 // it undergoes the same row operations.
 float orthonormalize(Rows rows, int row, Rows twin = {}) noexcept;
 
@@ -60,7 +60,7 @@ class BandMatrices {
   void build_bed() noexcept;
 
   int order_;
-  std::array<float, kMaxHarmonics> weights_{};  // square roots of the taper
+  std::array<float, kMaxHarmonics> weights_{};  // square roots of harmonic_weight()
   SlotList slots_;
   int source_count_ = 0;
   std::array<int, kMaxSlots> source_slots_{};

@@ -22,6 +22,8 @@ class BitWriter {
   }
   void write_flag(bool flag) noexcept { write(flag ? 1 : 0, 1); }
 
+  [[nodiscard]] int size_bits() const noexcept { return static_cast<int>(position_); }
+
   // What has been written, with zeros up to a whole byte.
   [[nodiscard]] std::span<const std::uint8_t> bytes() const noexcept {
     return buffer_.first((position_ + 7) / 8);

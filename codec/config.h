@@ -33,8 +33,9 @@ struct SceneShape {
 struct StreamConfig {
   SceneShape scene;
   Framing framing;
-  int slots = 1;  // mono transport channels: K_max + 1
-  int taper = 0;  // how early in frequency the beams give up the high degrees
+  int slots = 1;     // mono transport channels: K_max + 1
+  int taper = 0;     // 0 to 7: how far up in frequency the beams shun the high degrees
+  int flatness = 0;  // 0 to 3: how much they shun height
 
   // Opus streams in a packet. The head-locked pair is one coupled stream, and comes first.
   [[nodiscard]] constexpr int streams() const { return slots + (scene.head_locked ? 1 : 0); }

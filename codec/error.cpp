@@ -28,8 +28,6 @@ const char* describe(Status status) noexcept {
       return "a band has more slots than the stream has channels";
     case Status::bad_beam:
       return "a beam is out of range";
-    case Status::bad_ambience:
-      return "an ambience level is out of range";
   }
   return "unknown error";
 }

@@ -25,7 +25,6 @@ enum class [[nodiscard]] Status{
     truncated_metadata,
     bad_slot_count,
     bad_beam,
-    bad_ambience,
 };
 
 // A phrase for messages, such as "the metadata is cut short".

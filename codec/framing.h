@@ -14,6 +14,11 @@ inline constexpr std::array kBandEdgesHz = {0,    200,  400,  600,  900,  1200, 
                                             3000, 4000, 5000, 6300, 8000, 12000, 20000};
 inline constexpr int kBands = kBandEdgesHz.size() - 1;
 
+constexpr int band_width_hz(int band) { return kBandEdgesHz[band + 1] - kBandEdgesHz[band]; }
+constexpr float band_centre_hz(int band) {
+  return static_cast<float>(kBandEdgesHz[band] + kBandEdgesHz[band + 1]) / 2;
+}
+
 // Bins from `first` up to, but without, `last`.
 struct BinRange {
   int first, last;
@@ -29,6 +34,9 @@ struct Framing {
   static constexpr Framing low_delay() { return {240}; }
 
   [[nodiscard]] constexpr int block() const { return kFramesPerBlock * hop; }
+  [[nodiscard]] constexpr float block_s() const {
+    return static_cast<float>(block()) / kSampleRate;
+  }
   [[nodiscard]] constexpr int bins() const { return hop + 1; }
   [[nodiscard]] constexpr float bin_hz(int bin) const {
     return static_cast<float>(bin) * kSampleRate / static_cast<float>(2 * hop);

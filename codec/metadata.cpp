@@ -51,11 +51,11 @@ Table directness_table(Slot reference) {
 struct CountingWriter {
   void write(Table table, int symbol) const {
     write_symbol(bits, table, symbol);
-    ++counts[static_cast<int>(table)][symbol];
+    if (counts != nullptr) ++(*counts)[static_cast<int>(table)][symbol];
   }
 
   BitWriter& bits;
-  SymbolCounts& counts;
+  SymbolCounts* counts;
 };
 
 std::optional<int> step_symbol(Slot from, Slot to) {
@@ -156,13 +156,21 @@ Status read_band(BitReader& bits, const BandContext& context, const StreamConfig
 
 }  // namespace
 
+int band_bits(const BlockParameters& previous, const BlockParameters& block, int band,
+              bool key) noexcept {
+  std::array<std::uint8_t, kMaxBandBytes> scratch;
+  BitWriter bits(scratch);
+  write_band({bits, nullptr}, {previous, block, band, key}, block.bands[band]);
+  return bits.size_bits();
+}
+
 std::span<const std::uint8_t> MetadataWriter::write(const PacketHeader& header,
                                                     const BlockParameters& block) noexcept {
   BitWriter bits(buffer_);
   write_header(bits, header);
   for (int band = 0; band < kBands; ++band) {
     assert(block.bands[band].count > 0 || block.bands[band].ambience == 0);
-    write_band({bits, counts_}, {previous_, block, band, header.key}, block.bands[band]);
+    write_band({bits, &counts_}, {previous_, block, band, header.key}, block.bands[band]);
   }
   previous_ = block;
   return bits.bytes();

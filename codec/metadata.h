@@ -15,6 +15,13 @@ namespace bearing {
 // How often each Huffman symbol has been written.
 using SymbolCounts = std::array<std::array<std::int64_t, kMaxSymbols>, kTables>;
 
+// No slot takes more bits than three of the longest code words, nor does the rest of a band.
+inline constexpr int kMaxBandBytes = (kMaxSlots + 1) * 3 * kMaxCodeBits / 8 + 1;
+
+// What writing one band of `block` would take, given the bands below it.
+int band_bits(const BlockParameters& previous, const BlockParameters& block, int band,
+              bool key) noexcept;
+
 class MetadataWriter {
  public:
   // The bytes last until the next call.
@@ -24,12 +31,9 @@ class MetadataWriter {
   [[nodiscard]] const SymbolCounts& counts() const noexcept { return counts_; }
 
  private:
-  // No slot takes more than three code words, and no band more than three besides.
-  static constexpr int kCapacity = 16 + kBands * (kMaxSlots + 1) * 3 * kMaxCodeBits / 8;
-
   BlockParameters previous_;
   SymbolCounts counts_{};
-  std::array<std::uint8_t, kCapacity> buffer_{};
+  std::array<std::uint8_t, 16 + kBands * kMaxBandBytes> buffer_{};
 };
 
 class MetadataReader {

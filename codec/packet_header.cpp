@@ -14,6 +14,7 @@ void write_config(BitWriter& bits, const StreamConfig& config) {
   bits.write_flag(config.framing == Framing::low_delay());
   bits.write(config.slots - 1, 4);
   bits.write(config.taper, 3);
+  bits.write(config.flatness, 2);
 }
 
 Status read_config(BitReader& bits, StreamConfig& config) {
@@ -23,6 +24,7 @@ Status read_config(BitReader& bits, StreamConfig& config) {
   config.framing = bits.read_flag() ? Framing::low_delay() : Framing::standard();
   config.slots = bits.read(4) + 1;
   config.taper = bits.read(3);
+  config.flatness = bits.read(2);
   if (bits.overrun()) return Status::truncated_metadata;
   const bool valid = config.scene.order >= 1 && config.scene.full_order <= config.scene.order &&
                      config.slots <= config.scene.present_harmonics();

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <span>
 
@@ -31,11 +32,30 @@ inline void row_add(float gain, std::span<const float> in, std::span<float> out)
   }
 }
 
+// out = a * b, element by element.
+inline void row_multiply(std::span<const float> a, std::span<const float> b,
+                         std::span<float> out) noexcept {
+  const float* x = a.data();
+  const float* y = b.data();
+  float* z = out.data();
+  for (std::size_t i = 0; i < out.size(); i += 4) {
+    std::array<float, 4> products{};
+    for (std::size_t lane = 0; lane < 4; ++lane) products[lane] = x[i + lane] * y[i + lane];
+    for (std::size_t lane = 0; lane < 4; ++lane) z[i + lane] = products[lane];
+  }
+}
+
 inline void row_scale(float gain, std::span<float> row) noexcept {
   float* y = row.data();
   for (std::size_t i = 0; i < row.size(); i += 4) {
     for (std::size_t lane = 0; lane < 4; ++lane) y[i + lane] *= gain;
   }
+}
+
+// A row of zeros stays one.
+inline void row_normalize(std::span<float> row) noexcept {
+  const float energy = row_dot(row, row);
+  if (energy > 0) row_scale(1 / std::sqrt(energy), row);
 }
 
 // Columns of `out` beyond the rows of `in` become zero.

@@ -1,6 +1,7 @@
 #include "decoder/upmixer.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "codec/grid.h"
 #include "codec/kernels.h"
@@ -48,7 +49,7 @@ void Upmixer::start_block(const BlockParameters& parameters) noexcept {
     const BandParameters& slots = parameters.bands[band];
     BandMatrices& matrices = matrices_[band];
     matrices.update(slots);
-    ambience_gains_[band] = ambience_gain(slots.ambience);
+    ambience_gains_[band] = std::sqrt(ambience_power(slots.ambience));
     BandSources& sources = frame_.bands[band];
     sources.count = matrices.source_count();
     for (int source = 0; source < sources.count; ++source) {

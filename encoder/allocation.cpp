@@ -1,199 +1,186 @@
 #include "encoder/allocation.h"
 
+#include <algorithm>
 #include <cmath>
+#include <limits>
+#include <utility>
 
 namespace bearing {
 namespace {
 
-constexpr float kLoudnessPower = 0.23f;
-constexpr float kTilt = 0.19f;
-constexpr float kSlope = 1.6f;
-constexpr float kNoiseAtZero = 0.7f;
-constexpr float kSideBits = 130;
-constexpr float kSideBase = 1000;
-constexpr float kBitPrice = 0.4f;
-constexpr float kDistortionFloor = 0.003f;
-constexpr float kSlowRate = 0.08f;
-constexpr float kFastRate = 1;
-constexpr float kWidthHold = 0.1f;
-constexpr float kDemandPower = 0.3f;
-constexpr float kNextSlot = 2;
+constexpr float kLoudnessPower = 0.23f;  // Zwicker's, of the energy in one ERB
+constexpr float kDemandPower = 0.4f;
+constexpr float kLeastDistortion = 0.003f;
+constexpr float kMetadataPrice = 0.4f;  // a good beam goes on paying after the block that bought it
+constexpr float kNextSlot = 0.9f;
+
+// How much of each block enters the averages.
+constexpr float kShortTermRate = 0.4f;
 constexpr float kNoiseRate = 0.2f;
-constexpr int kAdaptWidths = 0;
-constexpr int kFullSlots = 16;
-constexpr int kNarrow = 1;
-constexpr float kMinRate = 5000;
+constexpr float kLongTermRate = 0.08f;
+constexpr int kLoudnessBlocks = 40;
 
-constexpr std::array kWidthsHz = {0, 4000, 8000, 12000, 20000};
-constexpr int kFull = 4;
-constexpr int kLevels = 48;
-constexpr float kLevelStep = 0.25f;
+constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be worth
 
-float celt_band(float hz) {
-  if (hz < 1600) return hz / 200;
-  return 8 + 13 * std::log(hz / 1600) / std::log(20000.0f / 1600);
-}
-float centre(int band) {
-  return static_cast<float>(kBandEdgesHz[band] + kBandEdgesHz[band + 1]) / 2;
-}
-float erbs(int band) {
-  return std::log((228.7f + kBandEdgesHz[band + 1]) / (228.7f + std::max(kBandEdgesHz[band], 50))) /
-         0.108f;
+float band_erbs(int band) {
+  const auto erb_number = [](int hz) {
+    return std::log(228.7f + static_cast<float>(std::max(hz, 50))) / 0.108f;
+  };
+  return erb_number(kBandEdgesHz[band + 1]) - erb_number(kBandEdgesHz[band]);
 }
 
-struct Model {
-  std::array<std::array<float, kBands>, kLevels> noise;
-  std::array<std::array<float, 5>, kLevels> rate;
-  std::array<int, 5> bands;
-};
-Model model;
-
-void build() {
-  for (int w = 0; w <= kFull; ++w)
-    model.bands[w] =
-        static_cast<int>(std::ranges::find(kBandEdgesHz, kWidthsHz[w]) - kBandEdgesHz.begin());
-  for (int level = 0; level < kLevels; ++level) {
-    model.rate[level] = {};
-    for (int band = 0; band < kBands; ++band) {
-      const float depth = std::max(0.0f, kLevelStep * level - kTilt * celt_band(centre(band)));
-      model.noise[level][band] = kNoiseAtZero * std::exp2(-kSlope * depth);
-      for (int w = 1; w <= kFull; ++w)
-        if (band < model.bands[w])
-          model.rate[level][w] += depth * 2 * (kBandEdgesHz[band + 1] - kBandEdgesHz[band]);
-    }
-    for (int w = 1; w <= kFull; ++w)
-      model.rate[level][w] += kSideBase + kSideBits * celt_band(kWidthsHz[w]);
+int width_in_use(const BlockParameters& block, int slot) {
+  int width = 0;
+  for (int band = 0; band < kBands; ++band) {
+    while (slot < block.bands[band].count && !width_covers(width, band)) ++width;
   }
-}
-
-struct Point {
-  int level;
-  float cost;
-};
-
-Point best_level(const std::array<float, kBands>& importance, int width, float price) {
-  float lost = 0;
-  for (int band = model.bands[width]; band < kBands; ++band) lost += importance[band];
-  if (width == 0) return {0, lost};
-  Point best{0, 1e30f};
-  for (int level = 0; level < kLevels; ++level) {
-    if (model.rate[level][width] < kMinRate) continue;
-    float cost = lost + price * model.rate[level][width];
-    for (int band = 0; band < model.bands[width]; ++band)
-      cost += importance[band] * model.noise[level][band];
-    if (cost < best.cost)
-      best = {level, cost};
-    else
-      break;
-  }
-  return best;
+  return width;
 }
 
 }  // namespace
 
-Allocator::Allocator(const RatePlan& plan) : plan_(plan) {
-  build();
-  audio_bitrate_ = 0.85f * static_cast<float>(plan.bitrate - plan.head_locked_bitrate);
+Allocator::Allocator(const RatePlan& plan)
+    : plan_(plan),
+      audio_bitrate_(0.85f * (1 - plan.head_locked_share) * static_cast<float>(plan.bitrate)),
+      price_(0.1f / audio_bitrate_),
+      importance_(plan.config.slots, kBands),
+      long_term_importance_(importance_),
+      noise_(importance_),
+      harm_(plan.config.slots, OpusModel::kQualities) {
+  allowed_widths_.fill(kFullWidth);
+  distortions_.fill(0.1f);
+
+  // Until there is sound to go by, expect an even split.
+  int quality = 0;
+  const float each = audio_bitrate_ / static_cast<float>(plan.config.slots);
+  while (quality + 1 < OpusModel::kQualities && model_.bitrate(kFullWidth, quality) < each)
+    ++quality;
   for (int slot = 0; slot < plan.config.slots; ++slot) {
-    widths_[slot] = slot < kFullSlots ? kFull : kNarrow;
-    noise_[slot].fill(0.05f + 0.02f * slot);
+    for (int band = 0; band < kBands; ++band)
+      noise_[slot][band] = model_.noise(kFullWidth, quality, band);
   }
-  last_widths_ = widths_;
-  distortion_.fill(0.1f);
-  price_ = 0.1f / audio_bitrate_;
 }
 
 void Allocator::weigh(const std::array<float, kBands>& energies) noexcept {
-  loudness_ = 1e-20f;
+  loudness_ = std::numeric_limits<float>::min();
   for (int band = 0; band < kBands; ++band) {
-    weights_[band] = erbs(band) * std::pow(energies[band] / erbs(band), kLoudnessPower);
-    loudness_ += weights_[band];
+    const float erbs = band_erbs(band);
+    loudness_shares_[band] = erbs * std::pow(energies[band] / erbs, kLoudnessPower);
+    loudness_ += loudness_shares_[band];
   }
-  for (float& weight : weights_) weight /= loudness_;
-  ++blocks_;
-  mean_loudness_ += (loudness_ - mean_loudness_) / static_cast<float>(std::min(blocks_, 40));
+  for (float& share : loudness_shares_) share /= loudness_;
 }
 
 int Allocator::slot_count(int band) const noexcept {
   int count = 0;
-  while (count < plan_.config.slots && band < model.bands[widths_[count]]) ++count;
+  while (count < plan_.config.slots && width_covers(allowed_widths_[count], band)) ++count;
   return count;
 }
 
 SearchCosts Allocator::costs(int band) const noexcept {
   SearchCosts costs;
   for (int slot = 0; slot < plan_.config.slots; ++slot) costs.noise[slot] = noise_[slot][band];
-  const float blocks_per_second = kSampleRate / static_cast<float>(plan_.config.framing.block());
-  costs.bit = std::min(0.1f, kBitPrice * price_ * blocks_per_second * std::sqrt(distortion_[band]) /
-                                 (weights_[band] + 1e-9f));
+  const float slope = loudness_shares_[band] / std::sqrt(distortions_[band]);
+  costs.bit =
+      std::min(kMetadataPrice * price_ / plan_.config.framing.block_s() / (slope + 1e-9f), 0.1f);
   return costs;
 }
 
-float Allocator::solve(const Importance& importance, float bitrate,
-                       std::array<float, kMaxSlots>& rates) noexcept {
-  float low = std::log(1e-12f), high = std::log(1e-2f);
-  for (int step = 0; step < 12; ++step) {
-    const float mid = (low + high) / 2;
-    float sum = 0;
-    for (int slot = 0; slot < plan_.config.slots; ++slot) {
-      const int width = std::max(widths_[slot], last_widths_[slot]);
-      levels_[slot] = best_level(importance[slot], width, std::exp(mid)).level;
-      sum += rates[slot] = model.rate[levels_[slot]][width];
-    }
-    (sum > bitrate ? low : high) = mid;
-  }
-  return std::exp(high);
-}
-
-void Allocator::choose_widths(const Importance& importance) noexcept {
-  for (int slot = 1; slot < plan_.config.slots; ++slot) {
-    int best = 0;
-    float best_cost = 1e30f;
-    for (int width = 0; width <= widths_[slot - 1]; ++width) {
-      const float cost = best_level(importance[slot], width, price_).cost -
-                         (width == widths_[slot] ? kWidthHold * price_ * 10000 : 0);
-      if (cost < best_cost) best_cost = cost, best = width;
-    }
-    widths_[slot] = best;
-  }
-}
-
-Allocation Allocator::allocate(const BlockLoad& load) noexcept {
-  const float slow_rate = std::max(kSlowRate, 1.0f / blocks_);
-  for (int band = 0; band < kBands; ++band) {
-    const int count = slot_count(band);
-    float distortion = kDistortionFloor + load[band].lost;
-    for (int slot = 0; slot < count; ++slot)
-      distortion += noise_[slot][band] * load[band].slots[slot];
-    distortion_[band] = distortion;
-    float lost = load[band].lost, dimensions = load[band].lost_dimensions;
-    for (int slot = 0; slot < plan_.config.slots; ++slot) {
-      float share = load[band].slots[slot];
-      if (slot >= count) {
-        share = lost * std::min(1.0f, kNextSlot / std::max(dimensions, 1.0f));
-        lost -= share;
-        dimensions -= 1;
-      }
-      const float importance = weights_[band] * share / std::sqrt(distortion);
-      fast_[slot][band] += kFastRate * ((slot < count ? importance : 0) - fast_[slot][band]);
-      slow_[slot][band] += slow_rate * (importance - slow_[slot][band]);
-    }
-  }
+Allocation Allocator::allocate(const BlockParameters& block,
+                               const std::array<BandLoad, kBands>& loads) noexcept {
+  const int slots = plan_.config.slots;
   Allocation allocation;
-  allocation.demand = std::pow(loudness_ / mean_loudness_, kDemandPower);
-  const float price = solve(fast_, audio_bitrate_ * allocation.demand, allocation.shares);
-  price_ *= std::pow(price / price_, slow_rate);
-  float sum = 0;
-  for (float share : allocation.shares) sum += share;
-  for (int slot = 0; slot < plan_.config.slots; ++slot) {
-    allocation.shares[slot] /= sum;
-    allocation.bandwidth_hz[slot] = kWidthsHz[std::max(widths_[slot], last_widths_[slot])];
-    for (int band = 0; band < kBands; ++band)
-      noise_[slot][band] += kNoiseRate * (model.noise[levels_[slot]][band] - noise_[slot][band]);
+
+  // The last block's final frame reaches into this packet.
+  Widths widths{};
+  for (int slot = 0; slot < slots; ++slot) {
+    const int width = width_in_use(block, slot);
+    widths[slot] = std::max(width, std::exchange(last_widths_[slot], width));
+    allocation.bandwidths_hz[slot] = kWidthsHz[widths[slot]];
   }
-  last_widths_ = widths_;
-  if (kAdaptWidths && !plan_.fixed_sources) choose_widths(slow_);
+  if (last_widths_[0] == 0) {
+    allocation.shares.fill(1);
+    return allocation;
+  }
+
+  blocks_ = std::min(blocks_ + 1, kLoudnessBlocks);
+  mean_loudness_ += (loudness_ - mean_loudness_) / static_cast<float>(blocks_);
+  if (!plan_.cbr)
+    allocation.demand = std::clamp(std::pow(loudness_ / mean_loudness_, kDemandPower), 0.5f, 2.0f);
+  for (int band = 0; band < kBands; ++band) learn(band, block.bands[band].count, loads[band]);
+
+  const float price = split(widths, audio_bitrate_ * allocation.demand);
+  price_ *= std::pow(price / price_, long_term_rate());
+  for (int slot = 0; slot < slots; ++slot) {
+    allocation.shares[slot] = model_.bitrate(widths[slot], qualities_[slot]);
+    for (int band = 0; band < kBands; ++band) {
+      const float noise = model_.noise(kFullWidth, qualities_[slot], band);
+      noise_[slot][band] = std::lerp(noise_[slot][band], noise, kNoiseRate);
+    }
+  }
+  if (!plan_.fixed_sources) choose_widths();
   return allocation;
+}
+
+void Allocator::learn(int band, int count, const BandLoad& load) noexcept {
+  float distortion = kLeastDistortion + load.lost;
+  for (int slot = 0; slot < count; ++slot) distortion += noise_[slot][band] * load.slots[slot];
+  distortions_[band] = distortion;
+
+  const float slope = loudness_shares_[band] / std::sqrt(distortion);
+  float lost = load.lost;
+  for (int slot = 0; slot < plan_.config.slots; ++slot) {
+    // A slot that is not in use is judged by what it would take of the loss.
+    const bool used = slot < count;
+    const float share = used ? load.slots[slot] : kNextSlot * load.lost_purity * lost;
+    if (!used) lost -= share;
+    float& now = importance_[slot][band];
+    float& of_late = long_term_importance_[slot][band];
+    now = std::lerp(now, used ? slope * share : 0, kShortTermRate);
+    of_late = std::lerp(of_late, slope * share, long_term_rate());
+  }
+}
+
+// Sets the qualities that spend `bitrate`, and returns the price at which they do.
+float Allocator::split(const Widths& widths, float bitrate) noexcept {
+  const int slots = plan_.config.slots;
+  for (int slot = 0; slot < slots; ++slot) {
+    model_.predict(widths[slot], importance_.slice(slot, 1), harm_.slice(slot, 1));
+  }
+  float low = 1e-13f;
+  float high = 1e-3f;
+  for (int step = 0; step < 11; ++step) {
+    const float price = std::sqrt(low) * std::sqrt(high);
+    float spent = 0;
+    for (int slot = 0; slot < slots; ++slot) {
+      qualities_[slot] = model_.best_quality(widths[slot], harm_[slot], price);
+      spent += model_.bitrate(widths[slot], qualities_[slot]);
+    }
+    (spent > bitrate ? low : high) = price;
+  }
+  return high;
+}
+
+// No slot is wider than the one before it, and the first is never cut.
+void Allocator::choose_widths() noexcept {
+  for (int slot = 1; slot < plan_.config.slots; ++slot) {
+    const int held = allowed_widths_[slot];
+    float least = std::numeric_limits<float>::infinity();
+    for (int width = 0; width <= allowed_widths_[slot - 1]; ++width) {
+      model_.predict(width, long_term_importance_.slice(slot, 1), harm_.slice(slot, 1));
+      const int quality = model_.best_quality(width, harm_[slot], price_);
+      const float bitrate =
+          model_.bitrate(width, quality) + (width == held ? 0 : kWidthHoldBitrate);
+      if (const float cost = harm_[slot][quality] + price_ * bitrate; cost < least) {
+        least = cost;
+        allowed_widths_[slot] = width;
+      }
+    }
+  }
+}
+
+float Allocator::long_term_rate() const noexcept {
+  return std::max(kLongTermRate, 1 / static_cast<float>(blocks_));
 }
 
 }  // namespace bearing

@@ -1,52 +1,61 @@
+// Shares the bitrate between the slots, and decides how far up in frequency each is used.
+//
+// It minimises the sum over the bands of loudness times the root of the relative distortion. At
+// the best split a bit is worth the same wherever it goes; that price also tells the beam search
+// what its metadata may cost.
 #pragma once
 
 #include <array>
 
+#include "encoder/band_encoder.h"
 #include "encoder/beam_search.h"
+#include "encoder/opus_model.h"
 #include "encoder/settings.h"
 
 namespace bearing {
 
-// Where a band's energy went, as shares of it.
-struct BandLoad {
-  float energy = 0;
-  std::array<float, kMaxSlots> slots{};
-  float lost = 0;
-  float lost_dimensions = 0;
-};
-
-using BlockLoad = std::array<BandLoad, kBands>;
-
 struct Allocation {
-  std::array<float, kMaxSlots> shares{};
-  std::array<int, kMaxSlots> bandwidth_hz{};
-  float demand = 1;
+  std::array<float, kMaxSlots> shares{};  // of the slots' bits, in proportion
+  std::array<int, kMaxSlots> bandwidths_hz{};
+  float demand = 1;  // for bits, against the average block
 };
 
 class Allocator {
  public:
   explicit Allocator(const RatePlan& plan);
 
+  // Starts a block, with the weighted energy of each band.
   void weigh(const std::array<float, kBands>& energies) noexcept;
+
   [[nodiscard]] int slot_count(int band) const noexcept;
   [[nodiscard]] SearchCosts costs(int band) const noexcept;
-  Allocation allocate(const BlockLoad& load) noexcept;
+
+  // Ends the block.
+  Allocation allocate(const BlockParameters& block,
+                      const std::array<BandLoad, kBands>& loads) noexcept;
 
  private:
-  using Importance = std::array<std::array<float, kBands>, kMaxSlots>;
-  float solve(const Importance& importance, float bitrate,
-              std::array<float, kMaxSlots>& rates) noexcept;
-  void choose_widths(const Importance& importance) noexcept;
+  using Widths = std::array<int, kMaxSlots>;
+
+  void learn(int band, int count, const BandLoad& load) noexcept;
+  float split(const Widths& widths, float bitrate) noexcept;
+  void choose_widths() noexcept;
+  [[nodiscard]] float long_term_rate() const noexcept;
 
   RatePlan plan_;
+  OpusModel model_;
   float audio_bitrate_;
-  std::array<float, kBands> weights_{}, distortion_{};
-  float loudness_ = 0, mean_loudness_ = 0, price_ = 0;
-  int blocks_ = 0;
-  std::array<int, kMaxSlots> widths_{}, last_widths_{};
-  std::array<float, kMaxSlots> levels_{};
-  Importance slow_{}, fast_{};
-  Importance noise_{};
+  int blocks_ = 0;  // with sound, up to the length of the longest memory
+
+  std::array<float, kBands> loudness_shares_{}, distortions_{};
+  float loudness_ = 0, mean_loudness_ = 0;
+  float price_;  // of 1 bit/s
+
+  // (slots, bands): the harm of losing a slot's band, now and of late, and its expected noise.
+  Matrix importance_, long_term_importance_, noise_;
+  Matrix harm_;  // (slots, qualities)
+  std::array<int, kMaxSlots> qualities_{};
+  Widths allowed_widths_{}, last_widths_{};
 };
 
 }  // namespace bearing

@@ -1,7 +1,9 @@
 #include "encoder/beam_search.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "codec/beams.h"
 #include "codec/grid.h"
@@ -11,256 +13,275 @@
 namespace bearing {
 namespace {
 
-constexpr float kTimeLeak = 0.005f;
-constexpr float kBandLeak = 0.02f;
-constexpr float kMinLeft = 0.05f;
-constexpr float kLeftFloor = 0.02f;
-constexpr float kCross = 1.5f;
+// The windows overlap in time and frequency. Where a slot's beam differs between two tiles, some
+// of each is decoded with the other's matrix.
+constexpr float kBlockLeak = 0.005f;
+constexpr float kBandLeak = 0.02f;  // for a band one bin wide
+constexpr float kFineLeak = 0;
+constexpr float kFineBand = 0;
+constexpr float kFineKnee = 0.003f;
+
+// Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
+constexpr float kSharedSource = 1.5f;
+
+// A beam must have this share of its energy outside the earlier ones.
+constexpr float kLeastLeft = 0.05f;
+constexpr float kLeftBias = 0.02f;
 constexpr int kUseBelow = 1;
-constexpr int kUseFresh = 1;
-constexpr int kUseArranged = 1;
-constexpr int kPasses = 1;
-constexpr int kRefine = 2;
+constexpr int kPartial = 0;
+
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+// Rows of the seeds' state.
+enum { kSeedEnergy, kSeedLeft };
+
+int beam_in(const SlotList& slots, int slot) { return slot < slots.count ? slots[slot].beam : 0; }
 
 }  // namespace
 
-BeamSearch::BeamSearch(const StreamConfig& config) : config_(config) {
-  const int q = config.scene.harmonics();
-  steering_ = Matrix(kBeamCount, q);
-  for (int acn = 0; acn < q; ++acn) {
-    steering_[acn][acn] = 1;
-    if (config.scene.has(acn)) coarse_beams_.push_back(acn);
-  }
-  for (int beam = kFirstDirection; beam < kBeamCount; ++beam) {
-    evaluate_harmonics(config.scene.order, grid_direction(beam), steering_[beam]);
-  }
-  for (int i = 0; i < kCoarsePoints; ++i) coarse_beams_.push_back(coarse_beam(i));
-  const int n = static_cast<int>(coarse_beams_.size());
-  none_.basis = none_.through = Matrix(config.slots, q);
-  best_ = trial_ = before_ = none_;
-  bands_.resize(kBands);
-  for (band_ = 0; band_ < kBands; ++band_) {
-    Band& band = bands_[band_];
-    for (int acn = 0; acn < q; ++acn)
-      band.weights.push_back(std::sqrt(taper_weight(config, band_, acn)));
-    band.coarse = Matrix(n, q);
-    for (int i = 0; i < n; ++i) load(coarse_beams_[i], band.coarse[i]);
-    band.last = none_;
-  }
-  covariance_ = projector_ = Matrix(q, q);
-  others_ = Matrix(config.slots, q);
-  near_ = Matrix(32, q);
-  rest_ = through_ = Matrix(n, q);
-}
-
-void BeamSearch::load(int beam, std::span<float> row) const noexcept {
-  const auto& weights = bands_[band_].weights;
-  const auto in = steering_[beam];
-  for (std::size_t i = 0; i < row.size(); ++i) row[i] = weights[i] * in[i];
-  row_scale(1 / std::sqrt(row_dot(row, row)), row);
-}
-
-int BeamSearch::bits(int slot, int beam) const noexcept {
-  const int previous = slot < previous_->slots.count ? previous_->slots[slot].beam : 0;
-  const int below = slot < below_->slots.count ? below_->slots[slot].beam : 0;
-  if (beam == previous) return 1;
-  if (beam == below) return 3;
-  if (!is_direction(beam)) return 11;
-  if (step_between(previous, beam) || step_between(below, beam)) return 9;
-  return coarse_index(beam) ? 12 : 17;
-}
-
-float BeamSearch::change_cost(int slot, int beam, std::span<const float> unit,
-                              float energy) const noexcept {
-  float cost = costs_.bit * static_cast<float>(bits(slot, beam));
-  const auto leak = [&](const Choice& other) {
-    if (slot >= other.slots.count) return 0.0f;
-    const float distance = 2 - 2 * row_dot(unit, other.basis[slot]);
-    return distance *
-           std::max(0.0f, energy + other.energy[slot] - 2 * row_dot(unit, other.through[slot]));
-  };
-  const float width = static_cast<float>(config_.framing.band(band_).size());
-  return cost + kTimeLeak * leak(*previous_) + kBandLeak / width * leak(*below_);
-}
-
-void BeamSearch::evaluate(Choice& choice) noexcept {
-  const int count = choice.slots.count;
-  choice.cost = 1;
-  for (int slot = 0; slot < count; ++slot) {
-    load(choice.slots[slot].beam, choice.basis[slot]);
-    const float left = orthonormalize(choice.basis.all(), slot);
-    if (left * left < kMinLeft) choice.cost += 10;
-  }
-  multiply(choice.basis.slice(0, count), covariance_.all(), choice.through.slice(0, count));
-  for (int slot = 0; slot < count; ++slot) {
-    const float energy = choice.energy[slot] = row_dot(choice.basis[slot], choice.through[slot]);
-    choice.cost += change_cost(slot, choice.slots[slot].beam, choice.basis[slot], energy) -
-                   (1 - costs_.noise[slot]) * energy;
-    for (int j = 0; j < slot; ++j) {
-      const float c = row_dot(choice.basis[j], choice.through[slot]);
-      const float n = costs_.noise[slot] + costs_.noise[j];
-      choice.cost += kCross * n * c * c;
-    }
-  }
-}
-
-void BeamSearch::consider(const SlotList& slots) noexcept {
-  if (best_.cost < kInfinity && slots == best_.slots) return;
-  trial_.slots = slots;
-  evaluate(trial_);
-  if (trial_.cost < best_.cost) std::swap(trial_, best_);
-}
-
-void BeamSearch::project_out(const SlotList& slots, int skipped) noexcept {
-  int rows = 0;
-  for (int slot = 0; slot < slots.count; ++slot) {
-    if (slot == skipped) continue;
-    load(slots[slot].beam, others_[rows]);
-    orthonormalize(others_.all(), rows++);
-  }
-  projector_.clear();
-  correlate_add(others_.slice(0, rows), others_.slice(0, rows), projector_.all());
-  for (int i = 0; i < projector_.rows(); ++i) {
-    row_scale(-1, projector_[i]);
-    projector_[i][i] += 1;
-  }
-}
-
-int BeamSearch::best_beam(int slot, bool in_order) noexcept {
-  int best = 0;
-  float best_gain = -kInfinity;
-  int peak = -1;
-  float peak_energy = -kInfinity;
-  const auto scan = [&](ConstRows atoms, const int* beams) {
-    multiply(atoms, projector_.all(), rest_.slice(0, atoms.rows));
-    multiply(rest_.slice(0, atoms.rows), covariance_.all(), through_.slice(0, atoms.rows));
-    for (int i = 0; i < atoms.rows; ++i) {
-      const float left = row_dot(rest_[i], rest_[i]);
-      if (left < 1.1f * kMinLeft) continue;
-      const float raw = row_dot(rest_[i], through_[i]);
-      const float energy = raw / (left + kLeftFloor) * (1 + kLeftFloor);
-      if (is_direction(beams[i]) && energy > peak_energy) peak_energy = energy, peak = beams[i];
-      float gain = (1 - costs_.noise[slot]) * energy;
-      if (gain <= best_gain) continue;
-      if (in_order) {
-        row_scale(1 / std::sqrt(left), rest_[i]);
-        gain -= change_cost(slot, beams[i], rest_[i], raw / left);
-      } else {
-        gain -= costs_.bit * static_cast<float>(bits(slot, beams[i]));
-      }
-      if (gain > best_gain) best_gain = gain, best = beams[i];
-    }
-  };
-  std::array<int, 32> beams{};
-  int count = 0;
-  const auto add = [&](int beam) {
-    load(beams[count] = beam, near_[count]);
-    ++count;
-  };
-  const auto add_around = [&](int beam, int reach) {
-    if (!is_direction(beam)) return;
-    for (int r = -1; r <= 1; ++r)
-      for (int p = -1; p <= 1; ++p) {
-        if (r == 0 && p == 0) continue;
-        if (const auto next = step_beam(beam, {r * reach, p * reach})) add(*next);
-      }
-  };
-  if (slot < previous_->slots.count) {
-    if (in_order) add(previous_->slots[slot].beam);
-    add_around(previous_->slots[slot].beam, 1);
-  }
-  if (slot < below_->slots.count) add(below_->slots[slot].beam);
-  scan(near_.slice(0, count), beams.data());
-  scan(bands_[band_].coarse.all(), coarse_beams_.data());
-  for (int reach = kRefine; reach > 0; --reach) {
-    count = 0;
-    add_around(peak, reach);
-    scan(near_.slice(0, count), beams.data());
-  }
-  return best;
-}
-
-SlotList BeamSearch::greedy(SlotList slots, int count) noexcept {
-  slots.count = std::min(slots.count, count);
-  while (slots.count < count) {
-    project_out(slots, -1);
-    slots[slots.count] = {best_beam(slots.count, true), 0};
-    ++slots.count;
-  }
-  return slots;
-}
-
-SlotList BeamSearch::arranged(const SlotList& slots) const noexcept {
-  const auto near = [](int a, int b) {
-    if (!is_direction(a) || !is_direction(b)) return a == b ? 1.0f : 0.06f;
-    const float c = (1 + dot(grid_direction(a), grid_direction(b))) / 2;
-    return c * c * c * c;
-  };
-  const auto fit = [&](int slot, int beam) {
-    float sum = 0;
-    for (const Choice* other : {previous_, below_}) {
-      if (slot < other->slots.count) sum += near(other->slots[slot].beam, beam);
-    }
-    return sum;
-  };
-  SlotList out = slots;
-  for (int pass = 0; pass < 2; ++pass)
-    for (int i = 0; i < out.count; ++i)
-      for (int j = i + 1; j < out.count; ++j) {
-        if (fit(i, out[j].beam) + fit(j, out[i].beam) > fit(i, out[i].beam) + fit(j, out[j].beam))
-          std::swap(out[i], out[j]);
-      }
-  return out;
+BeamSearch::BeamSearch(const StreamConfig& config, bool all_key)
+    : config_(config), all_key_(all_key), dictionary_(config) {
+  const int harmonics = config.scene.harmonics();
+  const int seeds = static_cast<int>(dictionary_.seeds().size());
+  trial_.units = trial_.images = Matrix(config.slots, harmonics);
+  below_ = best_ = trial_;
+  chosen_.assign(kBands, trial_);
+  covariance_ = projector_ = Matrix(harmonics, harmonics);
+  seed_images_ = Matrix(harmonics, seeds);
+  seed_state_ = probed_ = Matrix(2, seeds);
+  probes_ = Matrix(2, harmonics);
+  candidate_rows_ = candidate_rests_ = candidate_images_ = Matrix(kMaxCandidates, harmonics);
 }
 
 SlotList BeamSearch::choose(int band, ConstRows covariance, int count,
                             const SearchCosts& costs) noexcept {
   band_ = band;
   costs_ = costs;
-  Band& state = bands_[band];
-  const int q = covariance_.rows();
-  float total = 1e-30f;
-  for (int i = 0; i < q; ++i) total += state.weights[i] * state.weights[i] * covariance[i][i];
-  for (int i = 0; i < q; ++i)
-    for (int j = 0; j < q; ++j)
-      covariance_[i][j] = covariance[i][j] * (state.weights[i] / total) * state.weights[j];
-  before_ = band > 0 ? bands_[band - 1].last : none_;
-  previous_ = &state.last;
-  below_ = &before_;
-  for (Choice* other : {&state.last, &before_}) {
-    const int n = other->slots.count;
-    multiply(other->basis.slice(0, n), covariance_.all(), other->through.slice(0, n));
-    for (int slot = 0; slot < n; ++slot)
-      other->energy[slot] = row_dot(other->basis[slot], other->through[slot]);
+  set_covariance(covariance);
+  if (band > 0) {
+    below_ = chosen_[band - 1];
+  } else {
+    below_.slots = {};
   }
+  measure(below_);
+  measure(chosen_[band]);
+
   best_.cost = kInfinity;
-  consider(greedy(previous_->slots, count));
-  if (kUseBelow && band > 0) consider(greedy(below_->slots, count));
-  if (kUseFresh) {
-    const SlotList fresh = greedy({}, count);
-    consider(fresh);
-    if (kUseArranged) consider(arranged(fresh));
+  consider(chosen_[band].slots, count);
+  if (kUseBelow && below_.slots != chosen_[band].slots) consider(below_.slots, count);
+  if (count > 0) consider({}, count);
+  if (kPartial && count > 1) {
+    SlotList s = chosen_[band].slots;
+    s.count = std::min(s.count, kPartial == 1 ? 1 : count - 1);
+    consider(s, count);
   }
-  for (int pass = 0; pass < kPasses; ++pass) {
-    for (int slot = 0; slot < count; ++slot) {
-      SlotList slots = best_.slots;
-      project_out(slots, slot);
-      slots[slot].beam = best_beam(slot, false);
-      consider(slots);
-      for (const Choice* other : {previous_, below_}) {
-        if (slot >= other->slots.count) continue;
-        slots[slot] = other->slots[slot];
-        consider(slots);
-      }
+  std::swap(chosen_[band], best_);
+  return chosen_[band].slots;
+}
+
+SlotList BeamSearch::impose(int band, const BandDirections& sources) noexcept {
+  band_ = band;
+  begin_choice();
+  for (int source = 0; source < sources.count && trial_.slots.count + 1 < config_.slots; ++source) {
+    if (append(nearest_beam(sources.directions[source]))) {
+      trial_.slots[trial_.slots.count - 1].directness = kMaxDirectness;
     }
   }
-  if (best_.cost > 5) {
-    best_.slots = greedy({}, count);
-    evaluate(best_);
+  for (const int beam : dictionary_.seeds()) {
+    if (append(beam)) break;
   }
-  state.last = best_;
-  return best_.slots;
+  return trial_.slots;
+}
+
+void BeamSearch::set_covariance(ConstRows covariance) noexcept {
+  const std::span<const float> weights = dictionary_.weights(band_);
+  float total = std::numeric_limits<float>::min();
+  for (int acn = 0; acn < covariance.rows; ++acn) {
+    total += weights[acn] * weights[acn] * covariance[acn][acn];
+  }
+  for (int acn = 0; acn < covariance.rows; ++acn) {
+    row_multiply(covariance[acn], weights, covariance_[acn]);
+    row_scale(weights[acn] / total, covariance_[acn]);
+  }
+}
+
+void BeamSearch::measure(Choice& choice) noexcept {
+  const int count = choice.slots.count;
+  multiply(choice.units.slice(0, count), covariance_.all(), choice.images.slice(0, count));
+  for (int slot = 0; slot < count; ++slot) {
+    choice.energies[slot] = row_dot(choice.units[slot], choice.images[slot]);
+  }
+}
+
+// Completes a list greedily, and keeps it if it is the best so far.
+void BeamSearch::consider(const SlotList& start, int count) noexcept {
+  begin_choice();
+  for (int slot = 0; slot < count; ++slot) {
+    if (slot < start.count && append(start[slot].beam)) continue;
+    if (!append(best_beam())) break;
+  }
+  if (trial_.cost < best_.cost) std::swap(trial_, best_);
+}
+
+void BeamSearch::begin_choice() noexcept {
+  trial_.slots.count = 0;
+  trial_.cost = 0;
+  seeds_updated_ = -1;
+}
+
+bool BeamSearch::append(int beam) noexcept {
+  const int slot = trial_.slots.count;
+  const std::span<float> unit = trial_.units[slot];
+  dictionary_.load(band_, beam, unit);
+  const float left = orthonormalize(trial_.units.all(), slot);
+  if (left * left < kLeastLeft / 2) return false;
+
+  multiply(trial_.units.slice(slot, 1), covariance_.all(), trial_.images.slice(slot, 1));
+  const float energy = row_dot(unit, trial_.images[slot]);
+  trial_.cost += change_cost(slot, beam, unit, energy) - (1 - costs_.noise[slot]) * energy;
+  for (int before = 0; before < slot; ++before) {
+    const float shared = row_dot(trial_.units[before], trial_.images[slot]);
+    trial_.cost += kSharedSource * (costs_.noise[slot] + costs_.noise[before]) * shared * shared;
+  }
+  trial_.energies[slot] = energy;
+  trial_.slots[trial_.slots.count++] = {beam, 0};
+  return true;
+}
+
+// Tracks, for the part of each seed that the trial's beams leave, its length and what it picks
+// up. Taking out one more beam changes both by terms of rank one.
+void BeamSearch::update_seeds() noexcept {
+  const ConstRows seeds = dictionary_.seed_columns(band_);
+  const std::span<float> energies = seed_state_[kSeedEnergy];
+  const std::span<float> left = seed_state_[kSeedLeft];
+  if (seeds_updated_ < 0) {
+    multiply(covariance_.all(), seeds, seed_images_.all());
+    seed_state_.clear();
+    column_products_add(seeds, seed_images_.all(), seed_state_.slice(kSeedEnergy, 1));
+    std::ranges::fill(left, 1.0f);
+    projector_.clear();
+    for (int acn = 0; acn < projector_.rows(); ++acn) projector_[acn][acn] = 1;
+    seeds_updated_ = 0;
+  }
+  for (; seeds_updated_ < trial_.slots.count; ++seeds_updated_) {
+    const int slot = seeds_updated_;
+    const std::span<const float> unit = trial_.units[slot];
+    multiply(trial_.images.slice(slot, 1), projector_.all(), probes_.slice(1, 1));
+    row_scale(-2, probes_[1]);
+    row_add(trial_.energies[slot], unit, probes_[1]);
+    std::ranges::copy(unit, probes_[0].begin());
+    multiply(probes_.all(), seeds, probed_.all());
+    row_multiply(probed_[0], probed_[1], probed_[1]);
+    row_add(1, probed_[1], energies);
+    row_multiply(probed_[0], probed_[0], probed_[0]);
+    row_add(-1, probed_[0], left);
+    for (int acn = 0; acn < projector_.rows(); ++acn) row_add(-unit[acn], unit, projector_[acn]);
+  }
+}
+
+// The neighbours' beams, a step from the last one, the best harmonic, and the strongest direction.
+int BeamSearch::best_beam() noexcept {
+  update_seeds();
+  const int slot = trial_.slots.count;
+  const int previous = beam_in(chosen_[band_].slots, slot);
+  const int harmonic_seeds = dictionary_.first_direction_seed();
+  Pick best = {best_seed(0, harmonic_seeds), -kInfinity};
+  propose(best.beam);
+  propose(previous);
+  propose(beam_in(below_.slots, slot));
+  propose(best_seed(harmonic_seeds, seed_state_.columns()));
+  propose_around(previous, 1);
+  int peak = try_candidates(best);
+  for (int reach = kMaxStep; reach > 0 && is_direction(peak); --reach) {
+    propose(peak);
+    propose_around(peak, reach);
+    peak = try_candidates(best);
+  }
+  return best.beam;
+}
+
+int BeamSearch::best_seed(int first, int last) const noexcept {
+  const std::span<const float> energies = seed_state_[kSeedEnergy];
+  const std::span<const float> left = seed_state_[kSeedLeft];
+  int best = first;
+  float most = -1;
+  for (int seed = first; seed < last; ++seed) {
+    if (energies[seed] > most * (left[seed] + kLeftBias) && left[seed] > kLeastLeft) {
+      most = energies[seed] / (left[seed] + kLeftBias);
+      best = seed;
+    }
+  }
+  return dictionary_.seeds()[best];
+}
+
+void BeamSearch::propose(int beam) noexcept {
+  dictionary_.load(band_, beam, candidate_rows_[candidate_count_]);
+  candidates_[candidate_count_++] = beam;
+}
+
+void BeamSearch::propose_around(int beam, int reach) noexcept {
+  if (!is_direction(beam)) return;
+  const int most_rings = config_.scene.full_order == 0 ? 0 : reach;
+  for (int rings = -most_rings; rings <= most_rings; rings += reach) {
+    for (int points = -reach; points <= reach; points += reach) {
+      if (rings == 0 && points == 0) continue;
+      if (const auto next = step_beam(beam, {rings, points})) propose(*next);
+    }
+  }
+}
+
+// Improves `best` from the proposals, and returns the direction among them that picks up most.
+int BeamSearch::try_candidates(Pick& best) noexcept {
+  const int slot = trial_.slots.count;
+  const int count = std::exchange(candidate_count_, 0);
+  const Rows rests = candidate_rests_.slice(0, count);
+  const Rows images = candidate_images_.slice(0, count);
+  multiply(candidate_rows_.slice(0, count), projector_.all(), rests);
+  multiply(rests, covariance_.all(), images);
+
+  Pick peak = {0, -kInfinity};
+  for (int i = 0; i < count; ++i) {
+    const int beam = candidates_[i];
+    const float left = row_dot(rests[i], rests[i]);
+    if (left < kLeastLeft) continue;
+    const float picked_up = row_dot(rests[i], images[i]);
+    const float biased = picked_up * (1 + kLeftBias) / (left + kLeftBias);
+    if (is_direction(beam) && biased > peak.gain) peak = {beam, biased};
+
+    float gain = (1 - costs_.noise[slot]) * biased;
+    if (gain <= best.gain) continue;
+    row_scale(1 / std::sqrt(left), rests[i]);
+    gain -= change_cost(slot, beam, rests[i], picked_up / left);
+    if (gain > best.gain) best = {beam, gain};
+  }
+  return peak.beam;
+}
+
+float BeamSearch::change_cost(int slot, int beam, std::span<const float> unit,
+                              float energy) const noexcept {
+  // The error is of second order in the difference d of the two beams: |d|^2 d C d'.
+  const auto leak = [&](const Choice& other) {
+    if (slot >= other.slots.count) return 0.0f;
+    const float distance = 2 - 2 * row_dot(unit, other.units[slot]);
+    const float differs = energy + other.energies[slot] - 2 * row_dot(unit, other.images[slot]);
+    return distance * std::max(differs, 0.0f);
+  };
+  const auto bins = static_cast<float>(config_.framing.band(band_).size());
+  const float fine = kFineKnee / (kFineKnee + costs_.noise[0]);
+  return costs_.bit * static_cast<float>(bits(slot, beam)) +
+         (kBlockLeak + kFineLeak * fine) * leak(chosen_[band_]) +
+         (kBandLeak + kFineBand * fine) / bins * leak(below_);
+}
+
+// Round figures, not the code lengths: those are trained on what this search chooses.
+int BeamSearch::bits(int slot, int beam) const noexcept {
+  const int previous = all_key_ ? 0 : beam_in(chosen_[band_].slots, slot);
+  const int below = beam_in(below_.slots, slot);
+  if (beam == previous) return 1;
+  if (beam == below) return 3;
+  if (!is_direction(beam)) return 11;
+  if (step_between(previous, beam) || step_between(below, beam)) return 9;
+  return coarse_index(beam) ? 12 : 17;
 }
 
 }  // namespace bearing

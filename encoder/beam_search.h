@@ -1,59 +1,86 @@
+// Chooses each band's beams by greedy orthogonal least squares: slot by slot, the beam that takes
+// most of what the earlier ones left, less what it costs to change to it.
 #pragma once
 
 #include <array>
 #include <vector>
 
-#include "codec/matrix.h"
 #include "codec/parameters.h"
+#include "encoder/beam_dictionary.h"
+#include "encoder/input_model.h"
 
 namespace bearing {
 
-// What a choice of beams is charged for, each as a share of the band's energy.
+// What the rate makes of a choice, in shares of the band's energy.
 struct SearchCosts {
-  std::array<float, kMaxSlots> noise{};  // that Opus adds to each slot, as a share of the slot
-  float bit = 0;                         // a bit of metadata
+  std::array<float, kMaxSlots> noise{};  // that Opus adds to each slot, as a share of that slot
+  float bit = 0;                         // the worth of one bit of metadata
 };
 
 class BeamSearch {
  public:
-  explicit BeamSearch(const StreamConfig& config);
+  // With `all_key`, repeating the previous block saves no metadata.
+  BeamSearch(const StreamConfig& config, bool all_key);
 
-  // Call for each band in turn, from the lowest.
+  // Call one of these two for the bands of a block in turn, from the lowest.
   SlotList choose(int band, ConstRows covariance, int count, const SearchCosts& costs) noexcept;
 
+  // The nearest beams to some directions, then the lowest harmonic that they leave room for.
+  SlotList impose(int band, const BandDirections& sources) noexcept;
+
  private:
+  // A list of beams, measured against the present covariance.
   struct Choice {
     SlotList slots;
-    Matrix basis, through;
-    std::array<float, kMaxSlots> energy{};
+    Matrix units;   // the beams, orthonormal
+    Matrix images;  // units * covariance
+    std::array<float, kMaxSlots> energies{};
     float cost = 0;
   };
-  struct Band {
-    std::vector<float> weights;
-    Matrix coarse;
-    Choice last;
+
+  struct Pick {
+    int beam;
+    float gain;
   };
 
-  void load(int beam, std::span<float> row) const noexcept;
-  void evaluate(Choice& choice) noexcept;
-  void consider(const SlotList& slots) noexcept;
-  float change_cost(int slot, int beam, std::span<const float> unit, float energy) const noexcept;
-  int bits(int slot, int beam) const noexcept;
-  void project_out(const SlotList& slots, int skipped) noexcept;
-  int best_beam(int slot, bool in_order) noexcept;
-  SlotList greedy(SlotList slots, int count) noexcept;
-  SlotList arranged(const SlotList& slots) const noexcept;
+  static constexpr int kMaxCandidates = 16;
+
+  void set_covariance(ConstRows covariance) noexcept;
+  void measure(Choice& choice) noexcept;
+  void consider(const SlotList& start, int count) noexcept;
+
+  void begin_choice() noexcept;
+  bool append(int beam) noexcept;
+  void update_seeds() noexcept;
+  int best_beam() noexcept;
+  [[nodiscard]] int best_seed(int first, int last) const noexcept;
+  void propose(int beam) noexcept;
+  void propose_around(int beam, int reach) noexcept;
+  int try_candidates(Pick& best) noexcept;
+
+  [[nodiscard]] float change_cost(int slot, int beam, std::span<const float> unit,
+                                  float energy) const noexcept;
+  [[nodiscard]] int bits(int slot, int beam) const noexcept;
 
   StreamConfig config_;
-  Matrix steering_;
-  std::vector<int> coarse_beams_;
-  std::vector<Band> bands_;
+  bool all_key_;
+  BeamDictionary dictionary_;
+  std::vector<Choice> chosen_;  // by band: in this block below `band_`, in the last one from it up
+
+  // The band in hand.
   int band_ = 0;
   SearchCosts costs_;
-  Matrix covariance_, others_, others_t_, projector_, near_, rest_, through_;
-  const Choice* previous_ = nullptr;
-  const Choice* below_ = nullptr;
-  Choice best_, trial_, before_, none_;
+  Matrix covariance_;  // weighted, with a trace of 1
+  Choice below_, best_, trial_;
+
+  // What `trial_` leaves.
+  Matrix projector_;
+  int seeds_updated_ = 0;  // slots that the next two account for
+  Matrix seed_images_, seed_state_, probes_, probed_;
+
+  int candidate_count_ = 0;
+  std::array<int, kMaxCandidates> candidates_{};
+  Matrix candidate_rows_, candidate_rests_, candidate_images_;
 };
 
 }  // namespace bearing

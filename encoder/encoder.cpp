@@ -30,7 +30,7 @@ Encoder::Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& setti
     : channels_(input->channels()),
       plan_(plan_rate(input->shape(), input->framing(), settings)),
       scene_(std::move(input), plan_),
-      packets_(plan_, settings),
+      packets_(plan_),
       sink_(std::move(sink)),
       block_(static_cast<std::size_t>(config().framing.block()) * channels_) {}
 
@@ -79,11 +79,11 @@ void Encoder::start() {
 void Encoder::encode_block(std::span<const float> samples, std::int64_t end,
                            int length_correction) {
   position_ += config().framing.block();
-  const bool key = packets_.next_is_key();
   const bool last = position_ >= end;
   scene_.process(samples, transport_);
-  const Bytes packet = packets_.encode(transport_, last ? length_correction : 0);
-  sink_({packet, std::min(position_, end), key, last});
+  packets_.begin(transport_, last ? length_correction : 0);
+  for (int stream = 0; stream < config().streams(); ++stream) packets_.encode_stream(stream);
+  sink_({packets_.finish(), std::min(position_, end), transport_.key, last});
 }
 
 }  // namespace bearing

@@ -3,7 +3,7 @@
 #include <opus.h>
 
 #include <algorithm>
-#include <cmath>
+#include <limits>
 #include <new>
 #include <string>
 
@@ -13,11 +13,10 @@ namespace bearing {
 namespace {
 
 constexpr int kFrameSamples = 960;
-constexpr int kMaxFrameBytes = 1275;
+constexpr int kMostFrameBytes = 640;  // for each channel; CELT has no use for more
+
+// The levels above add an analysis of tones, for a third more time and 0.3 % less error.
 constexpr int kComplexity = 6;
-constexpr int kVbr = 0;
-constexpr int kConstrained = 0;
-constexpr int kLossPercent = 0;
 
 int bandwidth_code(int bandwidth_hz) {
   if (bandwidth_hz <= 4000) return OPUS_BANDWIDTH_NARROWBAND;
@@ -31,21 +30,18 @@ bool is_silent(std::span<const float> samples) {
 
 }  // namespace
 
-OpusStream::OpusStream(Framing framing, int first_channel, int channels, bool cbr)
+OpusStream::OpusStream(Framing framing, int first_channel, int channels)
     : framing_(framing),
       first_channel_(first_channel),
       channels_(channels),
-      cbr_(cbr),
       opus_(opus_encoder_create(kSampleRate, channels, OPUS_APPLICATION_RESTRICTED_LOWDELAY,
                                 nullptr)),
       samples_(static_cast<std::size_t>(framing.block()) * channels),
-      packet_(3 + framing.block() / kFrameSamples * kMaxFrameBytes) {
+      packet_(usable_bytes(std::numeric_limits<int>::max())) {
   if (!opus_) throw std::bad_alloc();
   opus_encoder_ctl(opus_.get(), OPUS_SET_COMPLEXITY(kComplexity));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR(cbr ? 0 : kVbr));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR_CONSTRAINT(kConstrained));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR(0));
   opus_encoder_ctl(opus_.get(), OPUS_SET_FORCE_CHANNELS(channels));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_PACKET_LOSS_PERC(kLossPercent));
 }
 
 void OpusStream::load(std::span<const float> transport) noexcept {
@@ -63,19 +59,22 @@ void OpusStream::load(std::span<const float> transport) noexcept {
   ended_silent_ = is_silent(std::span(samples_).last(std::size_t{kOpusDelay} * channels_));
 }
 
-Bytes OpusStream::encode(float bytes, int bandwidth_hz) {
+int OpusStream::usable_bytes(int bytes) const noexcept {
+  const int frames = framing_.block() / kFrameSamples;
+  return 1 + frames * std::min((bytes - 1) / frames, std::min(kMostFrameBytes * channels_, 1275));
+}
+
+Bytes OpusStream::encode(int bytes, int bandwidth_hz) {
   if (idle_) {
     constexpr int kFullBandCelt20Ms = 31 << 3;
     packet_[0] =
         kFullBandCelt20Ms | (channels_ == 2 ? 4 : 0) | (framing_.block() / kFrameSamples - 1);
     return Bytes(packet_).first(1);
   }
-  const float bitrate = bytes * 8 * kSampleRate / static_cast<float>(framing_.block());
-  const int room = static_cast<int>(packet_.size());
-  opus_encoder_ctl(opus_.get(), OPUS_SET_BITRATE(static_cast<int>(std::lround(bitrate))));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_BITRATE(bytes * 8 * kSampleRate / framing_.block()));
   opus_encoder_ctl(opus_.get(), OPUS_SET_BANDWIDTH(bandwidth_code(bandwidth_hz)));
-  const int size = opus_encode_float(opus_.get(), samples_.data(), framing_.block(), packet_.data(),
-                                     cbr_ ? std::min(static_cast<int>(bytes), room) : room);
+  const int size =
+      opus_encode_float(opus_.get(), samples_.data(), framing_.block(), packet_.data(), bytes);
   if (size < 0) throw Error(std::string("libopus failed: ") + opus_strerror(size));
   return Bytes(packet_).first(size);
 }

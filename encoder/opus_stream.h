@@ -13,10 +13,11 @@ struct OpusEncoder;
 namespace bearing {
 
 // One transport channel, or the head-locked pair, through libopus. It is held to CELT at a given
-// bandwidth: SILK and Opus's own choice of bandwidth would both unbalance the channels.
+// bandwidth: SILK and Opus's own choice of bandwidth would both unbalance the channels. Its
+// own rate control is off too, since only the allocator knows what a channel is worth.
 class OpusStream {
  public:
-  OpusStream(Framing framing, int first_channel, int channels, bool cbr);
+  OpusStream(Framing framing, int first_channel, int channels);
 
   // Picks its channels out of one interleaved block.
   void load(std::span<const float> transport) noexcept;
@@ -24,8 +25,11 @@ class OpusStream {
   // Whether that block, and the end of the last which Opus still holds, are digital silence.
   [[nodiscard]] bool idle() const noexcept { return idle_; }
 
-  // An idle block gives empty frames. In CBR `bytes` is a limit, otherwise an aim.
-  Bytes encode(float bytes, int bandwidth_hz);
+  // The largest packet within `bytes` that has equal frames, which need no sizes.
+  [[nodiscard]] int usable_bytes(int bytes) const noexcept;
+
+  // An idle block gives empty frames.
+  Bytes encode(int bytes, int bandwidth_hz);
 
  private:
   struct Destroy {
@@ -34,7 +38,6 @@ class OpusStream {
 
   Framing framing_;
   int first_channel_, channels_;
-  bool cbr_;
   std::unique_ptr<OpusEncoder, Destroy> opus_;
   std::vector<float> samples_;
   std::vector<std::uint8_t> packet_;

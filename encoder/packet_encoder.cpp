@@ -3,66 +3,107 @@
 #include <algorithm>
 #include <cmath>
 
+#include "codec/ogg_writer.h"
 #include "codec/packet.h"
 
 namespace bearing {
 namespace {
 
-constexpr int kKeyIntervalSamples = 46080;
-constexpr float kRepaySeconds = 0.7f;
-constexpr float kDriftRate = 0.04f;
+constexpr float kFileHeaderBytes = 110;
+constexpr int kSideAveragePackets = 20;
+
+// A debt is repaid at this pace. Credit is capped, so that sound after silence does not burst.
+constexpr float kRepayS = 0.6f;
+constexpr float kMostCreditS = 0.25f;
+
+constexpr int kLeastStreamBytes = 7;
 
 }  // namespace
 
-PacketEncoder::PacketEncoder(const RatePlan& plan, const EncoderSettings& settings)
+PacketEncoder::PacketEncoder(const RatePlan& plan)
     : plan_(plan),
-      cbr_(settings.cbr),
-      key_interval_(settings.all_key ? 1 : kKeyIntervalSamples / plan.config.framing.block()),
-      packet_bytes_(static_cast<float>(plan.bitrate) / 8 *
-                    static_cast<float>(plan.config.framing.block()) / kSampleRate),
-      debt_bytes_(110 + packet_bytes_) {
+      // The pre-skip and the last packet's padding add about one packet to a file.
+      debt_bytes_(kFileHeaderBytes + plan.packet_bytes()),
+      jobs_(plan.config.streams()),
+      coded_(plan.config.streams()) {
   const StreamConfig& config = plan.config;
-  if (config.scene.head_locked) streams_.emplace_back(config.framing, config.slots, 2, cbr_);
-  for (int slot = 0; slot < config.slots; ++slot)
-    streams_.emplace_back(config.framing, slot, 1, cbr_);
-  coded_.resize(streams_.size());
+  if (config.scene.head_locked) streams_.emplace_back(config.framing, config.slots, 2);
+  for (int slot = 0; slot < config.slots; ++slot) streams_.emplace_back(config.framing, slot, 1);
 }
 
-Bytes PacketEncoder::encode(const TransportBlock& block, int length_correction) {
+void PacketEncoder::begin(const TransportBlock& block, int length_correction) {
   const StreamConfig& config = plan_.config;
-  const Bytes metadata =
-      metadata_.write({next_is_key(), kFormatVersion, config, length_correction}, block.parameters);
-  ++packets_;
-  const float seconds = static_cast<float>(config.framing.block()) / kSampleRate;
-  const float container = 1 + packet_bytes_ / 255 + 27 * seconds;
-  const float side = container + static_cast<float>(metadata.size() + 2 + streams_.size());
-  side_bytes_ += (side - side_bytes_) / std::min<float>(packets_, 20);
-  float audio = (packet_bytes_ - side_bytes_ - debt_bytes_ * seconds / kRepaySeconds) *
-                block.allocation.demand / drift_;
-  audio = std::max(audio, 0.3f * packet_bytes_);
-  if (cbr_)
-    audio = std::floor(packet_bytes_ - container) -
-            max_join_overhead(config.streams(), metadata.size(), packet_bytes_);
-  const int first = config.scene.head_locked ? 1 : 0;
-  const float locked =
-      static_cast<float>(plan_.head_locked_bitrate) / static_cast<float>(plan_.bitrate);
-  float asked = 0, spent = 0;
-  for (int i = 0; i < config.streams(); ++i) {
-    streams_[i].load(block.samples);
-    const float bytes = std::max(
-        12.0f, audio * (i < first ? locked : (1 - locked) * block.allocation.shares[i - first]));
-    coded_[i] =
-        streams_[i].encode(bytes, i < first ? 20000 : block.allocation.bandwidth_hz[i - first]);
-    if (!streams_[i].idle()) asked += bytes, spent += static_cast<float>(coded_[i].size());
+  coded_metadata_ =
+      metadata_.write({block.key, kFormatVersion, config, length_correction}, block.parameters);
+  for (OpusStream& stream : streams_) stream.load(block.samples);
+
+  const int first_slot = config.streams() - config.slots;
+  float slots_share = 0;
+  for (int slot = 0; slot < config.slots; ++slot) {
+    const float share = streams_[first_slot + slot].idle() ? 0 : block.allocation.shares[slot];
+    jobs_[first_slot + slot] = {0, block.allocation.bandwidths_hz[slot], share};
+    slots_share += share;
   }
-  join_packet(coded_, metadata, packet_);
-  if (asked > 0)
-    drift_ += std::max(kDriftRate, 1.0f / (packets_ + 2)) *
-              (std::clamp(spent / asked, 0.5f, 2.0f) - drift_);
-  debt_bytes_ =
-      std::max(debt_bytes_ + static_cast<float>(packet_.size()) + container - packet_bytes_,
-               -0.3f * packet_bytes_ / seconds);
+  if (config.scene.head_locked) {
+    const float share =
+        std::max(slots_share, 1.0f) * plan_.head_locked_share / (1 - plan_.head_locked_share);
+    jobs_[0] = {0, kBandEdgesHz.back(), streams_[0].idle() ? 0 : share};
+  }
+  share_out(audio_bytes(block.allocation.demand));
+}
+
+void PacketEncoder::encode_stream(int stream) {
+  coded_[stream] = streams_[stream].encode(jobs_[stream].bytes, jobs_[stream].bandwidth_hz);
+}
+
+Bytes PacketEncoder::finish() {
+  join_packet(coded_, coded_metadata_, packet_, plan_.cbr ? constant_packet_bytes() : 0);
+  const auto size = static_cast<float>(packet_.size());
+  debt_bytes_ = std::max(debt_bytes_ + size + container_bytes(size) - plan_.packet_bytes(),
+                         -kMostCreditS * static_cast<float>(plan_.bitrate) / 8);
   return packet_;
+}
+
+// A file has about one page a second.
+float PacketEncoder::container_bytes(float packet_bytes) const noexcept {
+  return static_cast<float>(ogg_lacing_bytes(static_cast<std::size_t>(packet_bytes))) +
+         kOggPageHeaderBytes * plan_.config.framing.block_s();
+}
+
+std::size_t PacketEncoder::constant_packet_bytes() const noexcept {
+  return static_cast<std::size_t>(plan_.packet_bytes() - container_bytes(plan_.packet_bytes()));
+}
+
+int PacketEncoder::audio_bytes(float demand) noexcept {
+  const std::size_t size = constant_packet_bytes();
+  const std::size_t joining =
+      max_join_overhead(plan_.config.streams(), coded_metadata_.size(), size);
+  if (plan_.cbr) return static_cast<int>(size) - static_cast<int>(joining);
+
+  packets_ = std::min(packets_ + 1, kSideAveragePackets);
+  const auto side = static_cast<float>(coded_metadata_.size() + 2 + streams_.size());
+  side_bytes_ += (side - side_bytes_) / static_cast<float>(packets_);
+  const float average = static_cast<float>(size) - side_bytes_;
+  const float repaid = debt_bytes_ * plan_.config.framing.block_s() / kRepayS;
+  return static_cast<int>(demand * std::max(average - repaid, average / 2));
+}
+
+// Every sounding stream gets the least that Opus can work with, and what one cannot use passes on.
+void PacketEncoder::share_out(int bytes) noexcept {
+  float shares = 0;
+  for (std::size_t stream = 0; stream < jobs_.size(); ++stream) {
+    shares += jobs_[stream].share;
+    bytes -= streams_[stream].idle() ? 1 : kLeastStreamBytes;
+  }
+  for (std::size_t stream = 0; stream < jobs_.size(); ++stream) {
+    Job& job = jobs_[stream];
+    if (streams_[stream].idle()) continue;
+    const float part = job.share > 0 ? std::min(job.share / shares, 1.0f) : 0;
+    job.bytes = streams_[stream].usable_bytes(
+        kLeastStreamBytes + static_cast<int>(part * static_cast<float>(std::max(bytes, 0))));
+    bytes -= job.bytes - kLeastStreamBytes;
+    shares = std::max(shares - job.share, 1e-6f);
+  }
 }
 
 }  // namespace bearing

@@ -12,24 +12,40 @@ namespace bearing {
 // The second half of the encoder: metadata, Opus, and keeping the file to its bitrate.
 class PacketEncoder {
  public:
-  PacketEncoder(const RatePlan& plan, const EncoderSettings& settings);
+  explicit PacketEncoder(const RatePlan& plan);
 
-  [[nodiscard]] bool next_is_key() const noexcept { return packets_ % key_interval_ == 0; }
+  // Takes what it needs of a block, and gives each stream its bytes.
+  void begin(const TransportBlock& block, int length_correction);
 
-  // The bytes last until the next call.
-  Bytes encode(const TransportBlock& block, int length_correction);
+  // Then call this for every stream, in any order and on any threads.
+  void encode_stream(int stream);
+
+  // The bytes last until the next begin().
+  Bytes finish();
 
   [[nodiscard]] const SymbolCounts& symbol_counts() const noexcept { return metadata_.counts(); }
 
  private:
+  struct Job {
+    int bytes = 0, bandwidth_hz = 0;
+    float share = 0;
+  };
+
+  [[nodiscard]] float container_bytes(float packet_bytes) const noexcept;
+  [[nodiscard]] std::size_t constant_packet_bytes() const noexcept;
+  int audio_bytes(float demand) noexcept;
+  void share_out(int bytes) noexcept;
+
   RatePlan plan_;
-  bool cbr_;
-  int key_interval_;
-  float packet_bytes_;
-  float debt_bytes_, drift_ = 1, side_bytes_ = 0;
-  std::int64_t packets_ = 0;
   MetadataWriter metadata_;
   std::vector<OpusStream> streams_;
+
+  float debt_bytes_;      // how far the file is ahead of its bitrate
+  float side_bytes_ = 0;  // a packet's average, outside its Opus frames
+  int packets_ = 0;       // in that average
+
+  Bytes coded_metadata_;
+  std::vector<Job> jobs_;
   std::vector<Bytes> coded_;
   std::vector<std::uint8_t> packet_;
 };

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "codec/beams.h"
 #include "codec/stft.h"
 #include "encoder/allocation.h"
+#include "encoder/band_encoder.h"
 #include "encoder/beam_search.h"
 #include "encoder/input_model.h"
 
@@ -14,6 +15,7 @@ namespace bearing {
 
 // One block between the two halves of the encoder.
 struct TransportBlock {
+  bool key = false;
   BlockParameters parameters;
   Allocation allocation;
   std::vector<float> samples;  // interleaved transport channels, one hop late
@@ -31,19 +33,25 @@ class SceneEncoder {
   void process(std::span<const float> samples, TransportBlock& block);
 
  private:
-  void encode_band(int band, BandParameters& parameters, BandLoad& load) noexcept;
+  void analyse(std::span<const float> samples) noexcept;
+  void observe() noexcept;
+  SlotList choose_slots(int band) noexcept;
+  void encode_bands(TransportBlock& block) noexcept;
+  void copy_head_locked() noexcept;
+  void synthesise(std::vector<float>& samples);
 
   std::unique_ptr<InputModel> input_;
-  StreamConfig config_;
+  RatePlan plan_;
   StftAnalysis analysis_;
   StftSynthesis synthesis_;
   std::vector<Spectrum> frames_, scene_, transport_;
-  std::vector<Matrix> covariances_, smoothed_, weights_;
-  std::vector<BandMatrices> matrices_;
-  BlockParameters last_;
+  std::vector<BandEncoder> bands_;
   Allocator allocator_;
   BeamSearch search_;
-  Matrix a_, b_, c_, ct_, ts_, up_, down_;
+
+  BlockParameters last_;
+  std::array<bool, kBands> audible_{};
+  int blocks_to_key_ = 0;
 };
 
 }  // namespace bearing

@@ -9,28 +9,50 @@
 namespace bearing {
 namespace {
 
-constexpr int kHeadLockedDefault = 64'000;
-constexpr int kHeadLockedMost = 256'000;
-constexpr int kLeastPerStream = 4'000;
+constexpr int kKeyIntervalSamples = 46080;  // 0.96 s
 
-constexpr float kSlotsAt64 = 4;
+// Bytes of a packet that the least of metadata and framing need, and each stream beside them.
+constexpr int kLeastSideBytes = 26;
+constexpr int kLeastStreamBytes = 12;
+
+constexpr float kSlotsAt64 = 4.6f;
 constexpr float kSlotGrowth = 0.58f;
+constexpr int kFlatness = 3;
 constexpr int kTaper = 4;
 
 int default_bitrate(SceneShape scene) {
-  return 64'000 * std::min(scene.order + 1, 4) * 3 / 4 +
-         (scene.head_locked ? kHeadLockedDefault : 0);
+  const int spatial = scene.order == 1 ? 96'000 : scene.order <= 3 ? 128'000 : 192'000;
+  return spatial + (scene.head_locked ? 64'000 : 0);
 }
 
-int slots_for(int bitrate, SceneShape scene) {
-  const float slots = kSlotsAt64 * std::pow(static_cast<float>(bitrate) / 64'000, kSlotGrowth);
-  return std::clamp(static_cast<int>(std::lround(slots)), 1,
-                    std::min(scene.present_harmonics(), kMaxSlots));
+int most_slots(SceneShape scene) { return std::min(scene.present_harmonics(), kMaxSlots); }
+
+// As many as a live room can use. The allocator leaves idle those that a scene does not need.
+int slots_for(float bitrate, SceneShape scene) {
+  const float slots = kSlotsAt64 * std::pow(bitrate / 64'000, kSlotGrowth);
+  return std::clamp(static_cast<int>(std::lround(slots)), 1, most_slots(scene));
+}
+
+// With bits to spare, the parts of the field that one upright head misses come to count too:
+// a wide array of loudspeakers or a tilted head will reveal them.
+void choose_weights(float bitrate, StreamConfig& config) {
+  const float each = bitrate / static_cast<float>(most_slots(config.scene));
+  config.taper = each < 48'000 ? kTaper : each < 96'000 ? 2 : 0;
+  config.flatness = each < 80'000 ? kFlatness : each < 112'000 ? 1 : 0;
+}
+
+int least_bitrate(Framing framing, int streams) {
+  return (kLeastSideBytes + kLeastStreamBytes * streams) * 8 * (kSampleRate / framing.block());
 }
 
 std::string kbps(int bitrate) { return std::to_string((bitrate + 999) / 1000); }
 
 }  // namespace
+
+int RatePlan::band_bit_limit() const noexcept {
+  const int bytes = static_cast<int>(packet_bytes());
+  return 8 * std::min(bytes / 2, bytes - kLeastSideBytes - kLeastStreamBytes * config.streams());
+}
 
 RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& settings) {
   RatePlan plan;
@@ -39,22 +61,28 @@ RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& set
     throw Error("the bitrate must be from " + kbps(kMinBitrate) + " to " + kbps(kMaxBitrate) +
                 " kb/s");
   }
-  if (scene.head_locked) plan.head_locked_bitrate = std::min(plan.bitrate * 2 / 5, kHeadLockedMost);
-
-  const int most_sources = std::min(scene.present_harmonics(), kMaxSlots) - 1;
-  if (settings.sources && (*settings.sources < 0 || *settings.sources > most_sources)) {
+  if (settings.sources && (*settings.sources < 0 || *settings.sources >= most_slots(scene))) {
     throw Error("the source count is " + std::to_string(*settings.sources) +
-                ", but this input allows 0 to " + std::to_string(most_sources));
+                ", but this input allows 0 to " + std::to_string(most_slots(scene) - 1));
   }
+  plan.key_interval = settings.all_key ? 1 : kKeyIntervalSamples / framing.block();
   plan.fixed_sources = settings.sources.has_value();
-  const int slots = settings.sources ? *settings.sources + 1
-                                     : slots_for(plan.bitrate - plan.head_locked_bitrate, scene);
-  plan.config = {scene, framing, slots, kTaper};
+  plan.cbr = settings.cbr;
 
-  const int least = kLeastPerStream * (plan.config.streams() + 1);
-  if (plan.bitrate < least) {
-    throw Error(std::to_string(slots - 1) + " sources need a bitrate of at least " + kbps(least) +
-                " kb/s");
+  const auto bitrate = static_cast<float>(plan.bitrate);
+  if (scene.head_locked) plan.head_locked_share = std::min(0.4f, 256'000 / bitrate);
+  const float spatial_bitrate = bitrate * (1 - plan.head_locked_share);
+  StreamConfig& config = plan.config;
+  config = {scene, framing,
+            settings.sources ? *settings.sources + 1 : slots_for(spatial_bitrate, scene)};
+  choose_weights(spatial_bitrate, config);
+
+  while (plan.bitrate < least_bitrate(framing, config.streams())) {
+    if (plan.fixed_sources || config.slots == 1) {
+      throw Error("these settings need a bitrate of at least " +
+                  kbps(least_bitrate(framing, config.streams())) + " kb/s");
+    }
+    --config.slots;
   }
   return plan;
 }

@@ -6,7 +6,7 @@
 
 namespace bearing {
 
-inline constexpr int kMinBitrate = 12'000;
+inline constexpr int kMinBitrate = 8'000;
 inline constexpr int kMaxBitrate = 4'000'000;
 
 struct EncoderSettings {
@@ -21,8 +21,18 @@ struct EncoderSettings {
 struct RatePlan {
   StreamConfig config;
   int bitrate = 0;
-  int head_locked_bitrate = 0;  // a part of `bitrate`
-  bool fixed_sources = false;   // every slot is used wherever there is sound
+  float head_locked_share = 0;  // of the audio bits
+  int key_interval = 1;         // in packets
+  bool fixed_sources = false;   // every slot is in use wherever there is sound
+  bool cbr = false;
+
+  // The bitrate over one block, the container's part included.
+  [[nodiscard]] float packet_bytes() const noexcept {
+    return static_cast<float>(bitrate) / 8 * config.framing.block_s();
+  }
+
+  // The most that a packet's bands may take, so that every stream has room beside them.
+  [[nodiscard]] int band_bit_limit() const noexcept;
 };
 
 // Throws Error if a setting is out of range for this scene.
