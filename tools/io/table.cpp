@@ -1,6 +1,7 @@
 #include "tools/io/table.h"
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 namespace bearing {
@@ -75,6 +76,23 @@ char find_separator(const std::vector<Line>& lines) {
   return best;
 }
 
+// A name and its unit, from "yaw (deg)", "yaw [deg]", "yaw_deg", "yaw/deg" or "yaw in deg".
+std::pair<std::string_view, std::string_view> split_heading(std::string_view heading) {
+  constexpr std::array kUnits = {"deg",     "degrees", "°", "rad", "radians", "s", "sec",
+                                 "seconds", "ms",      "m", "cm",  "mm",      "ft"};
+  if (const std::size_t open = heading.find_first_of("(["); open != std::string_view::npos) {
+    const std::string_view rest = heading.substr(open + 1);
+    return {heading.substr(0, open), rest.substr(0, rest.find_first_of(")]"))};
+  }
+  const std::size_t gap = heading.find_last_of("_/ ");
+  const std::string_view unit = heading.substr(gap + 1);
+  if (gap == std::string_view::npos || std::ranges::count(kUnits, lower_case(unit)) == 0) {
+    return {heading, {}};
+  }
+  const std::string_view name = heading.substr(0, gap);
+  return {name.ends_with(" in") ? name.substr(0, gap - 3) : name, unit};
+}
+
 // Whether it could as well be a whole number with its thousands marked, as "1,250" could.
 bool could_be_thousands(std::string_view cell) {
   const std::size_t comma = cell.find(',');
@@ -115,7 +133,9 @@ Table::Table(const Text& text) : cells_{text.name, {}} {
     const bool wide = cells.size() >= std::min<std::size_t>(width, margin + 2);
     cells.erase(cells.begin(), cells.begin() + std::ptrdiff_t(std::min(margin, cells.size())));
     if (rows_.empty() && !data) {
-      if (wide && numbers == 0) header = cells;
+      if (!wide || numbers > 0) continue;
+      header = cells;
+      header_line_ = line.number;
     } else if (cells != header) {  // files that were joined repeat it
       const std::size_t first = cells_.content.size();
       for (const std::string& cell : cells) cells_.content.append(cell).push_back('\n');
@@ -127,11 +147,10 @@ Table::Table(const Text& text) : cells_{text.name, {}} {
 }
 
 void Table::read_header(const Cells& cells) {
-  for (const std::string_view cell : cells) {
-    const std::size_t open = std::min(cell.find_first_of("(["), cell.size());
-    const std::string_view unit = cell.substr(std::min(open + 1, cell.size()));
-    header_.push_back(fold_name(cell.substr(0, open)));
-    units_.push_back(fold_name(unit.substr(0, unit.find_first_of(")]"))));
+  for (const std::string& cell : cells) {
+    const auto [name, unit] = split_heading(cell);
+    header_.push_back(fold_name(name));
+    units_.push_back(fold_name(unit));
   }
 }
 
@@ -167,6 +186,16 @@ std::optional<int> Table::find_column(std::initializer_list<std::string_view> na
   for (const auto name : names) {
     const auto found = std::ranges::find(header_, fold_name(name));
     if (found != header_.end()) return static_cast<int>(found - header_.begin());
+  }
+  // Other columns are ignored, but a slip in this one's heading must not make it one of those.
+  for (const std::string& name : std::vector<std::string>(names.begin(), names.end())) {
+    for (const std::string& heading : header_) {
+      if ((name.size() >= 3 && heading.starts_with(name)) ||
+          (name.size() >= 5 && !suggestion(heading, {name}).empty())) {
+        cells_.fail(header_line_, "unknown heading " + in_quotes(heading) + "; did you mean " +
+                                      in_quotes(name) + "?");
+      }
+    }
   }
   return {};
 }

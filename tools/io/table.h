@@ -23,11 +23,11 @@ class Table {
   [[nodiscard]] int rows() const noexcept { return static_cast<int>(rows_.size()); }
   [[nodiscard]] int columns(int row) const;  // up to its last cell that is not empty
 
-  // The names in the row above the numbers, if there is one: folded, and without a "(unit)".
+  // The names in the row above the numbers, if there is one: folded, and without a unit.
   [[nodiscard]] const std::vector<std::string>& header() const noexcept { return header_; }
-  // What stood in brackets after a column's name, folded.
+  // The unit that stood after a column's name, folded.
   [[nodiscard]] const std::string& unit(int column) const { return units_.at(column); }
-  // The column that has one of these names.
+  // The column that has one of these names. A heading that is nearly one of them is refused.
   [[nodiscard]] std::optional<int> find_column(std::initializer_list<std::string_view> names) const;
 
   [[nodiscard]] std::string cell(int row, int column) const;  // empty beyond the row's end
@@ -46,6 +46,7 @@ class Table {
 
   Text cells_;
   std::vector<std::string> header_, units_;
+  int header_line_ = 0;
   std::vector<Row> rows_;
 };
 

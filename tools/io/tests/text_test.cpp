@@ -90,11 +90,15 @@ TEST(Table, EveryFormGivesTheNumbersOfTheCleanFile) {
 }
 
 TEST(Table, ColumnsAreFoundByNameInAnyCase) {
-  const Table table(decode_text("t", "Take 1\nTime [ms];YAW_deg\n1;2\n"));
+  const Table table(decode_text("t", "Take 1\nTime [ms];YAW_rad;X in cm;ptich\n1;2;3;4\n"));
   EXPECT_EQ(table.find_column({"t", "time"}), 0);
   EXPECT_EQ(table.unit(0), "ms");
-  EXPECT_EQ(table.find_column({"yaw deg"}), 1);
+  EXPECT_EQ(table.find_column({"yaw"}), 1);
+  EXPECT_EQ(table.unit(1), "rad");
+  EXPECT_EQ(table.find_column({"x"}), 2);
   EXPECT_FALSE(table.find_column({"roll"}));
+  EXPECT_EQ(refusal([&] { return table.find_column({"pitch"}); }),
+            "t: line 2: unknown heading 'ptich'; did you mean 'pitch'?");
 }
 
 TEST(Table, WhatIsAmbiguousIsRefusedWithItsLine) {
