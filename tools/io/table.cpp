@@ -78,17 +78,13 @@ char find_separator(const std::vector<Line>& lines) {
 
 // A name and its unit, from "yaw (deg)", "yaw [deg]", "yaw_deg", "yaw/deg" or "yaw in deg".
 std::pair<std::string_view, std::string_view> split_heading(std::string_view heading) {
-  constexpr std::array kUnits = {"deg",     "degrees", "°", "rad", "radians", "s", "sec",
-                                 "seconds", "ms",      "m", "cm",  "mm",      "ft"};
   if (const std::size_t open = heading.find_first_of("(["); open != std::string_view::npos) {
     const std::string_view rest = heading.substr(open + 1);
     return {heading.substr(0, open), rest.substr(0, rest.find_first_of(")]"))};
   }
   const std::size_t gap = heading.find_last_of("_/ ");
   const std::string_view unit = heading.substr(gap + 1);
-  if (gap == std::string_view::npos || std::ranges::count(kUnits, lower_case(unit)) == 0) {
-    return {heading, {}};
-  }
+  if (gap == std::string_view::npos || !is_unit(unit)) return {heading, {}};
   const std::string_view name = heading.substr(0, gap);
   return {name.ends_with(" in") ? name.substr(0, gap - 3) : name, unit};
 }
@@ -102,7 +98,15 @@ bool could_be_thousands(std::string_view cell) {
 
 }  // namespace
 
-Table::Table(const Text& text) : cells_{text.name, {}} {
+bool is_unit(std::string_view word) {
+  constexpr std::array kUnits = {"deg", "degrees", "°",      "rad",   "radians", "s",
+                                 "sec", "seconds", "ms",     "m",     "cm",      "mm",
+                                 "ft",  "degree",  "metres", "meters"};
+  return std::ranges::count(kUnits, lower_case(word)) > 0;
+}
+
+Table::Table(const Text& text, std::initializer_list<std::string_view> keys)
+    : cells_{text.name, {}} {
   const std::vector<Line> lines = split_lines(text);
   for (const Line& line : lines) {
     if (line.text.size() > kMaxLineBytes) text.fail(line.number, "too long for a row of a table");
@@ -134,23 +138,48 @@ Table::Table(const Text& text) : cells_{text.name, {}} {
     cells.erase(cells.begin(), cells.begin() + std::ptrdiff_t(std::min(margin, cells.size())));
     if (rows_.empty() && !data) {
       if (!wide || numbers > 0) continue;
+      read_header(line.number, cells);
       header = cells;
-      header_line_ = line.number;
     } else if (cells != header) {  // files that were joined repeat it
       const std::size_t first = cells_.content.size();
       for (const std::string& cell : cells) cells_.content.append(cell).push_back('\n');
       rows_.push_back({line.number, first, cells_.content.size() - first});
     }
   }
-  read_header(header);
+  if (header_.empty() && !rows_.empty()) find_commented_header(text, separator, keys);
   check_decimal_marks(separator);
 }
 
-void Table::read_header(const Cells& cells) {
-  for (const std::string& cell : cells) {
-    const auto [name, unit] = split_heading(cell);
-    header_.push_back(fold_name(name));
-    units_.push_back(fold_name(unit));
+void Table::read_header(int line, const Cells& cells) {
+  const auto unit_or_blank = [](const std::string& cell) {
+    return is_unit(cell) || cell == "-" || split_heading(cell).first.empty();
+  };
+  const bool only_units = !header_.empty() && std::ranges::all_of(cells, unit_or_blank);
+  if (!only_units) {
+    header_line_ = line;
+    header_.assign(cells.size(), "");
+    units_.assign(cells.size(), "");
+  }
+  for (std::size_t i = 0; i < std::min(cells.size(), header_.size()); ++i) {
+    const auto [name, unit] = split_heading(cells[i]);
+    if (!only_units) header_[i] = fold_name(name);
+    units_[i] = fold_name(only_units && unit.empty() ? name : unit);
+  }
+}
+
+void Table::find_commented_header(const Text& text, char separator,
+                                  std::initializer_list<std::string_view> keys) {
+  const auto is_key = [&](const std::string& cell) {
+    return std::ranges::count(keys, fold_name(split_heading(cell).first)) > 0;
+  };
+  std::string_view rest = text.content;
+  for (int number = 1; number < rows_[0].line; ++number) {
+    const std::string_view line = trim(rest.substr(0, rest.find('\n')));
+    rest.remove_prefix(rest.find('\n') + 1);
+    if (!line.starts_with('#') || line.size() > kMaxLineBytes) continue;
+    const Cells cells = split_cells(line.substr(1), separator);  // "#" may head a column, too
+    if (std::ssize(cells) == columns(0) && std::ranges::any_of(cells, is_key))
+      read_header(number, cells);
   }
 }
 
@@ -192,8 +221,8 @@ std::optional<int> Table::find_column(std::initializer_list<std::string_view> na
     for (const std::string& heading : header_) {
       if ((name.size() >= 3 && heading.starts_with(name)) ||
           (name.size() >= 5 && !suggestion(heading, {name}).empty())) {
-        cells_.fail(header_line_, "unknown heading " + in_quotes(heading) + "; did you mean " +
-                                      in_quotes(name) + "?");
+        fail_in_header("unknown heading " + in_quotes(heading) + "; did you mean " +
+                       in_quotes(name) + "?");
       }
     }
   }

@@ -10,6 +10,9 @@
 
 namespace bearing {
 
+// Whether it is one of the known units of angle, time and length.
+bool is_unit(std::string_view word);
+
 // Rows of numbers, as a spreadsheet exports them or a person types them. Cells are parted by
 // semicolons, tabs, commas or spaces, and may be quoted. Titles above the header, comments, blank
 // rows and empty columns at the edges are dropped. Failures throw Error, with the file and the
@@ -18,7 +21,8 @@ class Table {
  public:
   static constexpr int kMaxColumns = 256;
 
-  explicit Table(const Text& text);
+  // Headings may also stand in a comment, as NumPy writes them, if one of them is among the `keys`.
+  explicit Table(const Text& text, std::initializer_list<std::string_view> keys = {});
 
   [[nodiscard]] int rows() const noexcept { return static_cast<int>(rows_.size()); }
   [[nodiscard]] int columns(int row) const;  // up to its last cell that is not empty
@@ -34,6 +38,9 @@ class Table {
   [[nodiscard]] double number(int row, int column) const;
 
   [[noreturn]] void fail(int row, const std::string& cause) const;
+  [[noreturn]] void fail_in_header(const std::string& cause) const {
+    cells_.fail(header_line_, cause);
+  }
 
  private:
   struct Row {
@@ -41,7 +48,9 @@ class Table {
     std::size_t first, size;  // in cells_, where each cell ends in a line feed
   };
 
-  void read_header(const std::vector<std::string>& cells);
+  void read_header(int line, const std::vector<std::string>& cells);
+  void find_commented_header(const Text& text, char separator,
+                             std::initializer_list<std::string_view> keys);
   void check_decimal_marks(char separator) const;
 
   Text cells_;

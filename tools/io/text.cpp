@@ -82,6 +82,17 @@ std::size_t trailing_space(std::string_view text) {
   return found == kSpaces.end() ? 0 : found->size();
 }
 
+// What a spreadsheet writes for a failed formula, such as #DIV/0! or #N/A, is no comment.
+std::string_view without_comment(std::string_view line) {
+  const std::size_t mark = line.find('#');
+  if (mark == std::string_view::npos) return line;
+  const std::string_view word = line.substr(mark, line.find_first_of(" \t,;\"", mark) - mark);
+  const bool capitals = std::ranges::none_of(word, [](char c) { return c >= 'a' && c <= 'z'; });
+  const bool error = word == "#N/A" ||
+                     (capitals && (word.ends_with('!') || word.ends_with('?')) && word.size() > 2);
+  return error ? line : line.substr(0, mark);
+}
+
 // Insertions, deletions and changes that turn one word into the other.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -134,7 +145,7 @@ std::vector<Line> split_lines(const Text& text) {
   for (int number = 1; !rest.empty(); ++number) {
     const std::string_view line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-    const std::string_view kept = trim(line.substr(0, line.find('#')));
+    const std::string_view kept = trim(without_comment(line));
     if (!kept.empty()) lines.push_back({number, kept});
     if (lines.size() > kMaxTextLines)
       text.fail(number, "more than " + std::to_string(kMaxTextLines) + " lines");

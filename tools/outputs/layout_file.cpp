@@ -76,7 +76,7 @@ Layout from_ambdec(const Text& text) {
 }
 
 Layout from_table(const Text& text) {
-  const Table table(text);
+  const Table table(text, {"azimuth", "azim", "azi", "az"});
   if (table.rows() == 0) return {};
   if (table.rows() > kMaxLayoutChannels) {
     table.fail(kMaxLayoutChannels,

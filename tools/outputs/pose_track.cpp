@@ -100,7 +100,7 @@ Quaternion turn_between(Quaternion a, Quaternion b, float part) noexcept {
 }  // namespace
 
 PoseTrack::PoseTrack(const Text& text, const Pose& origin) {
-  const Table table(text);
+  const Table table(text, {"time", "t", "yaw"});
   if (table.rows() == 0) throw Error(text.name + ": the pose track has no rows");
   const bool headed = !table.header().empty();
   const Columns columns = headed ? columns_by_name(table) : columns_by_count(table);

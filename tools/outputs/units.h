@@ -14,6 +14,7 @@ inline double unit_scale(const Table& table, int column) {
   if (unit == "ms" || unit == "mm") return 1e-3;
   if (unit == "cm") return 1e-2;
   if (unit == "ft") return 0.3048;
+  if (!unit.empty() && !is_unit(unit)) table.fail_in_header("unknown unit " + in_quotes(unit));
   return 1;
 }
 

@@ -101,11 +101,22 @@ TEST(Table, ColumnsAreFoundByNameInAnyCase) {
             "t: line 2: unknown heading 'ptich'; did you mean 'pitch'?");
 }
 
+TEST(Table, HeadingsMayBeACommentOrHaveARowOfUnits) {
+  for (const auto bytes : {"# el az(rad)\n1 2\n", "#,az_rad\n1,2\n", "el;az\n(deg);(rad)\n1;2\n",
+                           "el,az\ndeg,rad\n1,2\n"}) {
+    const Table table(decode_text("t", bytes), {"az"});
+    ASSERT_EQ(table.find_column({"az"}), 1) << bytes;
+    EXPECT_EQ(table.unit(1), "rad") << bytes;
+  }
+  EXPECT_TRUE(Table(decode_text("t", "# my room\n1 2\n"), {"az"}).header().empty());
+}
+
 TEST(Table, WhatIsAmbiguousIsRefusedWithItsLine) {
   for (const auto& [bytes, start] : std::initializer_list<std::pair<const char*, const char*>>{
            {"3O,0\n60,0\n", "t: line 1: '3O' in column 1 is not a number"},
            {"30,0,1\n\n60,,1\n", "t: line 3: column 2 is empty"},
            {"30\t0\t1\n60\t\t1\n", "t: line 2: column 2 is empty"},
+           {"#DIV/0!,0\n60,0\n", "t: line 1: '#DIV/0!' in column 1"},
            {"30,0\nrear\n60,0\n", "t: line 2: 'rear'"},
            {"1.500;0\n2,5;0\n", "t: line 2: the comma in '2,5' is ambiguous"},
            {"900,0\n\"1,250\",0\n", "t: line 2: the comma in '1,250' is ambiguous"},
