@@ -6,9 +6,9 @@
 // response takes both out.
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <iostream>
+#include <numeric>
 #include <vector>
 
 #include "codec/error.h"
@@ -40,8 +40,10 @@ std::vector<Complex> equaliser(const HrirSet& head) {
     const std::vector<Complex> response = both_ears(head, direction);
     for (int bin = 0; bin < kBins; ++bin) bins[bin] += std::norm(response[2 * bin]);
   }
-  for (Complex& bin : bins) {
-    bin = std::log(std::min(std::sqrt(static_cast<float>(sphere.size()) / bin.real()), kMaxBoost));
+  for (int bin = 0; bin < kBins; ++bin) {
+    // The bass is replaced later, but undoing its whole roll-off keeps the phase above it right.
+    const float boost = std::sqrt(static_cast<float>(sphere.size()) / bins[bin].real());
+    bins[bin] = std::log(bin < kBassBins ? boost : std::min(boost, kMaxBoost));
   }
   RealFft fft(kTaps);
   std::vector<float> cepstrum(kTaps);
@@ -70,9 +72,17 @@ void put_ear(std::span<const Complex> response, int ear, std::span<const Complex
   }
   std::vector<float> taps(kTaps);
   RealFft(kTaps).inverse(bins, taps);
+  std::vector<float> kept(kDefaultHeadTaps);
   for (int i = 0; i < kDefaultHeadTaps; ++i) {
     const float fade = std::min(static_cast<float>(kDefaultHeadTaps - i) / 32, 1.0f);
-    put(fade * taps[(i - kKeptLead + kTaps) % kTaps] / kTaps * kDefaultHeadStepsPerUnit);
+    kept[i] = fade * taps[(i - kKeptLead + kTaps) % kTaps] / kTaps;
+  }
+
+  // Cutting the response short loses some bass, which a broad arch puts back.
+  const float lost = 1 - std::accumulate(kept.begin(), kept.end(), 0.0f);
+  for (int i = 0; i < kDefaultHeadTaps; ++i) {
+    const float arch = std::sin(kPi * (static_cast<float>(i) + 0.5f) / kDefaultHeadTaps);
+    put((kept[i] + lost * arch * kPi / (2 * kDefaultHeadTaps)) * kDefaultHeadStepsPerUnit);
   }
 }
 
