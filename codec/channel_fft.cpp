@@ -91,7 +91,8 @@ Planes transform(const FftPlan& plan, Planes from, Planes to) {
 // Interleaved samples are not padded, so the last vector of a hop can reach past its end.
 template <class Tag>
 HWY_INLINE hn::Vec<Tag> load_samples(Tag tag, std::span<const float> samples, Index at) {
-  if (at + kLanes<Tag> <= std::ssize(samples)) return hn::LoadU(tag, samples.data() + at);
+  if (HWY_LIKELY(at + kLanes<Tag> <= std::ssize(samples)))
+    return hn::LoadU(tag, samples.data() + at);
   float rest[kLanes<Tag>] = {};
   std::copy(samples.begin() + at, samples.end(), rest);
   return hn::LoadU(tag, rest);
@@ -99,7 +100,9 @@ HWY_INLINE hn::Vec<Tag> load_samples(Tag tag, std::span<const float> samples, In
 
 template <class Tag>
 HWY_INLINE void store_samples(hn::Vec<Tag> values, Tag tag, std::span<float> samples, Index at) {
-  if (at + kLanes<Tag> <= std::ssize(samples)) return hn::StoreU(values, tag, samples.data() + at);
+  if (HWY_LIKELY(at + kLanes<Tag> <= std::ssize(samples))) {
+    return hn::StoreU(values, tag, samples.data() + at);
+  }
   float rest[kLanes<Tag>];
   hn::StoreU(values, tag, rest);
   std::copy_n(rest, std::ssize(samples) - at, samples.begin() + at);
@@ -118,13 +121,12 @@ struct Forward {
       const Index channel = first_channel + lane;
       const auto used = hn::FirstN(tag, std::clamp<Index>(channels - channel, 0, kLanes<Tag>));
       const Index column = std::min(channel, channels - 1);
-      for (Index i = 0; i < hop; ++i) {
-        const auto values =
-            hn::IfThenElseZero(used, load_samples(tag, samples, i * channels + column));
-        const Index time = half * hop + i;
-        float* plane = (time & 1) == 0 ? to.real : to.imag;
-        hn::StoreU(hn::Mul(values, hn::Set(tag, gains[i])), tag,
-                   plane + (time >> 1) * width + lane);
+      for (Index i = 0; i < hop; i += 2) {
+        const auto even = load_samples(tag, samples, i * channels + column);
+        const auto odd = load_samples(tag, samples, (i + 1) * channels + column);
+        store(Point<Tag>{hn::IfThenElseZero(used, hn::Mul(even, hn::Set(tag, gains[i]))),
+                         hn::IfThenElseZero(used, hn::Mul(odd, hn::Set(tag, gains[i + 1])))},
+              to, ((half * hop + i) >> 1) * width + lane);
       }
     }
   }
@@ -135,9 +137,9 @@ struct Forward {
     const Index width = plan.work.columns();
     const Index hop = plan.hop;
     const Complex* twiddles = plan.twiddles.data();
-    for (Index bin = 0; 2 * bin <= hop; ++bin) {
-      const Index mirror = hop - bin;
-      for (Index lane = 0; lane < width; lane += kLanes<Tag>) {
+    for (Index lane = 0; lane < width; lane += kLanes<Tag>) {
+      for (Index bin = 0; 2 * bin <= hop; ++bin) {
+        const Index mirror = hop - bin;
         const auto low = load(tag, from, bin * width + lane);
         const auto high = conjugate(load(tag, from, (bin == 0 ? 0 : mirror) * width + lane));
         const auto even = scaled(plus(low, high), 0.5f);
@@ -175,9 +177,7 @@ struct Inverse {
       const auto first = hn::LoadU(tag, bins + lane);
       const auto last = hn::LoadU(tag, bins + 2 * hop * stride + lane);
       store(Point<Tag>{hn::Add(first, last), hn::Sub(first, last)}, to, lane);
-    }
-    for (Index bin = 1; 2 * bin <= hop; ++bin) {
-      for (Index lane = 0; lane < width; lane += kLanes<Tag>) {
+      for (Index bin = 1; 2 * bin <= hop; ++bin) {
         const float* at = bins + 2 * bin * stride + lane;
         const float* mirror = bins + 2 * (hop - bin) * stride + lane;
         const Point<Tag> low{hn::LoadU(tag, at), hn::LoadU(tag, at + stride)};
@@ -198,16 +198,20 @@ struct Inverse {
     const Index hop = plan.hop;
     const float* gains = plan.window.data();
     const Index used = std::min(width, channels - first_channel);
-    for (Index i = 0; i < hop; ++i) {
-      const float* head = ((i & 1) == 0 ? from.real : from.imag) + (i >> 1) * width;
-      const float* tail = (((hop + i) & 1) == 0 ? from.real : from.imag) + ((hop + i) >> 1) * width;
-      float* kept = overlap.data + i * overlap.stride + first_channel;
-      for (Index lane = 0; lane < used; lane += kLanes<Tag>) {
-        const auto sum = hn::MulAdd(hn::Set(tag, gains[i]), hn::LoadU(tag, head + lane),
-                                    hn::LoadU(tag, kept + lane));
-        store_samples(sum, tag, samples, i * channels + first_channel + lane);
-        hn::StoreU(hn::Mul(hn::Set(tag, gains[hop + i]), hn::LoadU(tag, tail + lane)), tag,
-                   kept + lane);
+    for (Index lane = (used - 1) / kLanes<Tag> * kLanes<Tag>; lane >= 0; lane -= kLanes<Tag>) {
+      const Index channel = first_channel + lane;
+      for (Index row = 0; 2 * row < hop; ++row) {
+        const auto head = load(tag, from, row * width + lane);
+        const auto tail = load(tag, from, (hop / 2 + row) * width + lane);
+        BEARING_UNROLL
+        for (Index odd = 0; odd < 2; ++odd) {
+          const Index i = 2 * row + odd;
+          float* kept = overlap.data + i * overlap.stride + channel;
+          const auto sum =
+              hn::MulAdd(hn::Set(tag, gains[i]), odd ? head.imag : head.real, hn::LoadU(tag, kept));
+          hn::StoreU(hn::Mul(hn::Set(tag, gains[hop + i]), odd ? tail.imag : tail.real), tag, kept);
+          store_samples(sum, tag, samples, i * channels + channel);
+        }
       }
     }
   }
@@ -255,7 +259,8 @@ FftPlan::FftPlan(int hop_samples, int channel_count, std::vector<float> window_o
   for (const int radix : {4, 2, 3, 5}) {
     for (; rest > 1 && rest % radix == 0; rest /= radix) radices.push_back(radix);
   }
-  if (rest != 1) throw Error("the filterbank cannot use a hop of " + std::to_string(hop));
+  if (rest != 1 || hop % 2 != 0)
+    throw Error("the filterbank cannot use a hop of " + std::to_string(hop));
   for (int k = 0; k < 2 * hop; ++k) {
     twiddles[k] = Complex(std::polar(1.0, -std::numbers::pi * k / hop));
   }

@@ -12,7 +12,7 @@ namespace bearing {
 // Tables and working memory. A real transform of two hops is a complex one of one hop, with the
 // even samples as real parts and the odd ones as imaginary parts.
 struct FftPlan {
-  // The hop has no prime factor above 5.
+  // The hop is even, with no prime factor above 5.
   FftPlan(int hop_samples, int channel_count, std::vector<float> window_of_two_hops);
 
   int hop, channels;

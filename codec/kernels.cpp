@@ -1,5 +1,7 @@
 #include "codec/kernels.h"
 
+#include "codec/plain_kernels.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "codec/kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -93,33 +95,85 @@ struct ColumnProducts {
   }
 };
 
-// Two outputs at a time, which is all that headphones have.
-void filter(const ConstRows& in, const ConstRows& filters, int inputs, const Rows& out) {
-  const hn::CappedTag<float, 4> tag;
+#if HWY_TARGET == HWY_SCALAR
+void filter(ConstRows in, ConstRows filters, int inputs, Rows out) {
+  plain::filter_add(in, filters, inputs, out);
+}
+#else
+// Four lanes hold the complex gains from one input to two outputs.
+using Quad = hn::FixedTag<float, 4>;
+
+template <class Tag>
+HWY_INLINE hn::Vec<Quad> sum_of_quads(Tag /*tag*/, hn::Vec<Tag> values) {
+  if constexpr (kLanes<Tag> == 4) {
+    return values;
+  } else {
+    const hn::Half<Tag> half;
+    return sum_of_quads(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)));
+  }
+}
+
+// The sums over some inputs of their gains times their real, and times their imaginary, parts.
+struct QuadSums {
+  hn::Vec<Quad> by_real, by_imag;
+};
+
+// For two outputs the gains of successive inputs are adjacent, so a wide vector takes several.
+// `inputs` is a multiple of its lanes.
+template <class Tag>
+HWY_INLINE QuadSums wide_sums(Tag tag, const float* real, const float* imag, const float* gains,
+                              int inputs) {
+  const hn::RebindToSigned<Tag> index_tag;
+  auto by_real = hn::Zero(tag), by_imag = hn::Zero(tag);
+  for (int input = 0; input < inputs; input += kLanes<Tag>) {
+    const auto reals = hn::LoadU(tag, real + input), imags = hn::LoadU(tag, imag + input);
+    BEARING_UNROLL
+    for (int part = 0; part < 4; ++part) {
+      const auto each_four_times =
+          hn::IndicesFromVec(tag, hn::ShiftRight<2>(hn::Iota(index_tag, part * kLanes<Tag>)));
+      const auto gain = hn::LoadU(tag, gains + 4 * input + part * kLanes<Tag>);
+      by_real = hn::MulAdd(hn::TableLookupLanes(reals, each_four_times), gain, by_real);
+      by_imag = hn::MulAdd(hn::TableLookupLanes(imags, each_four_times), gain, by_imag);
+    }
+  }
+  return {sum_of_quads(tag, by_real), sum_of_quads(tag, by_imag)};
+}
+
+HWY_INLINE void add_two_outputs(QuadSums sums, float* real, float* imag) {
+  const Quad quad;
+  const hn::Half<Quad> pair;
+  const auto swapped = hn::Reverse2(quad, sums.by_imag);
+  const auto reals = hn::Sub(sums.by_real, swapped), imags = hn::Add(sums.by_real, swapped);
+  const auto real_pair = hn::LowerHalf(pair, hn::ConcatEven(quad, reals, reals));
+  const auto imag_pair = hn::LowerHalf(pair, hn::ConcatOdd(quad, imags, imags));
+  hn::StoreU(hn::Add(hn::LoadU(pair, real), real_pair), pair, real);
+  hn::StoreU(hn::Add(hn::LoadU(pair, imag), imag_pair), pair, imag);
+}
+
+HWY_NOINLINE void filter(ConstRows in, ConstRows filters, int inputs, Rows out) {
+  using Wide = hn::CappedTag<float, 16>;
+  const Quad quad;
   const std::ptrdiff_t bins = in.rows / 2;
-  for (std::ptrdiff_t bin = 0; bin < bins; ++bin) {
-    const float* real = in.data + 2 * bin * in.stride;
-    const float* gains = filters.data + bin * (filters.rows / bins) * filters.stride;
-    for (int column = 0; column < filters.columns; column += 4) {
-      HWY_ALIGN float by_real[4], by_imag[4];
-      for (int lane = 0; lane < 4; lane += kLanes<decltype(tag)>) {
-        auto real_sum = hn::Zero(tag), imag_sum = hn::Zero(tag);
-        for (std::ptrdiff_t input = 0; input < inputs; ++input) {
-          const auto gain = hn::LoadU(tag, gains + input * filters.stride + column + lane);
-          real_sum = hn::MulAdd(hn::Set(tag, real[input]), gain, real_sum);
-          imag_sum = hn::MulAdd(hn::Set(tag, real[in.stride + input]), gain, imag_sum);
-        }
-        hn::Store(real_sum, tag, by_real + lane);
-        hn::Store(imag_sum, tag, by_imag + lane);
+  const std::ptrdiff_t bin_step = filters.rows / bins * filters.stride;
+  const int wide_inputs = filters.stride == 4 ? inputs / kLanes<Wide> * kLanes<Wide> : 0;
+  for (int column = 0; column < filters.columns; column += 4) {
+    for (std::ptrdiff_t bin = 0; bin < bins; ++bin) {
+      const float* real = in.data + 2 * bin * in.stride;
+      const float* imag = real + in.stride;
+      const float* gains = filters.data + bin * bin_step + column;
+      QuadSums sums{hn::Zero(quad), hn::Zero(quad)};
+      if (wide_inputs > 0) sums = wide_sums(Wide(), real, imag, gains, wide_inputs);
+      for (std::ptrdiff_t input = wide_inputs; input < inputs; ++input) {
+        const auto gain = hn::LoadU(quad, gains + input * filters.stride);
+        sums.by_real = hn::MulAdd(hn::Set(quad, real[input]), gain, sums.by_real);
+        sums.by_imag = hn::MulAdd(hn::Set(quad, imag[input]), gain, sums.by_imag);
       }
       float* result = out.data + 2 * bin * out.stride + column / 2;
-      result[0] += by_real[0] - by_imag[1];
-      result[1] += by_real[2] - by_imag[3];
-      result[out.stride] += by_real[1] + by_imag[0];
-      result[out.stride + 1] += by_real[3] + by_imag[2];
+      add_two_outputs(sums, result, result + out.stride);
     }
   }
 }
+#endif
 
 void product(const float* a, int row_step, int inner_step, const ConstRows& b, const Rows& out,
              bool add) {

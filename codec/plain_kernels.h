@@ -38,4 +38,18 @@ inline void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept {
   }
 }
 
+inline void filter_add(ConstRows in, ConstRows filters, int inputs, Rows out) noexcept {
+  const int bins = in.rows / 2;
+  for (int bin = 0; bin < bins; ++bin) {
+    for (int input = 0; input < inputs; ++input) {
+      const float real = in[2 * bin][input], imag = in[2 * bin + 1][input];
+      const std::span gains = filters[bin * (filters.rows / bins) + input];
+      for (int output = 0; output < filters.columns / 2; ++output) {
+        out[2 * bin][output] += real * gains[2 * output] - imag * gains[2 * output + 1];
+        out[2 * bin + 1][output] += real * gains[2 * output + 1] + imag * gains[2 * output];
+      }
+    }
+  }
+}
+
 }  // namespace bearing::plain

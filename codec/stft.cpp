@@ -23,7 +23,7 @@ StftAnalysis::StftAnalysis(int hop, int channels)
 void StftAnalysis::process(std::span<const float> samples, Spectrum& frame) noexcept {
   samples = samples.first(history_.size());
   forward_fft(plan_, history_, samples, frame);
-  std::ranges::copy(samples, history_.begin());
+  std::copy(samples.begin(), samples.end(), history_.begin());
 }
 
 void StftAnalysis::reset() noexcept { std::ranges::fill(history_, 0.0f); }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "codec/kernels.h"
+
 namespace bearing {
 namespace {
 
@@ -53,14 +55,19 @@ void Decorrelator::push(int band, const Spectrum& transport, int channel) noexce
   power_[now_][band] = power;
 }
 
-void Decorrelator::spread(int band, float gain, Spectrum& copies) const noexcept {
+std::array<float, Decorrelator::kDelays> Decorrelator::delay_gains(int band,
+                                                                   float gain) const noexcept {
   std::array<float, kDelays> gains{};
   const float now = power_[now_][band];
   for (int delay = 1; delay <= kDelays; ++delay) {
     const float then = power_[frame_before(delay)][band];
     gains[delay - 1] = gain * (now < kMaxLift * kMaxLift * then ? std::sqrt(now / then) : kMaxLift);
   }
+  return gains;
+}
 
+void Decorrelator::spread(int band, float gain, Spectrum& copies) const noexcept {
+  const std::array gains = delay_gains(band, gain);
   const BinRange bins = framing_.band(band);
   for (int bin = bins.first; bin < bins.last; ++bin) {
     std::array<Complex, 4 * kDelays> choices;
@@ -83,6 +90,51 @@ void Decorrelator::spread(int band, float gain, Spectrum& copies) const noexcept
 void Decorrelator::reset() noexcept {
   for (auto& frame : history_) std::ranges::fill(frame, Complex{});
   power_ = {};
+}
+
+MixedCopies::MixedCopies(const StreamConfig& config)
+    : framing_(config.framing),
+      signs_(framing_.hop / kGroupBins * kSignals, config.scene.harmonics()),
+      folded_(signs_.rows() + kBands * kSignals, signs_.columns()),
+      signals_(framing_.bins(), kSignals) {
+  const std::vector<std::uint8_t> taps = Decorrelator(config).taps_;
+  for (int i = 0; i < std::ssize(taps); ++i) {
+    const int group = i / signs_.columns();
+    const int signal = taps[i] / 4 * 2 + taps[i] % 2;
+    signs_[group * kSignals + signal][i % signs_.columns()] = taps[i] % 4 < 2 ? 1 : -1;
+  }
+}
+
+void MixedCopies::set(int band, ConstRows mix) noexcept {
+  const BinRange bins = framing_.band(band);
+  const int first = bins.first / kGroupBins;
+  const int rows = ((bins.last - 1) / kGroupBins + 1 - first) * kSignals;
+  multiply(signs_.slice(first * kSignals, rows), mix,
+           folded_.slice((first + band) * kSignals, rows));
+}
+
+void MixedCopies::add(const Decorrelator& decorrelator, int band, float gain,
+                      Spectrum& out) noexcept {
+  const BinRange bins = framing_.band(band);
+  const std::array gains = decorrelator.delay_gains(band, gain);
+  const Rows signals = signals_.rows(bins);
+  for (int delay = 0; delay < Decorrelator::kDelays; ++delay) {
+    const Complex* history =
+        &decorrelator.history_[decorrelator.frame_before(delay + 1)][bins.first];
+    for (int i = 0; i < bins.size(); ++i) {
+      const Complex value = gains[delay] * history[i];
+      signals[2 * i][2 * delay] = value.real();
+      signals[2 * i][2 * delay + 1] = -value.imag();
+      signals[2 * i + 1][2 * delay] = value.imag();
+      signals[2 * i + 1][2 * delay + 1] = value.real();
+    }
+  }
+  for (int group = bins.first / kGroupBins; group * kGroupBins < bins.last; ++group) {
+    const BinRange part{std::max(bins.first, group * kGroupBins),
+                        std::min(bins.last, (group + 1) * kGroupBins)};
+    multiply_add(signals_.rows(part), folded_.slice((group + band) * kSignals, kSignals),
+                 out.rows(part));
+  }
 }
 
 }  // namespace bearing

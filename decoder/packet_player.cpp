@@ -28,8 +28,13 @@ int PacketPlayer::read(std::span<float> interleaved) noexcept {
   const auto frames =
       static_cast<int>(std::min<size_t>(interleaved.size() / channels(), frames_ready()));
   for (auto out = interleaved.first(static_cast<size_t>(frames) * channels()); !out.empty();) {
+    if (unread_.empty() && out.size() >= rendered_.size()) {
+      decoder_.render_hop(out.first(rendered_.size()));
+      out = out.subspan(rendered_.size());
+      continue;
+    }
     const std::span<const float> piece = take(out.size());
-    std::ranges::copy(piece, out.begin());
+    std::copy(piece.begin(), piece.end(), out.begin());
     out = out.subspan(piece.size());
   }
   return frames;

@@ -21,15 +21,16 @@ Upmixer::Upmixer(const StreamConfig& config)
                config.channels()),
       stft_(config.framing.hop, config.channels()),
       decorrelator_(config),
-      fill_(config.framing.bins(), config.scene.harmonics()),
+      fill_(config),
       frame_(config) {
   for (int band = 0; band < kBands; ++band) matrices_.emplace_back(config, band);
 }
 
 void Upmixer::push(const BlockParameters& parameters, std::span<const float> transport) noexcept {
   while (frames_ready() > 0) next_frame();
-  const auto kept = std::shift_left(samples_.begin(), samples_.end(), std::ssize(transport));
-  std::ranges::copy(transport, kept);
+  const auto kept =
+      std::copy(samples_.begin() + std::ssize(transport), samples_.end(), samples_.begin());
+  std::copy(transport.begin(), transport.end(), kept);
   pending_ = parameters;
   next_frame_ = 0;
 }
@@ -50,6 +51,7 @@ void Upmixer::start_block(const BlockParameters& parameters) noexcept {
     BandMatrices& matrices = matrices_[band];
     matrices.update(slots);
     ambience_gains_[band] = std::sqrt(ambience_power(slots.ambience));
+    if (ambience_gains_[band] > 0) fill_.set(band, matrices.missing());
     BandSources& sources = frame_.bands[band];
     sources.count = matrices.source_count();
     for (int source = 0; source < sources.count; ++source) {
@@ -67,9 +69,7 @@ void Upmixer::upmix(int band) noexcept {
   multiply(frame_.transport.rows(bins), matrices.to_bed(), frame_.bed.rows(bins));
 
   decorrelator_.push(band, frame_.transport, matrices.slot_count() - 1);
-  if (ambience_gains_[band] == 0) return;
-  decorrelator_.spread(band, ambience_gains_[band], fill_);
-  multiply_add(fill_.rows(bins), matrices.missing(), frame_.bed.rows(bins));
+  if (ambience_gains_[band] > 0) fill_.add(decorrelator_, band, ambience_gains_[band], frame_.bed);
 }
 
 void Upmixer::reset() noexcept {

@@ -38,7 +38,7 @@ class Upmixer {
   std::vector<BandMatrices> matrices_;
   std::array<float, kBands> ambience_gains_{};
   Decorrelator decorrelator_;
-  Spectrum fill_;
+  MixedCopies fill_;
   SceneFrame frame_;
 };
 

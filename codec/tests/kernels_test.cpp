@@ -69,11 +69,31 @@ TEST_P(EveryTarget, ProductsMatchThePlainOnes) {
   }
 }
 
+TEST_P(EveryTarget, FilterMatchesThePlainOne) {
+  constexpr int kBins = 3;
+  for (const int outputs : {1, 2, 3, 32}) {
+    for (const int channels : {1, 4, 9, 16, 25}) {
+      const Matrix in = noise(2 * kBins, channels);
+      const Matrix filters = noise(kBins * channels, 2 * outputs);
+      for (const int inputs : {channels - 1, channels}) {
+        Matrix expected = noise(2 * kBins, outputs);
+        Matrix actual = expected;
+        plain::filter_add(in.all(), filters.all(), inputs, expected.all());
+        filter_add(in.all(), filters.all(), inputs, actual.all());
+        for (int i = 0; i < 2 * kBins * actual.all().stride; ++i) {
+          ASSERT_NEAR(actual.all().data[i], expected.all().data[i], 1e-5)
+              << inputs << " of " << channels << " to " << outputs;
+        }
+      }
+    }
+  }
+}
+
 struct Shape {
   int hop, channels;
 };
 constexpr Shape kShapes[] = {{480, 1},  {480, 2},  {240, 3},  {480, 4}, {240, 6}, {240, 9},
-                             {480, 16}, {240, 18}, {240, 36}, {512, 2}, {15, 5}};
+                             {480, 16}, {240, 18}, {240, 36}, {512, 2}, {30, 5}};
 
 float sine_window(int i, int hop) {
   return static_cast<float>(std::sin(std::numbers::pi * (i + 0.5) / (2 * hop)));
@@ -154,7 +174,10 @@ TEST_P(EveryTarget, FilterbankReturnsTheInputOneHopLate) {
   }
 }
 
-TEST(Filterbank, RefusesAHopWithALargePrimeFactor) { EXPECT_THROW(StftAnalysis(441, 2), Error); }
+TEST(Filterbank, RefusesAnOddHopOrALargePrimeFactor) {
+  EXPECT_THROW(StftAnalysis(15, 2), Error);
+  EXPECT_THROW(StftAnalysis(882, 2), Error);
+}
 
 #if defined(__SSE__) || defined(__aarch64__)
 TEST(FlushDenormals, LastsForItsScope) {
