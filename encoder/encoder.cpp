@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "codec/denormals.h"
 #include "encoder/extrapolation.h"
@@ -32,7 +33,10 @@ Encoder::Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& setti
       scene_(std::move(input), plan_),
       packets_(plan_),
       sink_(std::move(sink)),
-      block_(static_cast<std::size_t>(config().framing.block()) * channels_) {}
+      block_(static_cast<std::size_t>(config().framing.block()) * channels_),
+      overlaps_(settings.threads > 1),
+      opus_tasks_(std::clamp(settings.threads - 1, 0, config().streams()),
+                  [this](int stream) { packets_.encode_stream(stream); }) {}
 
 void Encoder::write(std::span<const float> samples) {
   const FlushDenormals guard;
@@ -81,9 +85,19 @@ void Encoder::encode_block(std::span<const float> samples, std::int64_t end,
   position_ += config().framing.block();
   const bool last = position_ >= end;
   scene_.process(samples, transport_);
+  deliver_packet();
   packets_.begin(transport_, last ? length_correction : 0);
-  for (int stream = 0; stream < config().streams(); ++stream) packets_.encode_stream(stream);
-  sink_({packets_.finish(), std::min(position_, end), transport_.key, last});
+  in_progress_ = {{}, std::min(position_, end), transport_.key, last};
+  opus_tasks_.start(config().streams());
+  if (last || !overlaps_) deliver_packet();
+}
+
+void Encoder::deliver_packet() {
+  auto packet = std::exchange(in_progress_, std::nullopt);
+  if (!packet) return;
+  opus_tasks_.finish();
+  packet->bytes = packets_.finish();
+  sink_(*packet);
 }
 
 }  // namespace bearing

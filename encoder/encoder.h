@@ -3,12 +3,14 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "encoder/packet_encoder.h"
 #include "encoder/scene_encoder.h"
 #include "encoder/settings.h"
+#include "encoder/task_pool.h"
 
 namespace bearing {
 
@@ -19,7 +21,10 @@ struct EncodedPacket {
 };
 
 // Samples at 48 kHz in, packets out. The packets do not depend on how the samples are divided
-// between calls.
+// between calls, nor on the number of threads.
+//
+// The calling thread analyses the scene and runs the sink. Further threads run the Opus streams of
+// one block during the analysis of the next, so with them each packet leaves one block later.
 class Encoder {
  public:
   using Sink = std::function<void(const EncodedPacket&)>;
@@ -46,6 +51,7 @@ class Encoder {
  private:
   void start();
   void encode_block(std::span<const float> samples, std::int64_t end, int length_correction);
+  void deliver_packet();
 
   int channels_;
   RatePlan plan_;
@@ -56,6 +62,9 @@ class Encoder {
   std::size_t filled_ = 0;
   TransportBlock transport_;
   std::int64_t position_ = 0, bad_samples_ = 0;
+  std::optional<EncodedPacket> in_progress_;  // without its bytes
+  bool overlaps_;
+  TaskPool opus_tasks_;  // last, so that its threads end before what they use
 };
 
 }  // namespace bearing
