@@ -6,9 +6,9 @@ namespace bearing {
 
 PacketPlayer::PacketPlayer(const StreamConfig& config, const std::shared_ptr<const Output>& output,
                            Controls& controls)
-    : decoder_(config, output, controls),
-      hop_(config.framing.hop),
-      rendered_(static_cast<size_t>(hop_) * channels()) {}
+    : config_(config),
+      decoder_(config, output, controls),
+      rendered_(static_cast<size_t>(config.framing.hop) * channels()) {}
 
 Status PacketPlayer::decode(Bytes packet) noexcept {
   skip(frames_ready());
@@ -21,7 +21,8 @@ void PacketPlayer::conceal() noexcept {
 }
 
 int PacketPlayer::frames_ready() const noexcept {
-  return static_cast<int>(unread_.size()) / channels() + decoder_.hops_ready() * hop_;
+  return static_cast<int>(unread_.size()) / channels() +
+         decoder_.hops_ready() * config_.framing.hop;
 }
 
 int PacketPlayer::read(std::span<float> interleaved) noexcept {

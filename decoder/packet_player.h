@@ -16,6 +16,7 @@ class PacketPlayer {
   PacketPlayer(const StreamConfig& config, const std::shared_ptr<const Output>& output,
                Controls& controls);
 
+  [[nodiscard]] const StreamConfig& config() const noexcept { return config_; }
   [[nodiscard]] int channels() const noexcept { return decoder_.channels(); }
 
   // Each makes one block ready, and drops what was left of the last.
@@ -34,8 +35,8 @@ class PacketPlayer {
  private:
   std::span<const float> take(size_t max_samples) noexcept;
 
+  StreamConfig config_;
   Decoder decoder_;
-  int hop_;
   std::vector<float> rendered_;  // one hop
   std::span<const float> unread_;
 };

@@ -39,11 +39,10 @@ size_t StreamReader::read(std::span<float> interleaved) {
 }
 
 void StreamReader::start_at(int64_t position) {
-  if (player_ && link().config == config_) {
+  if (player_ && link().config == player_->config()) {
     player_->reset();
   } else {
-    config_ = link().config;
-    player_.emplace(config_, output_, controls_);
+    player_.emplace(link().config, output_, controls_);
   }
   gain_ = link().head.gain();
   position_ = first_wanted_ = position;

@@ -57,7 +57,6 @@ class StreamReader {
   PacketReader packets_;
   Controls controls_;
   std::optional<PacketPlayer> player_;
-  StreamConfig config_;  // that of the player
   float gain_ = 1;
   int64_t position_ = 0, block_position_ = 0;
   int64_t first_wanted_ = 0;  // frames before it only settle the decoder

@@ -2,7 +2,6 @@
 
 #include <bearing/bearing.h>
 #include <gst/audio/audio.h>
-#include <string.h>
 
 #include "tools/gstreamer/properties.h"
 
@@ -103,18 +102,16 @@ static gboolean set_output_format(GstBearingRenderer* self) {
 static GstFlowReturn follow_format(GstBearingRenderer* self, GstBuffer* packet) {
   GstMapInfo in;
   if (!gst_buffer_map(packet, &in, GST_MAP_READ)) return GST_FLOW_ERROR;
-  bearing_format format = {.size = sizeof format};
   bearing_decoder* decoder = NULL;
-  bearing_result result = bearing_packet_get_format(in.data, in.size, &format);
-  if (result == BEARING_OK &&
-      (!self->decoder || memcmp(&format, &self->format, sizeof format) != 0)) {
+  bearing_result result = BEARING_OK;
+  if (self->decoder == NULL || bearing_decoder_must_change(self->decoder, in.data, in.size) == 1) {
     result = bearing_decoder_create(in.data, in.size, self->output, &decoder);
   }
+  if (decoder != NULL) bearing_packet_get_format(in.data, in.size, &self->format);
   gst_buffer_unmap(packet, &in);
 
   if (decoder != NULL) {
-    self->format = format;
-    self->pre_skip_left = format.pre_skip_frames;
+    self->pre_skip_left = self->format.pre_skip_frames;
     replace_decoder(self, decoder);
     return set_output_format(self) ? GST_FLOW_OK : GST_FLOW_NOT_NEGOTIATED;
   }
@@ -295,6 +292,7 @@ static void finalize(GObject* object) {
 
 static void gst_bearing_renderer_init(GstBearingRenderer* self) {
   self->target = g_strdup("binaural");
+  self->format.size = sizeof self->format;
   gst_audio_decoder_set_needs_format(GST_AUDIO_DECODER(self), TRUE);
   gst_audio_decoder_set_use_default_pad_acceptcaps(GST_AUDIO_DECODER(self), TRUE);
   GST_PAD_SET_ACCEPT_TEMPLATE(GST_AUDIO_DECODER_SINK_PAD(self));

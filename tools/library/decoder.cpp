@@ -52,6 +52,15 @@ int bearing_decoder_channels(const bearing_decoder* decoder) {
   return guarded([&] { return given(decoder).player.channels(); });
 }
 
+int bearing_decoder_must_change(const bearing_decoder* decoder, const uint8_t* packet,
+                                size_t size) {
+  return guarded([&] {
+    PacketHeader header;
+    const bool key = probe_packet(given(packet, size), header) == Status::ok;
+    return header.config != given(decoder).player.config() && key ? 1 : 0;
+  });
+}
+
 bearing_result bearing_decoder_send(bearing_decoder* decoder, const uint8_t* packet, size_t size) {
   return guarded([&] {
     PacketPlayer& player = given(decoder).player;

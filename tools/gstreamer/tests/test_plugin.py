@@ -67,6 +67,12 @@ def test_other_opus_plays_as_without_the_plugin(name, family):
     assert np.array_equal(playbin(name), without)
 
 
+def test_a_chain_plays_every_link(files):
+    bearing("encode", save("in.wav", noise(30_001, 9)), "in.brg", "--low-delay")
+    Path("chain.brg").write_bytes((files / "in.brg").read_bytes() + Path("in.brg").read_bytes())
+    assert np.array_equal(playbin("chain.brg"), decode(path="chain.brg", to="binaural"))
+
+
 def test_a_file_that_starts_between_key_packets_plays(files):
     ffmpeg("-i", files / "in.brg", "-ss", 1.3, "-c", "copy", "cut.ogg")
     assert np.array_equal(playbin("cut.ogg"), decode(path="cut.ogg", to="binaural"))

@@ -273,6 +273,20 @@ TEST(Stream, DescribesItself) {
   EXPECT_EQ(bearing_stream_get_band(stream.get(), BEARING_BANDS, &band), BEARING_ERROR_ARGUMENT);
 }
 
+TEST(Packets, TellWhenADecoderMustChange) {
+  auto settings = coding(BEARING_CONTAINER_NONE);
+  const Chunks first = encode(noise().excerpt(0, 4000), settings);
+  settings.low_delay = 1;
+  const Chunks second = encode(noise().excerpt(0, 4000), settings);
+  const auto decoder = make_decoder(first[0], "mono");
+  const auto must_change = [&](const Buffer& packet) {
+    return bearing_decoder_must_change(decoder.get(), packet.data(), packet.size());
+  };
+  EXPECT_EQ(must_change(first[0]), 0);
+  EXPECT_EQ(must_change(first[1]), 0);
+  EXPECT_EQ(must_change(second[0]), 1);
+}
+
 TEST(Boundary, StructsMayBeOlderOrNewer) {
   const Buffer key = encode(noise().excerpt(0, 1), coding(BEARING_CONTAINER_NONE)).front();
   auto older = sized<bearing_format>();

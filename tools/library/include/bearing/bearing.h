@@ -236,6 +236,11 @@ BEARING_API void bearing_decoder_destroy(bearing_decoder* decoder);
 /* The channels that a read gives. Real time. */
 BEARING_API int bearing_decoder_channels(const bearing_decoder* decoder);
 
+/* 1 if the packet is a key packet of a link that needs a new decoder, or else 0. Not all that can
+ * differ between links shows in bearing_format. Real time. */
+BEARING_API int bearing_decoder_must_change(const bearing_decoder* decoder, const uint8_t* packet,
+                                            size_t size);
+
 /* Makes one block ready to be read. A NULL packet is a lost one. BEARING_OK; BEARING_CONCEALED,
  * also while the directions wait for a key packet; or BEARING_AGAIN, with the packet not taken,
  * until the last block has been read. Real time. */
