@@ -89,7 +89,7 @@ bool is_finished(const Task& task) {
 class Queue {
  public:
   Queue(const std::vector<Task>& tasks, const Job& job) : tasks_(tasks), job_(job) {
-    for (const Task& task : tasks) total_bytes_ += double(task.bytes);
+    for (const Task& task : tasks) total_bytes_ += static_cast<double>(task.bytes);
   }
 
   void work() {
@@ -102,7 +102,7 @@ class Queue {
   void run(const Task& task) {
     double counted = 0;
     const auto advance_to = [&](double part) {
-      const double step = (part - std::exchange(counted, part)) * double(task.bytes);
+      const double step = (part - std::exchange(counted, part)) * static_cast<double>(task.bytes);
       progress_.update(std::min(done_bytes_ += step, total_bytes_), total_bytes_);
     };
     try {

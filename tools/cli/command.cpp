@@ -30,48 +30,48 @@ std::size_t index_of_choice(const std::string& text, const std::vector<std::stri
 Command::Command(std::string command_name, std::string one_line_summary)
     : name(std::move(command_name)), summary(std::move(one_line_summary)) {}
 
-void Command::argument(std::string placeholder, std::string& target, std::string help) {
-  text(std::move(placeholder), "", target, std::move(help)).required = true;
+void Command::argument(const std::string& placeholder, std::string& target,
+                       const std::string& help) {
+  text(placeholder, "", target, help).required = true;
 }
 
-void Command::arguments(std::string placeholder, std::vector<std::string>& target,
-                        std::string help) {
-  texts(std::move(placeholder), "", target, std::move(help)).required = true;
+void Command::arguments(const std::string& placeholder, std::vector<std::string>& target,
+                        const std::string& help) {
+  texts(placeholder, "", target, help).required = true;
 }
 
-void Command::flag(std::string flag_name, bool& target, std::string help) {
-  option(std::move(flag_name), "", std::move(help), [&target](const auto&) { target = true; });
+void Command::flag(const std::string& flag_name, bool& target, const std::string& help) {
+  option(flag_name, "", help, [&target](const auto&) { target = true; });
 }
 
-Option& Command::option(std::string flag_name, std::string value, std::string help,
-                        std::function<void(const std::string&)> set) {
-  options.push_back({std::move(flag_name), std::move(value), std::move(help), std::move(set)});
+Option& Command::option(const std::string& flag_name, const std::string& value,
+                        const std::string& help, std::function<void(const std::string&)> set) {
+  options.push_back({flag_name, value, help, std::move(set)});
   return options.back();
 }
 
-Option& Command::text(std::string flag_name, std::string value, std::string& target,
-                      std::string help) {
-  return option(std::move(flag_name), std::move(value), std::move(help),
-                [&target](const std::string& given) {
-                  // An unset shell variable must not pass for the default.
-                  if (given.empty()) throw UsageError("the value is empty");
-                  target = given;
-                });
+Option& Command::text(const std::string& flag_name, const std::string& value, std::string& target,
+                      const std::string& help) {
+  return option(flag_name, value, help, [&target](const std::string& given) {
+    // An unset shell variable must not pass for the default.
+    if (given.empty()) throw UsageError("the value is empty");
+    target = given;
+  });
 }
 
-Option& Command::texts(std::string flag_name, std::string value, std::vector<std::string>& target,
-                       std::string help) {
-  Option& added = option(std::move(flag_name), std::move(value), std::move(help),
+Option& Command::texts(const std::string& flag_name, const std::string& value,
+                       std::vector<std::string>& target, const std::string& help) {
+  Option& added = option(flag_name, value, help,
                          [&target](const std::string& given) { target.push_back(given); });
   added.repeats = true;
   return added;
 }
 
-Option& Command::add_choice(std::string flag_name, const std::vector<std::string>& names,
-                            std::string help, const std::function<void(std::size_t)>& set) {
-  Option& added =
-      option(std::move(flag_name), join(names, "|"), std::move(help),
-             [names, set](const std::string& given) { set(index_of_choice(given, names)); });
+Option& Command::add_choice(const std::string& flag_name, const std::vector<std::string>& names,
+                            const std::string& help, const std::function<void(std::size_t)>& set) {
+  Option& added = option(flag_name, join(names, "|"), help, [names, set](const std::string& given) {
+    set(index_of_choice(given, names));
+  });
   added.words = names;
   return added;
 }

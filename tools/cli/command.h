@@ -66,33 +66,33 @@ class Command {
   // Reports failure by throwing Error.
   virtual void run() = 0;
 
-  void argument(std::string placeholder, std::string& target, std::string help);
-  void arguments(std::string placeholder, std::vector<std::string>& target, std::string help);
-  void flag(std::string flag_name, bool& target, std::string help);
+  void argument(const std::string& placeholder, std::string& target, const std::string& help);
+  void arguments(const std::string& placeholder, std::vector<std::string>& target,
+                 const std::string& help);
+  void flag(const std::string& flag_name, bool& target, const std::string& help);
 
-  Option& option(std::string flag_name, std::string value, std::string help,
+  Option& option(const std::string& flag_name, const std::string& value, const std::string& help,
                  std::function<void(const std::string&)> set);
-  Option& text(std::string flag_name, std::string value, std::string& target, std::string help);
-  Option& texts(std::string flag_name, std::string value, std::vector<std::string>& target,
-                std::string help);
+  Option& text(const std::string& flag_name, const std::string& value, std::string& target,
+               const std::string& help);
+  Option& texts(const std::string& flag_name, const std::string& value,
+                std::vector<std::string>& target, const std::string& help);
 
   // The target is an integer, a float or a std::optional of either.
   template <class Target>
-  Option& number(std::string flag_name, std::string value, Target& target, double min, double max,
-                 std::string help) {
+  Option& number(const std::string& flag_name, const std::string& value, Target& target, double min,
+                 double max, const std::string& help) {
     using Number = typename Unwrapped<Target>::type;
-    return option(std::move(flag_name), std::move(value), std::move(help),
-                  [&target, min, max](const std::string& given) {
-                    target = static_cast<Number>(
-                        number_in_range(given, min, max, std::is_integral_v<Number>));
-                  });
+    return option(flag_name, value, help, [&target, min, max](const std::string& given) {
+      target = static_cast<Number>(number_in_range(given, min, max, std::is_integral_v<Number>));
+    });
   }
 
   // The target is an enum, or a std::optional of one, and the names are in the enum's order.
   template <class Target>
-  Option& choice(std::string flag_name, Target& target, const std::vector<std::string>& names,
-                 std::string help) {
-    return add_choice(std::move(flag_name), names, std::move(help), [&target](std::size_t index) {
+  Option& choice(const std::string& flag_name, Target& target,
+                 const std::vector<std::string>& names, const std::string& help) {
+    return add_choice(flag_name, names, help, [&target](std::size_t index) {
       target = static_cast<typename Unwrapped<Target>::type>(index);
     });
   }
@@ -109,8 +109,8 @@ class Command {
   template <class Value>
   struct Unwrapped<std::optional<Value>> : std::type_identity<Value> {};
 
-  Option& add_choice(std::string flag_name, const std::vector<std::string>& names, std::string help,
-                     const std::function<void(std::size_t)>& set);
+  Option& add_choice(const std::string& flag_name, const std::vector<std::string>& names,
+                     const std::string& help, const std::function<void(std::size_t)>& set);
 };
 
 // Sets the command's targets from the words that follow its name. Throws UsageError.

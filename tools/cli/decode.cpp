@@ -7,7 +7,7 @@
 namespace bearing::cli {
 namespace {
 
-double seconds(std::int64_t position) { return double(position) / kSampleRate; }
+double seconds(std::int64_t position) { return static_cast<double>(position) / kSampleRate; }
 
 class Decode final : public Command {
  public:
@@ -69,7 +69,7 @@ class Decode final : public Command {
     // A hop at a time follows a moving head, and never holds back what a pipe has delivered.
     const Framing framing = reader.link().config.framing;
     const int step = track.moves() || !duration ? framing.hop : framing.block();
-    std::vector<float> buffer(std::size_t(step) * file.channels());
+    std::vector<float> buffer(static_cast<std::size_t>(step) * file.channels());
     std::optional<double> total_s = flags_.duration_s;
     if (duration) total_s = std::min(seconds(*duration) - flags_.start_s, total_s.value_or(1e30));
     while (!file.full()) {

@@ -129,7 +129,8 @@ class Encode final : public Command {
            " samples rose above +36 dBFS in conversion, and were replaced by 0");
     }
     const double duration_s = recording.seconds_read();
-    const double kbps = duration_s > 0 ? double(file.bytes_written()) / 125 / duration_s : 0;
+    const double kbps =
+        duration_s > 0 ? static_cast<double>(file.bytes_written()) / 125 / duration_s : 0;
     note(file.name() + ": " + format_number(duration_s, 2) + " s, " +
          std::to_string(file.bytes_written()) + " bytes, " + format_number(kbps, 1) + " kb/s");
   }

@@ -18,11 +18,13 @@ struct Summary {
   std::int64_t bytes = 0, metadata_bytes = 0, packets = 0, key_packets = 0, lost_packets = 0;
 
   [[nodiscard]] double kbps(std::int64_t size) const {
-    return duration_s > 0 ? double(size) * 8 / 1000 / duration_s : 0;
+    return duration_s > 0 ? static_cast<double>(size) * 8 / 1000 / duration_s : 0;
   }
 };
 
-double duration_s(const Link& link) { return double(link.input_frames()) / link.input_rate(); }
+double duration_s(const Link& link) {
+  return static_cast<double>(link.input_frames()) / link.input_rate();
+}
 
 double milliseconds(int frames) { return 1000.0 * frames / kSampleRate; }
 

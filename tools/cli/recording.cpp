@@ -131,7 +131,8 @@ std::span<const float> Recording::read() {
 }
 
 std::optional<double> Recording::duration_s() const {
-  return file().frames ? std::optional(double(*file().frames) / file().rate_hz) : std::nullopt;
+  return file().frames ? std::optional(static_cast<double>(*file().frames) / file().rate_hz)
+                       : std::nullopt;
 }
 
 void Recording::report() const {

@@ -37,7 +37,7 @@ class Recording {
   // At the file's own rate.
   [[nodiscard]] std::int64_t frames_read() const noexcept { return frames_read_; }
   [[nodiscard]] double seconds_read() const noexcept {
-    return double(frames_read_) / file().rate_hz;
+    return static_cast<double>(frames_read_) / file().rate_hz;
   }
   [[nodiscard]] std::optional<double> duration_s() const;  // if the file announces it
 

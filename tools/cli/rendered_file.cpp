@@ -59,7 +59,7 @@ void RenderedFile::end_part(std::int64_t frames, int input_rate_hz) {
 void RenderedFile::commit(const std::string& input) {
   if (!full() && part_start_ < first_) {
     throw Error(input + ": --start is past its end at " +
-                format_number(double(part_start_) / rate_hz_, 3) + " s");
+                format_number(static_cast<double>(part_start_) / rate_hz_, 3) + " s");
   }
   writer_.commit();
   if (const auto overshoot_db = writer_.overshoot_db()) {

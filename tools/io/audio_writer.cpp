@@ -89,7 +89,7 @@ void AudioWriter::open_sndfile(int container) {
 // Always of one length: a JUNK chunk keeps the place of the ds64 chunk of RF64 (EBU Tech 3306).
 std::string AudioWriter::wave_header(std::optional<std::int64_t> data_bytes) const {
   const unsigned code = format_.samples == SampleFormat::f32 ? kWaveFloat : kWaveInteger;
-  const std::uint64_t frame_bytes = std::uint64_t(sample_bytes()) * format_.channels;
+  const std::uint64_t frame_bytes = static_cast<std::uint64_t>(sample_bytes()) * format_.channels;
   const std::string bits = field(std::uint64_t{8} * sample_bytes(), 2);
   // Old programs know only the plain header, which says all there is to say of one or two channels.
   const bool plain = format_.channels <= 2 && format_.channel_mask == 0;

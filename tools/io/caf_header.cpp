@@ -28,7 +28,7 @@ bool read_description(const InputFile& file, std::string_view body, PcmHeader& h
   if (body.substr(8, 4) != "lpcm") return false;
   const double rate_hz = std::round(std::bit_cast<double>(field(body, 0, 8)));
   const std::uint64_t flags = field(body, 12, 4), channels = field(body, 24, 4);
-  check_limits(file, double(channels), rate_hz);
+  check_limits(file, static_cast<double>(channels), rate_hz);
   header.info.channels = static_cast<int>(channels);
   header.info.rate_hz = static_cast<int>(rate_hz);
   header.sample_bytes =
@@ -44,7 +44,8 @@ void read_adaptor(const InputFile& file, std::string_view body, PcmHeader& heade
     return static_cast<std::uint32_t>(load_field(body, 16 + 4 * index, 4, header.big_endian));
   };
   const std::size_t rows = word(0), columns = word(1);
-  if (rows < 1 || rows > kMaxHarmonics || columns < 1 || int64_t(columns) > header.info.channels ||
+  if (rows < 1 || rows > kMaxHarmonics || columns < 1 ||
+      static_cast<int64_t>(columns) > header.info.channels ||
       body.size() < 24 + 4 * rows * columns) {
     file.fail("its AmbiX matrix is damaged, or beyond order " + std::to_string(kMaxOrder));
   }

@@ -53,7 +53,8 @@ std::string InputFile::peek(std::int64_t offset, std::size_t count) {
     std::size_t have = bytes.size();
     bytes.resize(std::max(have, wanted));
     while (have < wanted) {
-      const auto got = receive(std::span(bytes).subspan(have), start + std::int64_t(have));
+      const auto got =
+          receive(std::span(bytes).subspan(have), start + static_cast<std::int64_t>(have));
       if (got == 0) break;
       have += got;
     }

@@ -21,8 +21,12 @@ class Json::Builder final : public nlohmann::json_sax<nlohmann::json> {
 
   bool null() override { return add(Kind::null); }
   bool boolean(bool value) override { return add(Kind::boolean, value ? 1 : 0); }
-  bool number_integer(std::int64_t value) override { return add(Kind::number, double(value)); }
-  bool number_unsigned(std::uint64_t value) override { return add(Kind::number, double(value)); }
+  bool number_integer(std::int64_t value) override {
+    return add(Kind::number, static_cast<double>(value));
+  }
+  bool number_unsigned(std::uint64_t value) override {
+    return add(Kind::number, static_cast<double>(value));
+  }
   bool number_float(double value, const std::string&) override { return add(Kind::number, value); }
   bool string(std::string& value) override { return add(Kind::string, 0, value); }
   bool binary(binary_t&) override { return false; }

@@ -137,7 +137,8 @@ bool restore_track_order(std::vector<std::string>& paths) {
   };
   const bool alphabetical = std::ranges::is_sorted(paths) ||
                             (paths.size() >= 10 && std::ranges::is_sorted(paths, {}, initial));
-  const bool consecutive = *tracks.rbegin() - *tracks.begin() + 1 == double(paths.size());
+  const bool consecutive =
+      *tracks.rbegin() - *tracks.begin() + 1 == static_cast<double>(paths.size());
   if (!alphabetical || !consecutive || std::ranges::is_sorted(paths, {}, track_of)) return false;
   std::ranges::sort(paths, {}, track_of);
   return true;

@@ -93,6 +93,7 @@ void OutputFile::write(std::span<const std::uint8_t> bytes) {
   write(std::string_view(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
 }
 
+// NOLINTNEXTLINE(readability-make-member-function-const): it changes the file
 void OutputFile::overwrite(std::int64_t offset, std::string_view bytes) {
   if (pwrite(descriptor_, bytes.data(), bytes.size(), offset) != std::ssize(bytes)) {
     fail("cannot write: " + describe_errno(errno));

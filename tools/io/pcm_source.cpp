@@ -19,14 +19,16 @@ void convert(const char* bytes, std::span<float> samples) {
   for (float& sample : samples) {
     std::conditional_t<kBytes == 8, std::uint64_t, std::uint32_t> word = 0;
 #pragma GCC unroll 8
-    for (int i = 0; i < kBytes; ++i) word |= decltype(word){std::uint8_t(bytes[i])} << 8 * i;
+    for (int i = 0; i < kBytes; ++i)
+      word |= decltype(word){static_cast<std::uint8_t>(bytes[i])} << 8 * i;
     bytes += kBytes;
     if constexpr (kCoding == Coding::floating) {
       using Float = std::conditional_t<kBytes == 8, double, float>;
       sample = static_cast<float>(std::bit_cast<Float>(word));
     } else {
       const std::uint32_t offset = kCoding == Coding::unsigned_integer ? 0x80000000 : 0;
-      sample = static_cast<float>(std::int32_t((word << (32 - 8 * kBytes)) ^ offset)) * 0x1p-31f;
+      sample = static_cast<float>(static_cast<std::int32_t>((word << (32 - 8 * kBytes)) ^ offset)) *
+               0x1p-31f;
     }
   }
 }
@@ -120,7 +122,8 @@ class PcmSource final : public AudioSource {
   }
 
   void warn_of_missing_end() {
-    const auto missing_s = double(*end_ - file_.position()) / double(frame_bytes_ * info.rate_hz);
+    const auto missing_s = static_cast<double>(*end_ - file_.position()) /
+                           static_cast<double>(frame_bytes_ * info.rate_hz);
     warnings.push_back("the file is cut short: " + format_number(missing_s, 3) +
                        " s of the length in its header are missing");
     end_.reset();

@@ -29,7 +29,8 @@ Resampler::Resampler(int from_hz, int to_hz, int channels)
 // Appends to output_. Without an input count to report, soxr takes all of the input.
 void Resampler::convert(std::span<const float> samples) {
   std::size_t frames = samples.size() / channels_;
-  const std::size_t room = resampled_length(std::int64_t(frames), from_hz_, to_hz_) + 256;
+  const std::size_t room =
+      resampled_length(static_cast<std::int64_t>(frames), from_hz_, to_hz_) + 256;
   for (std::size_t made = room; made == room; frames = 0) {
     const std::size_t used = output_.size();
     output_.resize(used + room * channels_);

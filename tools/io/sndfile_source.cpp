@@ -38,8 +38,9 @@ std::int64_t end_of_link(InputFile& file, std::int64_t offset) {
     if (begins_stream && !in_first_pages) return offset;
     in_first_pages = begins_stream;
     const std::size_t segments = load_field(page, kOggHeaderBytes - 1, 1, false);
-    offset += std::int64_t(kOggHeaderBytes + segments);
-    for (const char size : page.substr(kOggHeaderBytes, segments)) offset += std::uint8_t(size);
+    offset += static_cast<std::int64_t>(kOggHeaderBytes + segments);
+    for (const char size : page.substr(kOggHeaderBytes, segments))
+      offset += static_cast<std::uint8_t>(size);
   }
 }
 
@@ -138,9 +139,10 @@ class SndfileSource final : public AudioSource {
 
   void check_length() {
     if (!warnings.empty() || frames_read_ >= info.frames.value_or(0)) return;
-    warnings.push_back("the file is damaged or cut short: " +
-                       format_number(double(*info.frames - frames_read_) / info.rate_hz, 3) +
-                       " s of the length in its header are missing");
+    warnings.push_back(
+        "the file is damaged or cut short: " +
+        format_number(static_cast<double>(*info.frames - frames_read_) / info.rate_hz, 3) +
+        " s of the length in its header are missing");
   }
 
   InputFile& file_;

@@ -135,7 +135,8 @@ Table::Table(const Text& text, std::initializer_list<std::string_view> keys)
     const int numbers = count_numbers(cells);
     const bool data = numbers > 0 && (cells.size() == width || numbers == std::ssize(cells));
     const bool wide = cells.size() >= std::min<std::size_t>(width, margin + 2);
-    cells.erase(cells.begin(), cells.begin() + std::ptrdiff_t(std::min(margin, cells.size())));
+    cells.erase(cells.begin(),
+                cells.begin() + static_cast<std::ptrdiff_t>(std::min(margin, cells.size())));
     if (rows_.empty() && !data) {
       if (!wide || numbers > 0) continue;
       read_header(line.number, cells);
@@ -188,7 +189,8 @@ void Table::check_decimal_marks(char separator) const {
   std::optional<std::pair<int, std::string>> comma;
   bool point = false, surely_decimal = separator == ';';
   for (int row = 0; row < rows(); ++row) {
-    const auto cells = std::string_view(cells_.content).substr(rows_[row].first, rows_[row].size);
+    const auto cells =
+        static_cast<std::string_view>(cells_.content).substr(rows_[row].first, rows_[row].size);
     for (const auto cell : split(cells, '\n')) {
       if (cell.find_first_of(".,") == std::string_view::npos || !parse_number(cell)) continue;
       if (cell.find(',') == std::string_view::npos) {
@@ -207,8 +209,9 @@ void Table::check_decimal_marks(char separator) const {
 }
 
 int Table::columns(int row) const {
-  const auto first = cells_.content.begin() + std::ptrdiff_t(rows_.at(row).first);
-  return static_cast<int>(std::count(first, first + std::ptrdiff_t(rows_[row].size), '\n'));
+  const auto first = cells_.content.begin() + static_cast<std::ptrdiff_t>(rows_.at(row).first);
+  return static_cast<int>(
+      std::count(first, first + static_cast<std::ptrdiff_t>(rows_[row].size), '\n'));
 }
 
 std::optional<int> Table::find_column(std::initializer_list<std::string_view> names) const {
@@ -231,7 +234,8 @@ std::optional<int> Table::find_column(std::initializer_list<std::string_view> na
 
 std::string Table::cell(int row, int column) const {
   const Row& place = rows_.at(row);
-  const auto cells = split(std::string_view(cells_.content).substr(place.first, place.size), '\n');
+  const auto cells =
+      split(static_cast<std::string_view>(cells_.content).substr(place.first, place.size), '\n');
   return column < std::ssize(cells) ? std::string(cells[column]) : "";
 }
 

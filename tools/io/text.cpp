@@ -31,7 +31,8 @@ std::optional<std::string> convert(std::string_view bytes, const char* from, con
     std::array<char, 4096> piece{};
     char* out = piece.data();
     std::size_t room = piece.size();
-    valid = iconv(converter, &in, &left, &out, &room) != std::size_t(-1) || errno == E2BIG;
+    valid =
+        iconv(converter, &in, &left, &out, &room) != static_cast<std::size_t>(-1) || errno == E2BIG;
     result.append(piece.data(), out);
   }
   iconv_close(converter);
@@ -229,7 +230,9 @@ std::string to_utf8(std::string_view bytes) {
 
 std::string printable(std::string_view text) {
   const bool valid = is_utf8(text);
-  const auto byte = [&](std::size_t i) { return i < text.size() ? std::uint8_t(text[i]) : 0; };
+  const auto byte = [&](std::size_t i) {
+    return i < text.size() ? static_cast<std::uint8_t>(text[i]) : 0;
+  };
   const auto opens_c1_control = [&](std::size_t i) {
     return byte(i) == 0xC2 && byte(i + 1) < 0xA0;
   };

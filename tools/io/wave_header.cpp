@@ -81,7 +81,7 @@ bool audio_follows(InputFile& file, std::int64_t stated_end) {
   const std::string next = file.peek(stated_end, kMaxPadding);
   const std::int64_t room = file.size().value_or(stated_end + (1 << 24)) - stated_end;
   for (const std::size_t pad : {0, 1}) {
-    const auto rest = std::string_view(next).substr(std::min(pad, next.size()));
+    const auto rest = static_cast<std::string_view>(next).substr(std::min(pad, next.size()));
     if (looks_like_chunk(rest, room) || rest.starts_with("ID3") || rest.starts_with("TAG")) {
       return false;
     }
@@ -115,7 +115,7 @@ std::optional<PcmHeader> read_wave_header(InputFile& file) {
     if (id == "data" && header.data_offset == 0) {
       header.data_offset = offset;
       if (size == 0xFFFFFFFF && long_size) size = *long_size;
-      const bool fits = file.size() && size <= std::uint64_t(*file.size() - offset);
+      const bool fits = file.size() && size <= static_cast<std::uint64_t>(*file.size() - offset);
       if (is_placeholder(size) && (!fits || size == 0xFFFFFFFF)) break;
       header.data_bytes = size;
       header.size_may_be_stale = !wave64 || size == 0;
@@ -132,7 +132,7 @@ std::optional<PcmHeader> read_wave_header(InputFile& file) {
       bext = body();
     }
     if (size >= kMaxSize) break;
-    offset += std::int64_t(size);
+    offset += static_cast<std::int64_t>(size);
     // Some writers leave out the byte that pads an odd size, and a name never opens with a zero.
     if (offset % alignment != 0 && (wave64 || file.peek(offset, 1) < "0")) {
       offset += alignment - offset % alignment;

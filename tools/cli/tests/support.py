@@ -55,10 +55,13 @@ def info(path):
 
 
 def chunk(name, body, size=None):
-    return name + struct.pack("<I", len(body) if size is None else size) + body + bytes(len(body) % 2)
+    stated = len(body) if size is None else size
+    return name + struct.pack("<I", stated) + body + bytes(len(body) % 2)
 
 
-def wav(samples, rate=RATE, bits=32, mask=0, guid=PLAIN_GUID, data_size=None, before=b"", after=b""):
+def wav(
+    samples, rate=RATE, bits=32, mask=0, guid=PLAIN_GUID, data_size=None, before=b"", after=b""
+):
     """An extensible WAV file: float at 32 bits, else integer."""
     channels = samples.shape[1]
     if bits == 32:
@@ -67,7 +70,8 @@ def wav(samples, rate=RATE, bits=32, mask=0, guid=PLAIN_GUID, data_size=None, be
         words = np.round(samples * 2 ** (bits - 1)).astype("<i4", order="C")
         data = words.view(np.uint8).reshape(-1, 4)[:, : bits // 8].tobytes()
     frame = channels * bits // 8
-    fields = (0xFFFE, channels, rate, rate * frame, frame, bits, 22, bits, mask, 3 if bits == 32 else 1)
+    code = 3 if bits == 32 else 1
+    fields = (0xFFFE, channels, rate, rate * frame, frame, bits, 22, bits, mask, code)
     form = chunk(b"fmt ", struct.pack("<HHIIHHHHIH", *fields) + guid)
     return chunk(b"RIFF", b"WAVE" + form + before + chunk(b"data", data, data_size) + after)
 
@@ -103,7 +107,8 @@ def decode(*flags, path="in.brg", to="ambix:1"):
 
 def noise(frames, channels=None, seed=1):
     """White, at -20 dBFS."""
-    return 0.1 * np.random.default_rng(seed).standard_normal((frames, channels) if channels else frames)
+    shape = (frames, channels) if channels else frames
+    return 0.1 * np.random.default_rng(seed).standard_normal(shape)
 
 
 def tone(frames, hz=1000, rate=RATE, peak=0.14):

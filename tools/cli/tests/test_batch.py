@@ -22,8 +22,8 @@ def test_a_folder_is_encoded_as_its_files_are_one_by_one():
     record()
     Path("takes/notes.txt").write_text("windy")
     Path("takes/._a.wav").write_text("resource fork")
-    assert bearing("encode", "takes", "coded", "--jobs", 3, "--bitrate", 48).messages[-1] == "3 encoded"
-    assert len(outputs()) == 3
+    done = bearing("encode", "takes", "coded", "--jobs", 3, "--bitrate", 48)
+    assert done.messages[-1] == "3 encoded" and len(outputs()) == 3
     for name in NAMES:
         alone = bearing("encode", "takes/" + name, "-", "--bitrate", 48).stdout
         assert Path("coded", name).with_suffix(".brg").read_bytes() == alone

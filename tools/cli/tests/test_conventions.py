@@ -57,7 +57,9 @@ def test_every_convention_gives_the_same_scene_and_is_named_with_its_reason():
     assert max(levels) - min(levels) < 0.5
 
 
-@pytest.mark.parametrize("labels", [ixml("FLU", "FRD", "BLD", "BRU"), bext("Rec Mode=Ambisonics A")])
+@pytest.mark.parametrize(
+    "labels", [ixml("FLU", "FRD", "BLD", "BRU"), bext("Rec Mode=Ambisonics A")]
+)
 def test_a_format_is_detected(labels):
     done = encode(tetrahedral(tone(RATE // 2, 500)), before=labels)
     assert "array tetra (detected" in done.messages[0]

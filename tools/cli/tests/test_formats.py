@@ -104,7 +104,7 @@ def test_ffmpeg_decodes_a_stream_as_opus_and_can_move_it_to_webm_and_back():
 
 def test_tags_are_kept_replaced_and_removed():
     texts = {b"INAM": "Café".encode("cp1252"), b"IART": b"Choir", b"ICMT": b"take 3"}
-    tags = chunk(b"LIST", b"INFO" + b"".join(chunk(key, text + b"\0") for key, text in texts.items()))
+    tags = chunk(b"LIST", b"INFO" + b"".join(chunk(key, t + b"\0") for key, t in texts.items()))
     encode(SCENE, "--tag", "artist=Band", "--tag", "COMMENT=", "--tag", "A=b=c", after=tags)
     found = {tag["name"]: tag["value"] for tag in info("in.brg")["tags"]}
     assert found == {"TITLE": "Café", "ARTIST": "Band", "A": "b=c"}

@@ -147,7 +147,7 @@ def test_damaged_pages_are_concealed_and_a_cut_is_reported():
     middle = len(pages) // 2
     head, page, tail = b"".join(pages[:middle]), pages[middle], b"".join(pages[middle + 1:])
     pre_skip = int.from_bytes(pages[0][38:40], "little")
-    start, end = (int.from_bytes(p[6:14], "little") - pre_skip for p in pages[middle - 1:middle + 1])
+    start, end = (int.from_bytes(p[6:14], "little") - pre_skip for p in [pages[middle - 1], page])
 
     def play(data):
         done = bearing("decode", "-", "-", "--to", "ambix:1", stdin=data)
