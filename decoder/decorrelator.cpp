@@ -9,7 +9,7 @@ namespace bearing {
 namespace {
 
 constexpr int kGroupBins = 4;
-constexpr float kMaxLift = 2;  // of a copy that is quieter than the residual is now
+constexpr float kMaxLift = 1.5f;  // of a copy that is quieter than the residual is now
 
 class Lcg {
  public:

@@ -9,22 +9,26 @@ namespace bearing {
 namespace {
 
 constexpr float kLoudnessPower = 0.23f;  // Zwicker's, of the energy in one ERB
+constexpr float kMaskedBelow = 3e-6f;  // the loudest band of late
+constexpr float kPeakDecay = 0.95f;
 constexpr float kDemandPower = 0.4f;
 constexpr float kLeastDistortion = 0.003f;
 constexpr float kMetadataPrice = 0.4f;  // a good beam goes on paying after the block that bought it
 constexpr float kNextSlot = 0.9f;
 
 // How much of each block enters the averages.
-constexpr float kShortTermRate = 0.4f;
+constexpr float kShortTermRate = 0.3f;
 constexpr float kNoiseRate = 0.2f;
 constexpr float kLongTermRate = 0.08f;
 constexpr int kLoudnessBlocks = 40;
 
+constexpr float kCutAmbience = 0.5f;
+constexpr float kCutSource = 1.5f;
 constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be worth
 
 float band_erbs(int band) {
   const auto erb_number = [](int hz) {
-    return std::log(228.7f + static_cast<float>(std::max(hz, 50))) / 0.108f;
+    return std::log(228.7f + static_cast<float>(std::clamp(hz, 50, 17000))) / 0.108f;
   };
   return erb_number(kBandEdgesHz[band + 1]) - erb_number(kBandEdgesHz[band]);
 }
@@ -45,6 +49,7 @@ Allocator::Allocator(const RatePlan& plan)
       price_(0.1f / audio_bitrate_),
       importance_(plan.config.slots, kBands),
       long_term_importance_(importance_),
+      cut_harm_(importance_),
       noise_(importance_),
       harm_(plan.config.slots, OpusModel::kQualities) {
   allowed_widths_.fill(kFullWidth);
@@ -62,10 +67,17 @@ Allocator::Allocator(const RatePlan& plan)
 }
 
 void Allocator::weigh(const std::array<float, kBands>& energies) noexcept {
+  peak_density_ *= kPeakDecay;
+  for (int band = 0; band < kBands; ++band) {
+    peak_density_ = std::max(peak_density_, energies[band] / band_erbs(band));
+  }
+  const float floor = kMaskedBelow * peak_density_ + std::numeric_limits<float>::min();
+
   loudness_ = std::numeric_limits<float>::min();
   for (int band = 0; band < kBands; ++band) {
     const float erbs = band_erbs(band);
-    loudness_shares_[band] = erbs * std::pow(energies[band] / erbs, kLoudnessPower);
+    const float density = energies[band] / erbs;
+    loudness_shares_[band] = erbs * std::pow(density, kLoudnessPower) * (density / (density + floor));
     loudness_ += loudness_shares_[band];
   }
   for (float& share : loudness_shares_) share /= loudness_;
@@ -138,6 +150,9 @@ void Allocator::learn(int band, int count, const BandLoad& load) noexcept {
     float& of_late = long_term_importance_[slot][band];
     now = std::lerp(now, used ? slope * share : 0, kShortTermRate);
     of_late = std::lerp(of_late, slope * share, long_term_rate());
+    const float salience = share / (share + lost + 1e-9f);
+    float& cut = cut_harm_[slot][band];
+    cut = std::lerp(cut, slope * share * (kCutAmbience + kCutSource * salience), long_term_rate());
   }
 }
 
@@ -171,7 +186,11 @@ void Allocator::choose_widths() noexcept {
       const int quality = model_.best_quality(width, harm_[slot], price_);
       const float bitrate =
           model_.bitrate(width, quality) + (width == held ? 0 : kWidthHoldBitrate);
-      if (const float cost = harm_[slot][quality] + price_ * bitrate; cost < least) {
+      float cost = harm_[slot][quality] + price_ * bitrate;
+      for (int band = 0; band < kBands; ++band) {
+        if (!width_covers(width, band)) cost += cut_harm_[slot][band];
+      }
+      if (cost < least) {
         least = cost;
         allowed_widths_[slot] = width;
       }

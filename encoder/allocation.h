@@ -48,11 +48,11 @@ class Allocator {
   int blocks_ = 0;  // with sound, up to the length of the longest memory
 
   std::array<float, kBands> loudness_shares_{}, distortions_{};
-  float loudness_ = 0, mean_loudness_ = 0;
+  float peak_density_ = 0, loudness_ = 0, mean_loudness_ = 0;
   float price_;  // of 1 bit/s
 
   // (slots, bands): the harm of losing a slot's band, now and of late, and its expected noise.
-  Matrix importance_, long_term_importance_, noise_;
+  Matrix importance_, long_term_importance_, cut_harm_, noise_;
   Matrix harm_;  // (slots, qualities)
   std::array<int, kMaxSlots> qualities_{};
   Widths allowed_widths_{}, last_widths_{};

@@ -10,19 +10,19 @@
 namespace bearing {
 namespace {
 
-constexpr float kMemory = 0.1f;
+constexpr float kMemory = 0.05f;
 
 // A source's power over the ambience in its beam, from which it has each directness, and the
 // factor by which it must pass one of these to change.
 constexpr float kSnr1 = 0.6f;
 constexpr float kSnr2 = 3;
 constexpr float kSnr3 = 25;
-constexpr float kSnrHold = 2;
+constexpr float kSnrHold = 3;
 
 // Decorrelated copies of the residual stand in well for a diffuse loss, and badly for a lost tone
 // or reflection. Of those, only this share of the power is filled; the slots make up the rest.
-constexpr float kLeastFill = 0.3f;
-constexpr float kIsoPower = 2;
+constexpr float kLeastFill = 0.36f;
+constexpr float kIsoPower = 6;
 constexpr float kMostMakeUp = 4;
 constexpr float kMakeUp = 1;
 constexpr float kAmbienceHold = 0.8f;  // in levels

@@ -17,18 +17,18 @@ namespace {
 // of each is decoded with the other's matrix.
 constexpr float kBlockLeak = 0.005f;
 constexpr float kBandLeak = 0.02f;  // for a band one bin wide
-constexpr float kFineLeak = 0;
-constexpr float kFineBand = 0;
+constexpr float kFineLeak = 0.03f;
+constexpr float kFineBand = 0.2f;
 constexpr float kFineKnee = 0.003f;
 
 // Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
-constexpr float kSharedSource = 1.5f;
+constexpr float kSharedSource = 2.5f;
 
 // A beam must have this share of its energy outside the earlier ones.
 constexpr float kLeastLeft = 0.05f;
 constexpr float kLeftBias = 0.02f;
 constexpr int kUseBelow = 1;
-constexpr int kPartial = 0;
+constexpr int kPartial = 1;
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 

@@ -39,7 +39,6 @@ OpusModel::OpusModel() : bitrates_(kFullWidth + 1, kQualities) {
         bitrate = kStreamBitrate + kEnergyBitrate * celt_band(static_cast<float>(kWidthsHz[width]));
       for (int band = 0; band < kBands; ++band) {
         float& noise = noise_[width][band][quality];
-        noise = 1;
         if (!width_covers(width, band)) continue;
         const auto width_hz = static_cast<float>(band_width_hz(band));
         const float depth_bits = std::max(kQualityStepBits * static_cast<float>(quality) -
