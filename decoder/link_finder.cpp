@@ -70,7 +70,7 @@ std::optional<Link> LinkFinder::find(int64_t start) {
 }
 
 void LinkFinder::open(const Page& page, std::optional<OpusHead> head) {
-  Candidate& candidate = candidate_.emplace();
+  Candidate& candidate = candidate_.emplace(Candidate{});
   candidate.has_head = head.has_value();
   candidate.offset = page.offset;
   candidate.link.serial = page.serial();

@@ -6,6 +6,7 @@
 #include <new>
 
 #include "codec/denormals.h"
+#include "codec/grid.h"
 
 namespace bearing {
 namespace {
@@ -13,12 +14,16 @@ namespace {
 // No input that an encoder accepts comes near this, but a crafted CELT frame can reach infinity.
 constexpr float kMaxTransportSample = 1024;
 
-// Until the first key packet, the first slot is played from all around.
-constexpr BlockParameters kStartParameters = [] {
+// Until the first key packet, the first slot is played from the front. Taken as the omni, a beam
+// would come out too loud by a factor of order + 1.
+BlockParameters start_parameters() noexcept {
   BlockParameters block;
-  for (BandParameters& band : block.bands) band.count = 1;
+  for (BandParameters& band : block.bands) {
+    band.count = 1;
+    band[0].beam = nearest_beam({1, 0, 0});
+  }
   return block;
-}();
+}
 
 float bounded(float sample) { return std::abs(sample) <= kMaxTransportSample ? sample : 0; }
 
@@ -28,7 +33,7 @@ SceneDecoder::SceneDecoder(const StreamConfig& config)
     : config_(config),
       splitter_(config),
       metadata_(config),
-      parameters_(kStartParameters),
+      parameters_(start_parameters()),
       stream_samples_(2 * static_cast<std::size_t>(config.framing.block())),
       transport_(static_cast<std::size_t>(config.framing.block()) * config.channels()),
       upmixer_(config) {
@@ -66,7 +71,7 @@ void SceneDecoder::conceal() noexcept {
 
 void SceneDecoder::reset() noexcept {
   metadata_.reset();
-  parameters_ = kStartParameters;
+  parameters_ = start_parameters();
   for (Stream& stream : streams_) silence_stream(stream);
   upmixer_.reset();
 }

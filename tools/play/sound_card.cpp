@@ -52,20 +52,20 @@ SoundCard::~SoundCard() {
   SDL_QuitSubSystem(SDL_INIT_AUDIO);
 }
 
-void SoundCard::play(std::span<const float> samples) {
+void SoundCard::play(std::span<const float> samples) const {
   if (SDL_QueueAudio(device_, samples.data(), samples.size_bytes()) != 0) {
     throw Error(std::string("cannot play: ") + SDL_GetError());
   }
   wait_until_queued(latency_bytes_);
 }
 
-void SoundCard::drain() {
+void SoundCard::drain() const {
   wait_until_queued(0);
   SDL_Delay(2 * kDeviceFrames / kFramesPerMs + 1);  // for what the device itself holds
 }
 
 // The device starts only once the queue has filled.
-void SoundCard::wait_until_queued(uint32_t bytes) {
+void SoundCard::wait_until_queued(uint32_t bytes) const {
   while (SDL_GetQueuedAudioSize(device_) > bytes) {
     const SDL_AudioStatus status = SDL_GetAudioDeviceStatus(device_);
     if (status == SDL_AUDIO_STOPPED) throw Error("the sound card has gone");

@@ -19,13 +19,13 @@ class SoundCard {
 
   // Queues the samples, then waits until the next are due, so that they can be made at the last
   // moment.
-  void play(std::span<const float> samples);
+  void play(std::span<const float> samples) const;
 
   // Waits until all has been heard.
-  void drain();
+  void drain() const;
 
  private:
-  void wait_until_queued(uint32_t bytes);
+  void wait_until_queued(uint32_t bytes) const;
 
   int channels_;
   uint32_t latency_bytes_;
