@@ -111,7 +111,7 @@ class BinFitter {
 }  // namespace
 
 Mixer fit_bed(const Output& output, int order, Framing framing, const BedFit& settings) {
-  constexpr int kChunk = 8;  // bins asked of the output at once
+  constexpr int kChunk = 32;  // bins asked of the output at once
   const int channels = output.channels();
   const int harmonics = harmonic_count(order);
   const SphereQuadrature sphere(order, order + kSpareRings);

@@ -85,26 +85,35 @@ int peak_index(std::span<const float> samples) {
   return static_cast<int>(peak - samples.begin());
 }
 
-// Takes from each ear of [bin][ear] its mean group delay up to 8 kHz.
-std::array<float, kEars> align(std::span<Complex> spectra, float gain) {
-  std::array<float, kEars> delays{};
-  std::array<Complex, kEars> steps{}, turns{gain, gain};
-  for (int ear = 0; ear < kEars; ++ear) {
+// Takes from each ear of [bin][ear] its mean group delay up to 8 kHz. The delay is rounded to
+// quarters of a sample, so that what undoes it can be looked up.
+class Aligner {
+ public:
+  explicit Aligner(float gain) : turns_(kSteps) {
+    for (int step = 0; step < kSteps; ++step) turns_[step] = gain * lag(-1.0f / kParts, step);
+  }
+
+  // Returns the delay, in samples.
+  float align(std::span<Complex> spectra, int ear) const noexcept {
     Complex sum;
     for (int bin = 200 / kBinHz; bin < 8000 / kBinHz; ++bin) {
       sum += times(spectra[bin * kEars + ear], std::conj(spectra[(bin + 1) * kEars + ear]));
     }
-    delays[ear] = std::arg(sum) * kTaps / (2 * kPi);
-    steps[ear] = lag(-delays[ear], 1);
-  }
-  for (int i = 0; i < std::ssize(spectra); i += kEars) {
-    for (int ear = 0; ear < kEars; ++ear) {
-      spectra[i + ear] = times(spectra[i + ear], turns[ear]);
-      turns[ear] = times(turns[ear], steps[ear]);
+    const auto parts = static_cast<int>(std::lround(std::arg(sum) * kSteps / (2 * kPi)));
+    const int stride = (parts + kSteps) % kSteps;
+    for (int i = ear, step = 0; i < std::ssize(spectra); i += kEars) {
+      spectra[i] = times(spectra[i], turns_[step]);
+      step += step + stride < kSteps ? stride : stride - kSteps;
     }
+    return static_cast<float>(parts) / kParts;
   }
-  return delays;
-}
+
+ private:
+  static constexpr int kParts = 4;
+  static constexpr int kSteps = kParts * kTaps;
+
+  std::vector<Complex> turns_;
+};
 
 // A weighted sum of values, brought to the weighted sum of their powers.
 struct Blend {
@@ -131,10 +140,10 @@ HrirSet::HrirSet(const Sofa& sofa, const std::vector<int>& measurements)
   const int measured = static_cast<int>(measurements.size());
   transform(sofa, measurements);
 
-  const float gain = 1 / diffuse_level(measured);
+  const Aligner aligner(1 / diffuse_level(measured));
   for (int vertex = 0; vertex < measured; ++vertex) {
-    const std::array<float, kEars> taken = align(spectra(vertex), gain);
-    for (int ear = 0; ear < kEars; ++ear) delays_[vertex][ear] += taken[ear];
+    for (int ear = 0; ear < kEars; ++ear)
+      delays_[vertex][ear] += aligner.align(spectra(vertex), ear);
   }
   fill_imaginary_vertices(measured);
   centre_delays(measured);

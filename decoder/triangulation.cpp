@@ -100,9 +100,15 @@ Triangulation::Triangulation(std::span<const Vec3> directions) {
   link(static_cast<int>(directions.size()));
 
   starts_.resize(std::size_t{kCellsPerAxis} * kCellsPerAxis * kCellsPerAxis);
-  for (int triangle = 0; triangle < std::ssize(triangles_); ++triangle) {
-    const auto [a, b, c] = triangles_[triangle].vertices;
-    starts_[cell_of(normalized(points[a] + points[b] + points[c]))] = triangle;
+  int triangle = 0;
+  for (int cell = 0; cell < std::ssize(starts_); ++cell) {
+    const auto middle = [&](int step) {
+      return static_cast<float>(cell / step % kCellsPerAxis * 2 + 1) / kCellsPerAxis - 1;
+    };
+    const Vec3 centre{middle(kCellsPerAxis * kCellsPerAxis), middle(kCellsPerAxis), middle(1)};
+    const bool on_the_sphere = std::abs(length(centre) - 1) < 2.0f / kCellsPerAxis;
+    if (on_the_sphere) triangle = walk(triangle, normalized(centre));
+    starts_[cell] = triangle;
   }
 }
 
