@@ -10,8 +10,8 @@ from subprocess import PIPE
 
 import numpy as np
 import pytest
-from support import (PROGRAM, RATE, bearing, decode, degrees_from, encode, ffmpeg, level_db, noise,
-                     plane_wave, refusal, wav)
+from support import (PROGRAM, RATE, bearing, decode, degrees_from, encode, ffmpeg, level_db, load,
+                     noise, plane_wave, refusal, save, wav)
 
 TO_FILE = os.environ | {"SDL_AUDIODRIVER": "disk", "SDL_DISKAUDIOFILE": "card.raw",
                         "SDL_DISKAUDIODELAY": "1"}
@@ -40,6 +40,14 @@ def test_the_sound_card_gets_what_decode_writes(source):
     flags = ["--yaw", 40, "--gain", -6, "--start", 0.31, "--duration", 0.5]
     bearing("play", source, *flags, stdin=Path("in.brg").read_bytes(), env=TO_FILE)
     assert np.array_equal(heard(2), decode(*flags, to="binaural"))
+
+
+def test_a_plain_first_order_file_plays_by_cropac():
+    save("in.wav", plane_wave(noise(RATE // 2)))
+    flags = ["--yaw", 40, "--start", 0.11, "--duration", 0.3]
+    bearing("play", "in.wav", *flags, env=TO_FILE)
+    bearing("render", "in.wav", "out.wav", "--method", "cropac", *flags)
+    assert np.array_equal(heard(2), load("out.wav"))
 
 
 @pytest.mark.parametrize("source, message, flags, expected", [
