@@ -9,12 +9,17 @@ namespace bearing {
 namespace {
 
 constexpr float kLoudnessPower = 0.23f;  // Zwicker's, of the energy in one ERB
-constexpr float kMaskedBelow = 3e-6f;  // the loudest band of late
+constexpr float kMaskedBelow = 3e-6f;    // the loudest band of late
 constexpr float kPeakDecay = 0.95f;
 constexpr float kDemandPower = 0.4f;
 constexpr float kLeastDistortion = 0.003f;
 constexpr float kMetadataPrice = 0.4f;  // a good beam goes on paying after the block that bought it
 constexpr float kNextSlot = 0.9f;
+
+constexpr float kMetadataShare = 0.135f;
+constexpr float kLowRateMetadata = 6000;  // bit/s, allowed even where that is more than the share
+constexpr float kSurchargeRate = 0.15f;
+constexpr float kMostSurcharge = 10;
 
 // How much of each block enters the averages.
 constexpr float kShortTermRate = 0.3f;
@@ -77,7 +82,8 @@ void Allocator::weigh(const std::array<float, kBands>& energies) noexcept {
   for (int band = 0; band < kBands; ++band) {
     const float erbs = band_erbs(band);
     const float density = energies[band] / erbs;
-    loudness_shares_[band] = erbs * std::pow(density, kLoudnessPower) * (density / (density + floor));
+    loudness_shares_[band] =
+        erbs * std::pow(density, kLoudnessPower) * (density / (density + floor));
     loudness_ += loudness_shares_[band];
   }
   for (float& share : loudness_shares_) share /= loudness_;
@@ -92,10 +98,21 @@ int Allocator::slot_count(int band) const noexcept {
 SearchCosts Allocator::costs(int band) const noexcept {
   SearchCosts costs;
   for (int slot = 0; slot < plan_.config.slots; ++slot) costs.noise[slot] = noise_[slot][band];
+  // The bits follow the sound, so offer the best noise first: that keeps the slots in order.
+  std::sort(costs.noise.begin(), costs.noise.begin() + plan_.config.slots);
   const float slope = loudness_shares_[band] / std::sqrt(distortions_[band]);
-  costs.bit =
-      std::min(kMetadataPrice * price_ / plan_.config.framing.block_s() / (slope + 1e-9f), 0.1f);
+  costs.bit = std::min(kMetadataPrice * metadata_surcharge_ * price_ /
+                           plan_.config.framing.block_s() / (slope + 1e-9f),
+                       0.1f);
   return costs;
+}
+
+void Allocator::spend_metadata(int bits) noexcept {
+  const auto bitrate = static_cast<float>(plan_.bitrate);
+  const float allowed = std::max(kMetadataShare * bitrate, std::min(kLowRateMetadata, bitrate / 5));
+  const float excess = static_cast<float>(bits) / plan_.config.framing.block_s() / allowed - 1;
+  metadata_surcharge_ =
+      std::clamp(metadata_surcharge_ * std::exp(kSurchargeRate * excess), 1.0f, kMostSurcharge);
 }
 
 Allocation Allocator::allocate(const BlockParameters& block,

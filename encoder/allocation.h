@@ -30,6 +30,9 @@ class Allocator {
   [[nodiscard]] int slot_count(int band) const noexcept;
   [[nodiscard]] SearchCosts costs(int band) const noexcept;
 
+  // Says what the block's metadata came to. Beyond its share of the rate, it gets dearer.
+  void spend_metadata(int bits) noexcept;
+
   // Ends the block.
   Allocation allocate(const BlockParameters& block,
                       const std::array<BandLoad, kBands>& loads) noexcept;
@@ -50,6 +53,7 @@ class Allocator {
   std::array<float, kBands> loudness_shares_{}, distortions_{};
   float peak_density_ = 0, loudness_ = 0, mean_loudness_ = 0;
   float price_;  // of 1 bit/s
+  float metadata_surcharge_ = 1;
 
   // (slots, bands): the harm of losing a slot's band, now and of late, and its expected noise.
   Matrix importance_, long_term_importance_, cut_harm_, noise_;

@@ -15,7 +15,7 @@ namespace {
 
 // The windows overlap in time and frequency. Where a slot's beam differs between two tiles, some
 // of each is decoded with the other's matrix.
-constexpr float kBlockLeak = 0.005f;
+constexpr float kBlockLeak = 0.003f;
 constexpr float kBandLeak = 0.02f;  // for a band one bin wide
 constexpr float kFineLeak = 0.03f;
 constexpr float kFineBand = 0.2f;

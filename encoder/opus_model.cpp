@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "codec/kernels.h"
 
@@ -59,12 +60,18 @@ void OpusModel::predict(int width, ConstRows importance, Rows harm) const noexce
 
 int OpusModel::best_quality(int width, std::span<const float> harm, float price) const noexcept {
   const std::span<const float> bitrates = bitrates_[width];
-  int quality = least_quality_[width];
-  while (quality + 1 < kQualities &&
-         harm[quality] - harm[quality + 1] > price * (bitrates[quality + 1] - bitrates[quality])) {
-    ++quality;
+  // The sum can have several minima: the first bits do nothing for a high band.
+  int best = 0;
+  float least = std::numeric_limits<float>::infinity();
+  for (int quality = least_quality_[width]; quality < kQualities; ++quality) {
+    const float spent = price * bitrates[quality];
+    if (spent >= least) break;
+    if (spent + harm[quality] < least) {
+      least = spent + harm[quality];
+      best = quality;
+    }
   }
-  return quality;
+  return best;
 }
 
 }  // namespace bearing

@@ -107,6 +107,7 @@ void SceneEncoder::encode_bands(TransportBlock& block) noexcept {
     bands_[band].downmix(scene_, transport_);
   }
   last_ = block.parameters;
+  allocator_.spend_metadata(plan_.band_bit_limit() - bits_left);
   block.allocation = allocator_.allocate(block.parameters, loads);
 }
 
