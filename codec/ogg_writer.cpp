@@ -46,8 +46,16 @@ OggWriter::OggWriter(const OpusHead& head, const Tags& tags, Paging paging, Sink
 void OggWriter::write(Bytes packet, int64_t end_position, bool key, bool last) {
   if (key && position_ - page_start_ >= kPageSamples) end_page();
   submit(packet, end_position, last);
+  holding_ = !last && paging_ == Paging::file;
   if (last || paging_ == Paging::live) end_page();
   if (last || paging_ == Paging::live || page_start_ >= kHashedSamples) deliver();
+}
+
+bool OggWriter::flush() {
+  if (!std::exchange(holding_, false)) return false;
+  end_page();
+  deliver();
+  return true;
 }
 
 void OggWriter::submit(Bytes packet, int64_t end_position, bool last) {

@@ -31,6 +31,9 @@ class OggWriter {
   // link and flushes it.
   void write(Bytes packet, int64_t end_position, bool key, bool last);
 
+  // Delivers the packets that are held back for a fuller page. False if there were none.
+  bool flush();
+
  private:
   void submit(Bytes packet, int64_t end_position, bool last);
   void end_page();
@@ -41,6 +44,7 @@ class OggWriter {
   ogg_stream_state stream_{};
   std::vector<std::vector<uint8_t>> pages_;  // ended, but not yet delivered
   std::optional<uint32_t> serial_;
+  bool holding_ = false;
   int64_t page_start_ = 0, position_ = 0;
 };
 

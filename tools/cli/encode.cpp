@@ -110,10 +110,11 @@ class Encode final : public Command {
                       ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
                     });
     OutputFile file(output);
-    const bool live = recording.file().from_pipe && !file.seekable();
     ogg.emplace(OpusHead::for_stream(encoder.config(), rate_hz),
-                merge_tags(recording.file().tags, tags_), live ? Paging::live : Paging::file,
+                merge_tags(recording.file().tags, tags_), Paging::file,
                 [&file](Bytes page) { file.write(page); });
+    // A page for each packet costs bytes, so it is spent only where someone is kept waiting.
+    if (!file.seekable()) recording.when_idle([&ogg] { return ogg->flush(); });
     note(recording.description());
 
     for (auto samples = recording.read(); !samples.empty(); samples = recording.read()) {

@@ -34,6 +34,9 @@ class Recording {
   // at the end.
   std::span<const float> read();
 
+  // See InputFile::when_idle().
+  void when_idle(const std::function<bool()>& catch_up) { reader_.when_idle(catch_up); }
+
   // At the file's own rate.
   [[nodiscard]] std::int64_t frames_read() const noexcept { return frames_read_; }
   [[nodiscard]] double seconds_read() const noexcept {

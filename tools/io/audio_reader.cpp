@@ -110,6 +110,10 @@ std::size_t AudioReader::read(std::span<float> samples) {
   return frames;
 }
 
+void AudioReader::when_idle(const std::function<bool()>& catch_up) {
+  for (const auto& part : parts_) part->file.when_idle(catch_up);
+}
+
 std::vector<float> AudioReader::read_all(int rate_hz) {
   std::vector<float> samples, block(std::size_t{4096} * info_.channels);
   while (const std::size_t frames = read(block)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -27,6 +28,9 @@ class AudioReader {
 
   // Gives the number of frames read: 0 only at the end. A pipe gives what has arrived.
   std::size_t read(std::span<float> samples);
+
+  // See InputFile::when_idle().
+  void when_idle(const std::function<bool()>& catch_up);
 
   // All that is left, at once and at the given rate.
   std::vector<float> read_all(int rate_hz);

@@ -1,6 +1,7 @@
 #include "tools/io/input_file.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -38,8 +39,21 @@ InputFile::~InputFile() { close(descriptor_); }
 
 void InputFile::fail(const std::string& cause) const { throw Error(name_ + ": " + cause); }
 
+void InputFile::await_bytes() {
+  using namespace std::chrono;
+  constexpr milliseconds kPatience{10};
+  const auto left = std::max(ceil<milliseconds>(kPatience - waited_), 0ms);
+  const auto start = steady_clock::now();
+  pollfd request{descriptor_, POLLIN, 0};
+  if (poll(&request, 1, 0) > 0) return;
+  const bool arrived = poll(&request, 1, static_cast<int>(left.count())) > 0;
+  waited_ += steady_clock::now() - start;
+  if (!arrived && catch_up_()) waited_ = {};
+}
+
 std::size_t InputFile::receive(std::span<char> bytes, std::int64_t offset) {
   if (size_ && offset >= *size_) return 0;
+  if (!size_ && catch_up_) await_bytes();
   while (true) {
     const ssize_t count = size_ ? pread(descriptor_, bytes.data(), bytes.size(), offset)
                                 : read(descriptor_, bytes.data(), bytes.size());

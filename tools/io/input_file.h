@@ -1,6 +1,8 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -28,6 +30,10 @@ class InputFile {
   // Waits for at least one byte, and gives what has arrived. 0 is the end.
   std::size_t read_some(std::span<char> bytes);
 
+  // Calls `catch_up` before waiting on a pipe, once the waits add up to 10 ms since it last gave
+  // true. So it runs at every pause of a live source, and seldom for one that is merely piped.
+  void when_idle(std::function<bool()> catch_up) { catch_up_ = std::move(catch_up); }
+
   // A pipe can only move forward.
   void seek(std::int64_t offset);
 
@@ -37,6 +43,7 @@ class InputFile {
   [[noreturn]] void fail(const std::string& cause) const;
 
  private:
+  void await_bytes();
   std::size_t receive(std::span<char> bytes, std::int64_t offset);
 
   std::string name_;
@@ -44,6 +51,8 @@ class InputFile {
   std::optional<std::int64_t> size_;
   std::int64_t position_ = 0;
   std::string ahead_;  // of a pipe: the bytes from the position on that have already arrived
+  std::function<bool()> catch_up_;
+  std::chrono::steady_clock::duration waited_{};
 };
 
 // A cause for messages, such as "no such file or directory".
