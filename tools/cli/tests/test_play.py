@@ -85,7 +85,8 @@ def test_a_live_encoder_holds_back_no_packet():
         encoder.stdin.write(wav(plane_wave(noise(3 * 1920)), data_size=0xFFFFFFFF))
         encoder.stdin.flush()
         data = b""
-        while data.count(b"OggS") < 2 + 3:  # the input is still open
+        last_page = b"OggS\0\0" + (3 * 1920).to_bytes(8, "little")  # up to its granule position
+        while last_page not in data:  # the input is still open
             assert select.select([encoder.stdout], [], [], 30)[0]
             data += os.read(encoder.stdout.fileno(), 65536)
         encoder.communicate()

@@ -25,7 +25,7 @@ SCENE = plane_wave(noise(RATE))
         ("encode a", "OUT is missing"),
         ("info a b", "unexpected argument 'b'"),
         ("encode a b --bitrate", "--bitrate"),
-        ("encode a b --bitrate 64000", "from 12 to 4000"),
+        ("encode a b --bitrate 64000", "from 8 to 4000"),
         ("encode a b --sources 1.5", "whole number"),
         ("decode a b --yaw nan", "--yaw"),
         ("encode a b --channels 1-3,2", "channel 2 appears twice"),
