@@ -1,0 +1,126 @@
+"""Sections 2 and 7: a link's configuration, its packets in time, and its trimming."""
+
+from dataclasses import dataclass
+
+from .conventions import SAMPLE_RATE_HZ, Invalid
+from .metadata import Configuration, Metadata, parse_metadata
+from .ogg import LogicalStream, OpusHead, Page, logical_streams, parse_head
+from .packets import OpusPacket, parse_packet
+
+# bounded-work
+_MAX_UNEARNED_LOSS_SAMPLES = 30 * SAMPLE_RATE_HZ
+_LOSS_EARNED_PER_PACKET = 4
+
+
+@dataclass(frozen=True)
+class Block:
+    """What can be used of one packet (7.2)."""
+
+    lost: bool = False
+    streams: list[OpusPacket] | None = None
+    metadata: Metadata | None = None
+
+
+@dataclass(frozen=True)
+class Link:
+    head: OpusHead
+    configuration: Configuration
+    blocks: list[Block]
+    kept: range  # The samples of the decoded output that trimming leaves.
+
+    @property
+    def input_frames(self) -> int:
+        rate = self.head.input_rate if 1000 <= self.head.input_rate <= 384000 else SAMPLE_RATE_HZ
+        last = self.blocks[-1].metadata
+        rounded = (len(self.kept) * rate + SAMPLE_RATE_HZ // 2) // SAMPLE_RATE_HZ
+        return max(0, rounded + (last.length_correction if last else 0))
+
+
+def _agrees(head: OpusHead, config: Configuration) -> bool:
+    """head-mapping."""
+    pair = 2 * config.head_locked
+    mapping = bytes([*range(pair, pair + config.slots), *range(pair)])
+    return (head.streams, head.coupled_streams, head.mapping) == (
+        config.slots + config.head_locked, config.head_locked, mapping)
+
+
+def _find_configuration(head: OpusHead, pages: list[Page]) -> Configuration:
+    """That of the first valid key packet that agrees with the OpusHead."""
+    fault = None
+    for data in (data for page in pages for data in page.packets):
+        packet = parse_packet(data, head.streams)
+        if not packet or not packet.metadata or not packet.metadata[0] & 0x80:
+            continue
+        try:
+            config = parse_metadata(packet.metadata, None).configuration
+            if not packet.lasts(config.block):
+                raise Invalid(f"packet-duration: a key packet is not {config.block} samples long")
+            if not _agrees(head, config):
+                raise Invalid("head-mapping: the OpusHead does not fit the configuration")
+            return config
+        except Invalid as error:
+            fault = fault or error
+    raise fault or Invalid("refusal: there is no key packet")
+
+
+def _place(pages: list[Page], block: int, pre_skip: int) -> tuple[list[bytes | None], range]:
+    """Gives the packets, with None for each lost one (7.1), and the samples to keep (2.3)."""
+    origin = pages[0].granule - len(pages[0].packets) * block
+    if pages[0].last and -block < origin < 0:
+        origin = 0
+    first = max(origin, 0) + pre_skip - origin
+    packets: list[bytes | None] = [*pages[0].packets]
+    unearned_loss = 0
+    for page in pages[1:]:
+        excess = page.granule - origin - (len(packets) + len(page.packets)) * block
+        rounding = block if page.last and page.follows_gap else block // 2
+        missing = max(0, (excess + rounding - 1) // block)
+        if (unearned_loss + missing) * block > _MAX_UNEARNED_LOSS_SAMPLES:
+            origin, missing = origin + missing * block, 0
+        earned = _LOSS_EARNED_PER_PACKET * len(page.packets)
+        unearned_loss = max(0, unearned_loss + missing - earned)
+        packets += missing * [None]
+        packets += page.packets
+    end = len(packets) * block
+    if pages[-1].last and pages[-1].granule != -1:
+        end = min(end, pages[-1].granule - origin)
+    return packets, range(first, max(first, end))
+
+
+def _block(data: bytes | None, head: OpusHead, config: Configuration,
+           before: Metadata | None) -> Block:
+    if data is None:
+        return Block(lost=True)
+    packet = parse_packet(data, head.streams)
+    if not packet or not packet.lasts(config.block):
+        return Block()
+    try:
+        metadata = parse_metadata(packet.metadata, before)
+    except Invalid:
+        return Block(streams=packet.streams)
+    config_constant = metadata.configuration == config
+    return Block(streams=packet.streams, metadata=metadata if config_constant else None)
+
+
+def _link(stream: LogicalStream) -> Link:
+    head = parse_head(stream.head)
+    config = _find_configuration(head, stream.pages)
+    packets, kept = _place(stream.pages, config.block, head.pre_skip)
+    blocks: list[Block] = []
+    for data in packets:
+        blocks.append(_block(data, head, config, blocks[-1].metadata if blocks else None))
+    return Link(head, config, blocks, kept)
+
+
+def read_links(data: bytes) -> list[Link]:
+    """Raises Invalid if the first link cannot be played, and leaves out later ones (refusal)."""
+    streams = logical_streams(data)
+    if not streams:
+        raise Invalid("ogg-opus: there is no OpusHead")
+    links = [_link(streams[0])]
+    for stream in streams[1:]:
+        try:
+            links.append(_link(stream))
+        except Invalid:
+            continue
+    return links
