@@ -43,7 +43,7 @@ def _decode_band(config: Configuration, b: int, band: Band, transport: Complexes
     matrices = band_matrices(config, b, band.slots)
     along_basis = slots @ matrices.to_basis.T
     sources = along_basis @ matrices.to_sources
-    bed: Complexes = (along_basis - sources @ matrices.source_patterns) @ matrices.basis
+    bed = np.matmul(along_basis - sources @ matrices.source_patterns, matrices.basis)
 
     decorrelator.push(slots[:, -1])
     if gain := fill_gain(band.ambience):
