@@ -31,6 +31,11 @@ function(bearing_library name)
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
 endfunction()
 
+# For files with plain loops over every sample. At -O2 GCC 12 vectorises only those of known length.
+function(bearing_vectorise)
+  set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+endfunction()
+
 # A test program of every source file in tests/, linked to the libraries that follow its name.
 function(bearing_tests name)
   file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)

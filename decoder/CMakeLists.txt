@@ -2,6 +2,7 @@ pkg_check_modules(MySofa REQUIRED IMPORTED_TARGET GLOBAL libmysofa)
 pkg_check_modules(Qhull REQUIRED IMPORTED_TARGET GLOBAL qhull_r)
 
 bearing_library(bearing_decoder)
+bearing_vectorise(bed_fit.cpp decorrelator.cpp hrir_set.cpp mixer.cpp scene_decoder.cpp)
 target_link_libraries(bearing_decoder PUBLIC bearing_codec PRIVATE PkgConfig::MySofa PkgConfig::Qhull)
 
 # The built-in head, as 16-bit words for an array's initialiser.

@@ -23,6 +23,7 @@ Sofa kemar_sofa() {
   sofa.receivers = 2;
   sofa.taps = kDefaultHeadTaps;
   sofa.rate_hz = kSampleRate;
+  sofa.responses.reserve(2 * std::size(kTable));
   for (std::span<const std::uint16_t> entry = kTable; !entry.empty();
        entry = entry.subspan(kEntrySize)) {
     const float azimuth = signed_value(entry[0]) / kDefaultHeadStepsPerDegree;

@@ -8,7 +8,7 @@ Mixer::Mixer(Framing framing, int inputs, int outputs, bool flat)
     : framing_(framing),
       inputs_(inputs),
       flat_(flat),
-      mixed_(1, 2 * outputs),
+      mixed_(flat ? 0 : framing.bins(), outputs),
       gains_(inputs * (flat ? kBands : audible_bins(framing).last), flat ? outputs : 2 * outputs) {}
 
 BinRange Mixer::bins_to_set(int band) const noexcept {
@@ -38,14 +38,20 @@ void Mixer::set(int band, int input, std::span<const Complex> response, int chan
 
 void Mixer::join_phase(int band, ConstRows inputs, std::span<Complex> response) noexcept {
   const BinRange bins = framing_.band(band);
-  const int channels = mixed_.columns() / 2;
-  for (int bin = std::max(bins.first, own_phase_from_); bin < bins.last; ++bin) {
-    multiply(inputs, gains_.slice(bin * inputs_, inputs_), mixed_.all());
+  const BinRange own{std::max(bins.first, own_phase_from_), bins.last};
+  if (own.size() <= 0) return;
+  const Rows mixed = mixed_.rows(own);
+  std::fill_n(mixed.data, mixed.rows * mixed.stride, 0.0f);
+  // With no stride, the one row of inputs is the real and the imaginary part of every bin.
+  filter_add({inputs.data, mixed.rows, inputs.columns, 0},
+             gains_.slice(own.first * inputs_, own.size() * inputs_), inputs_, mixed);
+
+  const int channels = mixed_.channels();
+  for (int bin = own.first; bin < own.last; ++bin) {
     const std::span values = response.subspan((bin - bins.first) * channels, channels);
     Complex match;
-    for (int i = 0; i < channels; ++i) {
-      match += Complex{mixed_[0][2 * i], mixed_[0][2 * i + 1]} * std::conj(values[i]);
-    }
+    for (int i = 0; i < channels; ++i) match += mixed_.at(bin, i) * std::conj(values[i]);
+    match *= Complex{0.5f, -0.5f};  // undoes the factor of 1 + i
     const float size = std::sqrt(match.real() * match.real() + match.imag() * match.imag());
     if (size < 1e-12f) continue;
     for (Complex& value : values) value *= match / size;

@@ -41,7 +41,7 @@ class Mixer {
   int inputs_ = 0;
   bool flat_ = true;
   int own_phase_from_ = std::numeric_limits<int>::max();
-  Matrix mixed_;  // one row of outputs
+  Spectrum mixed_;
   Matrix gains_;  // if flat [band][input] by output, else [bin][input] by [output][re, im]
 };
 

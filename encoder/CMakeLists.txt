@@ -1,6 +1,7 @@
 find_package(Threads REQUIRED)
 
 bearing_library(bearing_encoder)
+bearing_vectorise(encoder.cpp)
 target_link_libraries(bearing_encoder PUBLIC bearing_codec PRIVATE Threads::Threads)
 
 bearing_tests(encoder_tests bearing_encoder)

@@ -3,6 +3,7 @@ pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(Soxr REQUIRED IMPORTED_TARGET soxr)
 
 bearing_library(bearing_io)
+bearing_vectorise(audio_reader.cpp pcm_source.cpp)
 target_link_libraries(bearing_io
   PUBLIC bearing_codec
   PRIVATE nlohmann_json::nlohmann_json PkgConfig::SndFile PkgConfig::Soxr)
