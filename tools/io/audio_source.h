@@ -22,8 +22,8 @@ class AudioSource {
   std::vector<std::string> warnings;
 };
 
-// Uncompressed WAV, RF64, BW64, W64 and CAF, which libsndfile misreads without a word when they
-// are unfinished or come through a pipe. Null for any other file, with nothing read.
+// Uncompressed WAV, RF64, BW64, W64, CAF and AIFF, which libsndfile misreads without a word when
+// they are unfinished or come through a pipe. Null for any other file, with nothing read.
 std::unique_ptr<AudioSource> open_pcm_source(InputFile& file);
 
 // Whatever libsndfile reads.

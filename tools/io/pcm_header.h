@@ -21,10 +21,10 @@ struct PcmHeader {
   AudioInfo info;
   Coding coding = Coding::signed_integer;
   int sample_bytes = 0;
-  bool big_endian = false;
+  bool big_endian = false, big_endian_chunks = false;
   std::int64_t data_offset = 0;
   std::optional<std::int64_t> data_bytes;  // none: to the end of the file
-  bool size_may_be_stale = false;          // see audio_follows()
+  bool size_may_be_stale = false;          // a recorder may have gone on past it
   std::vector<float> adaptor;              // extended AmbiX: [full set][adaptor_columns]
   int adaptor_columns = 0;
 };
@@ -32,10 +32,7 @@ struct PcmHeader {
 // Each gives nothing for another format, or for compressed samples.
 std::optional<PcmHeader> read_wave_header(InputFile& file);
 std::optional<PcmHeader> read_caf_header(InputFile& file);
-
-// Whether the samples of a WAV file go on past the end that its header states. They do when a
-// recorder lost power before it wrote the size, and when the size wrapped around at 4 GiB.
-bool audio_follows(InputFile& file, std::int64_t stated_end);
+std::optional<PcmHeader> read_aiff_header(InputFile& file);
 
 // An unsigned field of `size` bytes. Bytes that are missing count as 0.
 constexpr std::uint64_t load_field(std::string_view bytes, std::size_t offset, std::size_t size,

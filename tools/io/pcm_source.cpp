@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <bit>
+#include <cctype>
 #include <numeric>
 #include <utility>
 
@@ -41,6 +42,43 @@ Converter find_converter(Coding coding, int bytes) {
   if (bytes == 2) return convert<Coding::signed_integer, 2>;
   if (bytes == 3) return convert<Coding::signed_integer, 3>;
   return bytes == 4 ? convert<Coding::signed_integer, 4> : nullptr;
+}
+
+bool looks_like_chunk(std::string_view bytes, std::int64_t room, bool big_endian) {
+  const auto letter = [](unsigned char c) { return std::isalnum(c) != 0 || c == ' ' || c == '_'; };
+  return bytes.size() >= 8 &&
+         (std::ranges::all_of(bytes.substr(0, 4), letter) || bytes.starts_with("(c) ")) &&
+         static_cast<std::int64_t>(load_field(bytes, 4, 4, big_endian)) <= room;
+}
+
+// Whether the samples go on past the end that the header states. They do when a recorder lost power
+// before it wrote the size, and when the size wrapped around at 4 GiB.
+bool audio_follows(InputFile& file, std::int64_t stated_end, bool big_endian) {
+  constexpr std::size_t kMaxPadding = 4096;
+  const std::string next = file.peek(stated_end, kMaxPadding);
+  const std::int64_t room = file.size().value_or(stated_end + (1 << 24)) - stated_end;
+  for (const std::size_t pad : {0, 1}) {
+    const auto rest = static_cast<std::string_view>(next).substr(std::min(pad, next.size()));
+    if (looks_like_chunk(rest, room, big_endian) || rest.starts_with("ID3") ||
+        rest.starts_with("TAG")) {
+      return false;
+    }
+  }
+  return next.size() == kMaxPadding || next.find_first_not_of('\0') != std::string::npos;
+}
+
+// SoX, when it writes CAF or W64 to a pipe, cannot go back to the header to mend it. So the header
+// stands twice before the samples, and once more after them.
+void skip_repeated_headers(InputFile& file, PcmHeader& header) {
+  const std::int64_t size = header.data_offset;
+  const std::string magic = file.peek(0, 8);
+  if (header.data_bytes > 0 || file.peek(size, magic.size()) != magic) return;
+  file.make_seekable();
+  const std::int64_t last = *file.size() - size;
+  const bool closed = last >= 2 * size && file.peek(last, magic.size()) == magic;
+  header.data_offset = 2 * size;
+  header.data_bytes = closed ? std::optional(last - 2 * size) : std::nullopt;
+  header.size_may_be_stale = false;
 }
 
 class PcmSource final : public AudioSource {
@@ -93,7 +131,9 @@ class PcmSource final : public AudioSource {
   }
 
   void check_stated_end() {
-    if (!std::exchange(header_.size_may_be_stale, false) || !audio_follows(file_, *end_)) return;
+    if (!std::exchange(header_.size_may_be_stale, false) ||
+        !audio_follows(file_, *end_, header_.big_endian_chunks))
+      return;
     end_.reset();
     // A program that writes to a pipe has no better size to give than 0.
     if (file_.size() || header_.data_bytes > 0) {
@@ -155,7 +195,10 @@ class PcmSource final : public AudioSource {
 std::unique_ptr<AudioSource> open_pcm_source(InputFile& file) {
   auto header = read_wave_header(file);
   if (!header) header = read_caf_header(file);
-  return header ? std::make_unique<PcmSource>(file, std::move(*header)) : nullptr;
+  if (!header) header = read_aiff_header(file);
+  if (!header) return nullptr;
+  skip_repeated_headers(file, *header);
+  return std::make_unique<PcmSource>(file, std::move(*header));
 }
 
 }  // namespace bearing

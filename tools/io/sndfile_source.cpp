@@ -28,19 +28,25 @@ constexpr std::array<std::pair<int, const char*>, 9> kStringTags = {{
 
 constexpr std::size_t kOggHeaderBytes = 27;
 
-// Where the Ogg link that starts at `offset` ends: at the next page that begins a stream.
-// libsndfile reads one link only, so it is shown one at a time.
-std::int64_t end_of_link(InputFile& file, std::int64_t offset) {
-  for (bool in_first_pages = true;;) {
+struct LinkEnd {
+  std::int64_t offset;
+  bool cut;  // there is no last page
+};
+
+// The Ogg link that starts at `offset` ends at the next page that begins a stream, and any other
+// format with the file. libsndfile reads one link only, so it is shown one at a time.
+LinkEnd end_of_link(InputFile& file, std::int64_t offset) {
+  constexpr int kFirstPage = 2, kLastPage = 4;
+  for (int previous = kFirstPage | kLastPage;;) {
     const std::string page = file.peek(offset, kOggHeaderBytes + 255);
-    if (page.size() < kOggHeaderBytes || !page.starts_with("OggS")) return *file.size();
-    const bool begins_stream = (page[5] & 2) != 0;
-    if (begins_stream && !in_first_pages) return offset;
-    in_first_pages = begins_stream;
+    const bool cut = (previous & kLastPage) == 0 || offset > file.size();
+    if (page.size() < kOggHeaderBytes || !page.starts_with("OggS")) return {*file.size(), cut};
+    const int flags = static_cast<std::uint8_t>(page[5]);
+    if ((flags & ~previous & kFirstPage) != 0) return {offset, cut};
+    previous = flags;
     const std::size_t segments = load_field(page, kOggHeaderBytes - 1, 1, false);
     offset += static_cast<std::int64_t>(kOggHeaderBytes + segments);
-    for (const char size : page.substr(kOggHeaderBytes, segments))
-      offset += static_cast<std::uint8_t>(size);
+    for (const std::uint8_t size : page.substr(kOggHeaderBytes, segments)) offset += size;
   }
 }
 
@@ -99,7 +105,9 @@ class SndfileSource final : public AudioSource {
  private:
   SF_INFO open_link(std::int64_t offset) {
     begin_ = position_ = offset;
-    end_ = end_of_link(file_, offset);
+    const LinkEnd end = end_of_link(file_, offset);
+    end_ = end.offset;
+    if (end.cut && warnings.empty()) warnings.emplace_back("the file is damaged or cut short");
     static SF_VIRTUAL_IO access = {
         [](void* self) { return from(self).end_ - from(self).begin_; },
         [](sf_count_t to, int whence, void* self) { return from(self).seek(to, whence); },

@@ -1,7 +1,5 @@
 // WAV and its 64-bit forms: RF64 (EBU Tech 3306), BW64 (ITU-R BS.2088) and Wave64.
 #include <algorithm>
-#include <array>
-#include <cctype>
 
 #include "tools/io/audio_source.h"
 #include "tools/io/labels.h"
@@ -21,12 +19,6 @@ std::uint64_t field(std::string_view bytes, std::size_t offset, std::size_t size
 // less a header and part of a frame.
 bool is_placeholder(std::uint64_t size) {
   return size >= kMaxSize || (size >> 32 == 0 && ((size - 1) & 0x7FFFFFFF) >= 0x7FFF0000);
-}
-
-bool looks_like_chunk(std::string_view bytes, std::int64_t room) {
-  const auto letter = [](unsigned char c) { return std::isalnum(c) != 0 || c == ' ' || c == '_'; };
-  return bytes.size() >= 8 && std::ranges::all_of(bytes.substr(0, 4), letter) &&
-         std::int64_t(field(bytes, 4, 4)) <= room;
 }
 
 // False for compressed samples.
@@ -75,19 +67,6 @@ void read_labels(std::string_view ixml, std::string_view bext, AudioInfo& info) 
 }
 
 }  // namespace
-
-bool audio_follows(InputFile& file, std::int64_t stated_end) {
-  constexpr std::size_t kMaxPadding = 4096;
-  const std::string next = file.peek(stated_end, kMaxPadding);
-  const std::int64_t room = file.size().value_or(stated_end + (1 << 24)) - stated_end;
-  for (const std::size_t pad : {0, 1}) {
-    const auto rest = static_cast<std::string_view>(next).substr(std::min(pad, next.size()));
-    if (looks_like_chunk(rest, room) || rest.starts_with("ID3") || rest.starts_with("TAG")) {
-      return false;
-    }
-  }
-  return next.size() == kMaxPadding || next.find_first_not_of('\0') != std::string::npos;
-}
 
 std::optional<PcmHeader> read_wave_header(InputFile& file) {
   const std::string start = file.peek(0, 12);

@@ -17,24 +17,45 @@ SCENE = np.round(plane_wave(noise(12000)) * 32768) / 32768
 
 
 def coded(source, stdin=b""):
-    """The decoded samples, which do not depend on how the stream is cut into pages."""
-    done = bearing("encode", source, "x.brg", stdin=stdin)
-    assert not done.warnings
-    return decode(path="x.brg")
+    assert not bearing("encode", source, "x.brg", "--tag", "COMMENT=", stdin=stdin).warnings
+    return Path("x.brg").read_bytes()
 
 
 @pytest.mark.parametrize(
     "form",
     ["wav -c:a pcm_s24le", "wav -c:a pcm_f64le", "wav -rf64 always", "w64 -c:a pcm_s32le",
-     "caf -c:a pcm_s24be", "caf -c:a pcm_f32le", "aiff", "au", "flac"],
+     "caf -c:a pcm_s24be", "caf -c:a pcm_f32le", "aiff", "aiff -c:a pcm_f32be", "au", "flac"],
 )
 def test_lossless_formats_are_read_alike_from_a_file_and_from_a_pipe(form):
     expected = coded(save("in.wav", SCENE))
     ffmpeg("-i", "in.wav", "-f", *form.split(), "file")
-    assert np.array_equal(coded("file"), expected)
-    assert np.array_equal(coded("-", Path("file").read_bytes()), expected)
+    assert coded("file") == expected
+    assert coded("-", Path("file").read_bytes()) == expected
     streamed = ffmpeg("-i", "in.wav", "-f", *form.split(), "-").stdout  # with no sizes filled in
-    assert np.array_equal(coded("-", streamed), expected)
+    assert coded("-", streamed) == expected
+
+
+@pytest.mark.parametrize("form", ["wav", "w64", "caf", "aiff"])
+def test_what_sox_writes_to_a_pipe_is_read_alike(form):
+    raw = f"-t raw -r {RATE} -c 4 -b 16 -e signed -".split()
+    samples = (SCENE * 32768).astype("<i2").tobytes()
+    streamed = subprocess.run(["sox", *raw, "-t", form, "-"], input=samples, capture_output=True)
+    assert coded("-", streamed.stdout) == coded(save("in.wav", SCENE))
+
+
+def test_an_unfinished_aiff_file_is_read_to_its_end():
+    expected = coded(save("in.wav", SCENE))
+    Path("in.aiff").write_bytes(ffmpeg("-i", "in.wav", "-f", "aiff", "-").stdout)
+    (warning,) = bearing("encode", "in.aiff", "in.brg").warnings
+    assert "unfinished" in warning and Path("in.brg").read_bytes() == expected
+
+
+@pytest.mark.parametrize("name", ["in.aiff", "in.caf", "in.flac", "in.ogg"])
+def test_a_file_that_is_cut_short_gets_a_warning(name):
+    ffmpeg("-i", save("in.wav", plane_wave(noise(2 * RATE))), name)
+    Path(name).write_bytes(Path(name).read_bytes()[:-5000])
+    (warning,) = bearing("encode", name, "in.brg", "--bitrate", 16).warnings
+    assert "cut short" in warning and 0.5 < info("in.brg")["duration_s"] < 2
 
 
 @pytest.mark.parametrize(

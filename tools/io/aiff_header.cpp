@@ -1,0 +1,85 @@
+// AIFF and AIFF-C.
+#include <algorithm>
+#include <cmath>
+
+#include "tools/io/audio_source.h"
+#include "tools/io/labels.h"
+#include "tools/io/pcm_header.h"
+#include "tools/io/text.h"
+
+namespace bearing {
+namespace {
+
+std::uint64_t field(std::string_view bytes, std::size_t offset, std::size_t size) {
+  return load_field(bytes, offset, size, true);
+}
+
+// False for compressed samples.
+bool read_common(const InputFile& file, std::string_view body, bool aifc, PcmHeader& header) {
+  if (body.size() < 18) file.fail("its format chunk is cut short");
+  const std::string coding = aifc ? lower_case(body.substr(18, 4)) : "none";
+  header.sample_bytes = static_cast<int>(field(body, 6, 2) + 7) / 8;
+  header.big_endian = coding != "sowt";
+  if (coding == "fl32" || coding == "fl64") {
+    header.coding = PcmHeader::Coding::floating;
+    header.sample_bytes = coding == "fl32" ? 4 : 8;
+  } else if (coding != "none" && coding != "twos" && coding != "sowt") {
+    return false;
+  }
+
+  constexpr int kBias = 16383 + 63;  // of an 80-bit float whose mantissa is read as an integer
+  const double rate_hz =
+      std::round(std::ldexp(field(body, 10, 8), static_cast<int>(field(body, 8, 2)) - kBias));
+  const int channels = static_cast<int>(field(body, 0, 2));
+  check_limits(file, channels, rate_hz);
+  header.info.channels = channels;
+  header.info.rate_hz = static_cast<int>(rate_hz);
+  return true;
+}
+
+}  // namespace
+
+std::optional<PcmHeader> read_aiff_header(InputFile& file) {
+  const std::string start = file.peek(0, 12);
+  const bool aifc = start.ends_with("AIFC");
+  if (!start.starts_with("FORM") || !(aifc || start.ends_with("AIFF"))) return {};
+
+  constexpr std::int64_t kChunkHeaderBytes = 8, kSoundHeaderBytes = 8;
+  constexpr std::int64_t kLeastPlaceholder = 0x7EFF0000;  // SoX writes a little more to a pipe
+  PcmHeader header;
+  header.big_endian_chunks = true;
+  std::int64_t offset = 12;
+  for (int count = 0; count < kMaxChunks; ++count) {
+    const std::string chunk = file.peek(offset, kChunkHeaderBytes);
+    if (chunk.size() < kChunkHeaderBytes) break;
+    const std::string id = chunk.substr(0, 4);
+    const auto size = static_cast<std::int64_t>(field(chunk, 4, 4));
+    offset += kChunkHeaderBytes;
+
+    if (id == "SSND" && header.data_offset == 0) {
+      const auto lead =
+          kSoundHeaderBytes + static_cast<std::int64_t>(field(file.peek(offset, 4), 0, 4));
+      header.data_offset = offset + lead;
+      const bool fits = file.size() >= offset + size;
+      if (size >= kLeastPlaceholder && !fits) break;
+      header.data_bytes = std::max<std::int64_t>(size - lead, 0);
+      header.size_may_be_stale = true;
+      if (!fits) break;
+    } else {
+      const std::string body = file.peek(offset, std::min(size, kMaxChunkBytes));
+      if (id == "COMM" && header.info.channels == 0 && !read_common(file, body, aifc, header))
+        return {};
+      if (id == "NAME") add_tag("TITLE", body, header.info);
+      if (id == "AUTH") add_tag("ARTIST", body, header.info);
+      if (id == "ANNO") add_tag("COMMENT", body, header.info);
+      if (id == "(c) ") add_tag("COPYRIGHT", body, header.info);
+    }
+    offset += size + size % 2;
+  }
+  if (header.info.channels == 0)
+    file.fail("a damaged AIFF file: no format chunk before the samples");
+  if (header.data_offset == 0) file.fail("a damaged AIFF file: no sound chunk");
+  return header;
+}
+
+}  // namespace bearing
