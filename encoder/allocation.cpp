@@ -10,11 +10,15 @@ namespace {
 
 constexpr float kLoudnessPower = 0.23f;  // Zwicker's, of the energy in one ERB
 constexpr float kMaskedBelow = 3e-6f;    // the loudest band of late
-constexpr float kPeakDecay = 0.95f;
-constexpr float kDemandPower = 0.4f;
+constexpr float kPeakDecay = 0.95f;      // in a block
+constexpr float kDemandPower = 0.4f;     // of a block's loudness
 constexpr float kLeastDistortion = 0.003f;
-constexpr float kMetadataPrice = 0.4f;  // a good beam goes on paying after the block that bought it
-constexpr float kNextSlot = 0.9f;
+constexpr float kMetadataPrice = 0.5f;  // a good beam goes on paying after the block that bought it
+
+// The noise of a slot that holds all of a band moves with its source, and so spoils few cues.
+constexpr float kLoneRelief = 0.8f;
+
+constexpr float kNextSlot = 0.9f;  // what a beam takes of a pure loss
 
 constexpr float kMetadataShare = 0.135f;
 constexpr float kLowRateMetadata = 6000;  // bit/s, allowed even where that is more than the share
@@ -27,9 +31,13 @@ constexpr float kNoiseRate = 0.2f;
 constexpr float kLongTermRate = 0.08f;
 constexpr int kLoudnessBlocks = 40;
 
+// The harm of cutting a slot from a band, by its energy. The decoder's fill covers for ambience,
+// and not for a source.
 constexpr float kCutAmbience = 0.5f;
-constexpr float kCutSource = 1.5f;
+constexpr float kCutSource = 4;            // in addition
 constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be worth
+
+void blend(float& average, float value, float rate) { average += rate * (value - average); }
 
 float band_erbs(int band) {
   const auto erb_number = [](int hz) {
@@ -133,7 +141,7 @@ Allocation Allocator::allocate(const BlockParameters& block,
   }
 
   blocks_ = std::min(blocks_ + 1, kLoudnessBlocks);
-  mean_loudness_ += (loudness_ - mean_loudness_) / static_cast<float>(blocks_);
+  blend(mean_loudness_, loudness_, 1 / static_cast<float>(blocks_));
   if (!plan_.cbr)
     allocation.demand = std::clamp(std::pow(loudness_ / mean_loudness_, kDemandPower), 0.5f, 2.0f);
   for (int band = 0; band < kBands; ++band) learn(band, block.bands[band].count, loads[band]);
@@ -143,8 +151,7 @@ Allocation Allocator::allocate(const BlockParameters& block,
   for (int slot = 0; slot < slots; ++slot) {
     allocation.shares[slot] = model_.bitrate(widths[slot], qualities_[slot]);
     for (int band = 0; band < kBands; ++band) {
-      const float noise = model_.noise(kFullWidth, qualities_[slot], band);
-      noise_[slot][band] = std::lerp(noise_[slot][band], noise, kNoiseRate);
+      blend(noise_[slot][band], model_.noise(kFullWidth, qualities_[slot], band), kNoiseRate);
     }
   }
   if (!plan_.fixed_sources) choose_widths();
@@ -153,23 +160,30 @@ Allocation Allocator::allocate(const BlockParameters& block,
 
 void Allocator::learn(int band, int count, const BandLoad& load) noexcept {
   float distortion = kLeastDistortion + load.lost;
-  for (int slot = 0; slot < count; ++slot) distortion += noise_[slot][band] * load.slots[slot];
+  for (int slot = 0; slot < count; ++slot) {
+    const float share = std::min(load.slots[slot], 1.0f);
+    distortion += noise_[slot][band] * share * (1 - kLoneRelief * share);
+  }
   distortions_[band] = distortion;
 
-  const float slope = loudness_shares_[band] / std::sqrt(distortion);
+  const float loudness = loudness_shares_[band];
   float lost = load.lost;
   for (int slot = 0; slot < plan_.config.slots; ++slot) {
     // A slot that is not in use is judged by what it would take of the loss.
     const bool used = slot < count;
     const float share = used ? load.slots[slot] : kNextSlot * load.lost_purity * lost;
-    if (!used) lost -= share;
-    float& now = importance_[slot][band];
-    float& of_late = long_term_importance_[slot][band];
-    now = std::lerp(now, used ? slope * share : 0, kShortTermRate);
-    of_late = std::lerp(of_late, slope * share, long_term_rate());
+    if (!used) {
+      lost -= share;
+      distortion = std::max(distortion - share, kLeastDistortion);
+    }
+    const float importance = loudness * share / std::sqrt(distortion);
     const float salience = share / (share + lost + 1e-9f);
-    float& cut = cut_harm_[slot][band];
-    cut = std::lerp(cut, slope * share * (kCutAmbience + kCutSource * salience), long_term_rate());
+    const float cut_harm = 2 * loudness * (std::sqrt(distortion + share) - std::sqrt(distortion)) *
+                           (kCutAmbience + kCutSource * salience);
+
+    blend(importance_[slot][band], used ? importance : 0, kShortTermRate);
+    blend(long_term_importance_[slot][band], importance, long_term_rate());
+    blend(cut_harm_[slot][band], cut_harm, long_term_rate());
   }
 }
 

@@ -55,8 +55,11 @@ class Allocator {
   float price_;  // of 1 bit/s
   float metadata_surcharge_ = 1;
 
-  // (slots, bands): the harm of losing a slot's band, now and of late, and its expected noise.
-  Matrix importance_, long_term_importance_, cut_harm_, noise_;
+  // (slots, bands)
+  Matrix importance_, long_term_importance_;  // the harm for each unit of Opus's noise
+  Matrix cut_harm_;                           // of leaving the slot out
+  Matrix noise_;                              // that the search can expect
+
   Matrix harm_;  // (slots, qualities)
   std::array<int, kMaxSlots> qualities_{};
   Widths allowed_widths_{}, last_widths_{};

@@ -10,27 +10,24 @@
 namespace bearing {
 namespace {
 
-constexpr float kMemory = 0.05f;
-
 // A source's power over the ambience in its beam, from which it has each directness, and the
 // factor by which it must pass one of these to change.
-constexpr float kSnr1 = 0.6f;
-constexpr float kSnr2 = 3;
-constexpr float kSnr3 = 25;
+constexpr std::array<float, kMaxDirectness> kDirectSnrs = {0.6f, 3, 25};
 constexpr float kSnrHold = 3;
 
 // Decorrelated copies of the residual stand in well for a diffuse loss, and badly for a lost tone
 // or reflection. Of those, only this share of the power is filled; the slots make up the rest.
 constexpr float kLeastFill = 0.36f;
-constexpr float kIsoPower = 6;
-constexpr float kMostMakeUp = 4;
-constexpr float kMakeUp = 1;
+constexpr float kDiffusenessPower = 6;
+constexpr float kMostMakeUp = 3;       // in power, up or down
 constexpr float kAmbienceHold = 0.8f;  // in levels
 
 constexpr float kNoDimensions = 1e-4f;
 constexpr float kTiny = 1e-30f;
 
-int directness_for(float snr) { return (snr > kSnr1) + (snr > kSnr2) + (snr > kSnr3); }
+int directness_for(float snr) {
+  return static_cast<int>(std::ranges::lower_bound(kDirectSnrs, snr) - kDirectSnrs.begin());
+}
 
 }  // namespace
 
@@ -41,7 +38,7 @@ BandEncoder::BandEncoder(const StreamConfig& config, int band)
   const int harmonics = config.scene.harmonics();
   weights_ = row_ = Matrix(1, harmonics);
   for (int acn = 0; acn < harmonics; ++acn) weights_[0][acn] = harmonic_weight(config, band, acn);
-  covariance_ = smoothed_ = error_ = error_images_ = lost_ = Matrix(harmonics, harmonics);
+  covariance_ = error_ = error_images_ = lost_ = Matrix(harmonics, harmonics);
   downmix_ = source_beams_ = Matrix(harmonics, config.slots);
   upmix_ = images_ = Matrix(config.slots, harmonics);
   slot_covariance_ = source_images_ = Matrix(config.slots, config.slots);
@@ -56,8 +53,6 @@ void BandEncoder::observe(std::span<const Spectrum> scene) noexcept {
   }
   energy_ = density_ = 0;
   for (int acn = 0; acn < covariance_.rows(); ++acn) {
-    row_scale(kMemory, smoothed_[acn]);
-    row_add(1 - kMemory, covariance_[acn], smoothed_[acn]);
     const float power = covariance_[acn][acn];
     energy_ += weights_[0][acn] * power;
     density_ = std::max(density_, power / static_cast<float>(2 * harmonic_degree(acn) + 1));
@@ -72,10 +67,9 @@ void BandEncoder::choose_directness(SlotList& slots, const SlotList& last) noexc
   }
   set_slots(slots);
   if (matrices_.source_count() == 0) return;
-  measure_slots(smoothed_);
 
   // No slot can hold less than the ambience, and neither can what they all miss.
-  const Loss loss = measure_loss(smoothed_);
+  const Loss loss = measure_loss();
   float ambient_power = loss.dimensions > kNoDimensions ? loss.energy / loss.dimensions : 1 / kTiny;
   for (int slot = 0; slot < count_; ++slot) {
     ambient_power = std::min(ambient_power, slot_covariance_[slot][slot]);
@@ -117,8 +111,7 @@ BandLoad BandEncoder::choose_ambience(BandParameters& parameters, int last_level
   set_slots(parameters);
   parameters.ambience = 0;
   if (count_ == 0) return {};
-  measure_slots(covariance_);
-  const Loss loss = measure_loss(covariance_);
+  const Loss loss = measure_loss();
 
   BandLoad load;
   float kept = kTiny;
@@ -139,10 +132,10 @@ BandLoad BandEncoder::choose_ambience(BandParameters& parameters, int last_level
     const float diffuse_purity = purity(matrices_.missing(), loss.dimensions) +
                                  1 / static_cast<float>(kFramesPerBlock * bins_.size());
     const float diffuseness = std::min(diffuse_purity / (load.lost_purity + kTiny), 1.0f);
-    fill = isotropic ? 1 : std::lerp(kLeastFill, 1.0f, std::pow(diffuseness, kIsoPower));
+    fill = isotropic ? 1 : std::lerp(kLeastFill, 1.0f, std::pow(diffuseness, kDiffusenessPower));
   }
-  const float make_up = std::clamp(1 + kMakeUp * ((energy_ - fill * loss.energy) / kept - 1),
-                                   1 / kMostMakeUp, kMostMakeUp);
+  const float make_up =
+      std::clamp((energy_ - fill * loss.energy) / kept, 1 / kMostMakeUp, kMostMakeUp);
   gain_ = std::sqrt(make_up);
 
   if (fill > 0) {
@@ -174,17 +167,14 @@ void BandEncoder::set_slots(const SlotList& slots) noexcept {
   transpose(matrices_.beams(), downmix_.all());
   multiply(matrices_.to_sources(), matrices_.waves(), upmix_.slice(0, count_));
   for (int slot = 0; slot < count_; ++slot) row_add(1, matrices_.to_bed()[slot], upmix_[slot]);
-}
-
-void BandEncoder::measure_slots(const Matrix& covariance) noexcept {
-  multiply(matrices_.beams(), covariance.all(), images_.slice(0, count_));
+  multiply(matrices_.beams(), covariance_.all(), images_.slice(0, count_));
   multiply(images_.slice(0, count_), downmix_.all(), slot_covariance_.slice(0, count_));
 }
 
-BandEncoder::Loss BandEncoder::measure_loss(const Matrix& covariance) noexcept {
+BandEncoder::Loss BandEncoder::measure_loss() noexcept {
   multiply(downmix_.all(), upmix_.slice(0, count_), error_.all());
   for (int acn = 0; acn < error_.rows(); ++acn) error_[acn][acn] -= 1;
-  multiply(covariance.all(), error_.all(), error_images_.all());
+  multiply(covariance_.all(), error_.all(), error_images_.all());
   row_.clear();
   column_products_add(error_.all(), error_images_.all(), row_.all());
   Loss loss = {std::max(row_dot(row_[0], weights_[0]), 0.0f), 0};

@@ -28,8 +28,7 @@ class BandEncoder {
   // Of the observed block in its strongest harmonic, as the power of a white noise in AmbiX.
   [[nodiscard]] float density() const noexcept { return density_; }
 
-  // With a little of the blocks before.
-  [[nodiscard]] ConstRows smoothed_covariance() const noexcept { return smoothed_.all(); }
+  [[nodiscard]] ConstRows covariance() const noexcept { return covariance_.all(); }
 
   // Says how far each direction stands out of the ambience, holding on to `last` where it can.
   void choose_directness(SlotList& slots, const SlotList& last) noexcept;
@@ -48,8 +47,7 @@ class BandEncoder {
   };
 
   void set_slots(const SlotList& slots) noexcept;
-  void measure_slots(const Matrix& covariance) noexcept;
-  Loss measure_loss(const Matrix& covariance) noexcept;
+  Loss measure_loss() noexcept;
   float purity(ConstRows covariance, float energy) noexcept;
   float source_snr(int source, float ambient_power) noexcept;
   float weighted_dot(std::span<const float> a, std::span<const float> b) noexcept;
@@ -60,10 +58,11 @@ class BandEncoder {
   int count_ = 0;
   float energy_ = 0, density_ = 0, gain_ = 1;
   Matrix weights_, row_;
-  Matrix covariance_, smoothed_, error_, error_images_, lost_;  // (harmonics, harmonics)
-  Matrix downmix_, source_beams_;                               // (harmonics, slots)
-  Matrix upmix_, images_;                                       // (slots, harmonics)
-  Matrix slot_covariance_, source_images_, source_sums_;
+  Matrix covariance_, error_, error_images_, lost_;  // (harmonics, harmonics)
+  Matrix downmix_, source_beams_;                    // (harmonics, slots)
+  Matrix upmix_, images_;                            // (slots, harmonics)
+  Matrix slot_covariance_, source_images_;           // (slots, slots)
+  Matrix source_sums_;  // for each source: its power, and what a unit of ambience adds to that
   Matrix to_transport_;
 };
 

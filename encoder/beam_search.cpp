@@ -17,18 +17,18 @@ namespace {
 // of each is decoded with the other's matrix.
 constexpr float kBlockLeak = 0.003f;
 constexpr float kBandLeak = 0.02f;  // for a band one bin wide
-constexpr float kFineLeak = 0.03f;
-constexpr float kFineBand = 0.2f;
-constexpr float kFineKnee = 0.003f;
+
+// Once Opus's noise falls below this, the leaks are what is left to hear, and count for up to so
+// many times more.
+constexpr float kFineNoise = 0.003f;
+constexpr float kFineLeaks = 30;
 
 // Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
 constexpr float kSharedSource = 2.5f;
 
 // A beam must have this share of its energy outside the earlier ones.
 constexpr float kLeastLeft = 0.05f;
-constexpr float kLeftBias = 0.02f;
-constexpr int kUseBelow = 1;
-constexpr int kPartial = 1;
+constexpr float kLeftBias = 0.02f;  // against those that barely have
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 
@@ -66,14 +66,14 @@ SlotList BeamSearch::choose(int band, ConstRows covariance, int count,
   measure(below_);
   measure(chosen_[band]);
 
+  // Keep the last block's beams, copy those below, start afresh, or keep only the first.
+  const SlotList& previous = chosen_[band].slots;
   best_.cost = kInfinity;
-  consider(chosen_[band].slots, count);
-  if (kUseBelow && below_.slots != chosen_[band].slots) consider(below_.slots, count);
-  if (count > 0) consider({}, count);
-  if (kPartial && count > 1) {
-    SlotList s = chosen_[band].slots;
-    s.count = std::min(s.count, kPartial == 1 ? 1 : count - 1);
-    consider(s, count);
+  consider(previous.used(), count);
+  if (below_.slots != previous) consider(below_.slots.used(), count);
+  const int fresh_first = consider({}, count);
+  if (previous.count > 1 && fresh_first != previous[0].beam) {
+    consider(previous.used().first(1), count);
   }
   std::swap(chosen_[band], best_);
   return chosen_[band].slots;
@@ -113,14 +113,16 @@ void BeamSearch::measure(Choice& choice) noexcept {
   }
 }
 
-// Completes a list greedily, and keeps it if it is the best so far.
-void BeamSearch::consider(const SlotList& start, int count) noexcept {
+// Completes a list greedily, and keeps it if it is the best so far. Returns its first beam.
+int BeamSearch::consider(std::span<const Slot> start, int count) noexcept {
   begin_choice();
   for (int slot = 0; slot < count; ++slot) {
-    if (slot < start.count && append(start[slot].beam)) continue;
+    if (slot < std::ssize(start) && append(start[slot].beam)) continue;
     if (!append(best_beam())) break;
   }
+  const int first = beam_in(trial_.slots, 0);
   if (trial_.cost < best_.cost) std::swap(trial_, best_);
+  return first;
 }
 
 void BeamSearch::begin_choice() noexcept {
@@ -267,10 +269,9 @@ float BeamSearch::change_cost(int slot, int beam, std::span<const float> unit,
     return distance * std::max(differs, 0.0f);
   };
   const auto bins = static_cast<float>(config_.framing.band(band_).size());
-  const float fine = kFineKnee / (kFineKnee + costs_.noise[0]);
+  const float leaks = kBlockLeak * leak(chosen_[band_]) + kBandLeak / bins * leak(below_);
   return costs_.bit * static_cast<float>(bits(slot, beam)) +
-         (kBlockLeak + kFineLeak * fine) * leak(chosen_[band_]) +
-         (kBandLeak + kFineBand * fine) / bins * leak(below_);
+         leaks * (1 + kFineLeaks * kFineNoise / (kFineNoise + costs_.noise[0]));
 }
 
 // Round figures, not the code lengths: those are trained on what this search chooses.

@@ -47,7 +47,7 @@ class BeamSearch {
 
   void set_covariance(ConstRows covariance) noexcept;
   void measure(Choice& choice) noexcept;
-  void consider(const SlotList& start, int count) noexcept;
+  int consider(std::span<const Slot> start, int count) noexcept;
 
   void begin_choice() noexcept;
   bool append(int beam) noexcept;

@@ -10,13 +10,12 @@ namespace bearing {
 namespace {
 
 constexpr float kQualityStepBits = 0.125f;
-constexpr float kTiltBits = 0.19f;  // from one of CELT's bands to the next
+constexpr float kTiltBits = 0.21f;  // from one of CELT's bands to the next
 
 // A band without bits is filled with noise of the right energy. That is better than losing it,
 // and the more so the wider it is.
 constexpr float kBareNoise = 0.7f;
 constexpr float kWideRelief = 0.3f;
-constexpr float kSlope = 2;
 
 // In bit/s: for a stream's framing and flags, for each of CELT's band energies, and the least with
 // which those energies still follow the signal.
@@ -39,15 +38,14 @@ OpusModel::OpusModel() : bitrates_(kFullWidth + 1, kQualities) {
       if (width > 0)
         bitrate = kStreamBitrate + kEnergyBitrate * celt_band(static_cast<float>(kWidthsHz[width]));
       for (int band = 0; band < kBands; ++band) {
-        float& noise = noise_[width][band][quality];
         if (!width_covers(width, band)) continue;
         const auto width_hz = static_cast<float>(band_width_hz(band));
         const float depth_bits = std::max(kQualityStepBits * static_cast<float>(quality) -
                                               kTiltBits * celt_band(band_centre_hz(band)),
                                           0.0f);
         bitrate += 2 * width_hz * depth_bits;
-        noise =
-            kBareNoise * std::pow(width_hz / 200, -kWideRelief) * std::exp2(-kSlope * depth_bits);
+        noise_[width][band][quality] =
+            kBareNoise * std::pow(width_hz / 200, -kWideRelief) * std::exp2(-2 * depth_bits);
       }
       if (width > 0 && bitrate < kLeastBitrate) least_quality_[width] = quality + 1;
     }

@@ -26,7 +26,7 @@ class OpusModel {
     return bitrates_[width][quality];
   }
 
-  // The harm done to a band, relative to losing it.
+  // The harm done to a band that the width covers, as a share of its energy.
   [[nodiscard]] float noise(int width, int quality, int band) const noexcept {
     return noise_[width][band][quality];
   }

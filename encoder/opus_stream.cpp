@@ -15,9 +15,6 @@ namespace {
 constexpr int kFrameSamples = 960;
 constexpr int kMostFrameBytes = 640;  // for each channel; CELT has no use for more
 
-// The levels above add an analysis of tones, for a third more time and 0.3 % less error.
-constexpr int kComplexity = 6;
-
 int bandwidth_code(int bandwidth_hz) {
   if (bandwidth_hz <= 4000) return OPUS_BANDWIDTH_NARROWBAND;
   if (bandwidth_hz <= 8000) return OPUS_BANDWIDTH_WIDEBAND;
@@ -30,7 +27,7 @@ bool is_silent(std::span<const float> samples) {
 
 }  // namespace
 
-OpusStream::OpusStream(Framing framing, int first_channel, int channels)
+OpusStream::OpusStream(Framing framing, int first_channel, int channels, bool thorough)
     : framing_(framing),
       first_channel_(first_channel),
       channels_(channels),
@@ -39,7 +36,7 @@ OpusStream::OpusStream(Framing framing, int first_channel, int channels)
       samples_(static_cast<std::size_t>(framing.block()) * channels),
       packet_(usable_bytes(std::numeric_limits<int>::max())) {
   if (!opus_) throw std::bad_alloc();
-  opus_encoder_ctl(opus_.get(), OPUS_SET_COMPLEXITY(kComplexity));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_COMPLEXITY(thorough ? 10 : 6));
   opus_encoder_ctl(opus_.get(), OPUS_SET_VBR(0));
   opus_encoder_ctl(opus_.get(), OPUS_SET_FORCE_CHANNELS(channels));
 }

@@ -17,7 +17,8 @@ namespace bearing {
 // own rate control is off too, since only the allocator knows what a channel is worth.
 class OpusStream {
  public:
-  OpusStream(Framing framing, int first_channel, int channels);
+  // `thorough` adds libopus's analysis of tones, for a third more time.
+  OpusStream(Framing framing, int first_channel, int channels, bool thorough);
 
   // Picks its channels out of one interleaved block.
   void load(std::span<const float> transport) noexcept;

@@ -18,6 +18,9 @@ constexpr float kMostCreditS = 0.25f;
 
 constexpr int kLeastStreamBytes = 7;
 
+// For each channel. Below it CELT has few bits to move towards tones.
+constexpr int kThoroughBitrate = 15000;
+
 }  // namespace
 
 PacketEncoder::PacketEncoder(const RatePlan& plan)
@@ -27,8 +30,10 @@ PacketEncoder::PacketEncoder(const RatePlan& plan)
       jobs_(plan.config.streams()),
       coded_(plan.config.streams()) {
   const StreamConfig& config = plan.config;
-  if (config.scene.head_locked) streams_.emplace_back(config.framing, config.slots, 2);
-  for (int slot = 0; slot < config.slots; ++slot) streams_.emplace_back(config.framing, slot, 1);
+  const bool thorough = plan.bitrate / config.channels() >= kThoroughBitrate;
+  if (config.scene.head_locked) streams_.emplace_back(config.framing, config.slots, 2, thorough);
+  for (int slot = 0; slot < config.slots; ++slot)
+    streams_.emplace_back(config.framing, slot, 1, thorough);
 }
 
 void PacketEncoder::begin(const TransportBlock& block, int length_correction) {

@@ -76,38 +76,46 @@ SlotList SceneEncoder::choose_slots(int band) noexcept {
     return audible_[band] ? search_.impose(band, (*given)[band]) : SlotList{};
   }
   SlotList slots =
-      search_.choose(band, bands_[band].smoothed_covariance(),
+      search_.choose(band, bands_[band].covariance(),
                      audible_[band] ? allocator_.slot_count(band) : 0, allocator_.costs(band));
   bands_[band].choose_directness(slots, last_.bands[band]);
   return slots;
 }
 
+// What a band can have for a few bits: its last parameters, or in a key packet those below.
+BandParameters SceneEncoder::cheapest(const TransportBlock& block, int band) const noexcept {
+  if (!audible_[band]) return {};
+  const BandParameters omni = {{.count = 1}};
+  if (block.key && band == 0) return omni;
+  const BandParameters& neighbour =
+      block.key ? block.parameters.bands[band - 1] : last_.bands[band];
+  return neighbour.count > 0 ? neighbour : omni;
+}
+
 void SceneEncoder::encode_bands(TransportBlock& block) noexcept {
   const bool isotropic = input_->directions() != nullptr;
   std::array<BandLoad, kBands> loads;
-  int bits_left = plan_.band_bit_limit();
+  int bits = 0;
   for (int band = 0; band < kBands; ++band) {
     BandParameters& parameters = block.parameters.bands[band];
     const int last_level = last_.bands[band].ambience;
     parameters = {choose_slots(band)};
     loads[band] = bands_[band].choose_ambience(parameters, last_level, isotropic);
 
-    // At the lowest rates, the bands that the metadata has no room for repeat a neighbour.
-    const int bits = band_bits(last_, block.parameters, band, block.key);
-    if (bits > bits_left) {
-      const BandParameters omni = {{.count = audible_[band] ? 1 : 0}};
-      const BandParameters cheap = !block.key ? last_.bands[band]
-                                   : band > 0 ? block.parameters.bands[band - 1]
-                                              : omni;
-      parameters = cheap.count > 0 && audible_[band] ? cheap : omni;
+    // The lowest rates cannot pay for every change.
+    const int wanted_bits = band_bits(last_, block.parameters, band, block.key);
+    if (bits + wanted_bits <= plan_.band_bit_limit()) {
+      bits += wanted_bits;
+    } else {
+      const BandParameters cheap = cheapest(block, band);
+      parameters = cheap;
       loads[band] = bands_[band].choose_ambience(parameters, last_level, isotropic);
-      parameters.ambience = parameters.count > 0 ? cheap.ambience : 0;
+      parameters = cheap;
     }
-    bits_left -= bits > bits_left ? 0 : bits;
     bands_[band].downmix(scene_, transport_);
   }
   last_ = block.parameters;
-  allocator_.spend_metadata(plan_.band_bit_limit() - bits_left);
+  allocator_.spend_metadata(bits);
   block.allocation = allocator_.allocate(block.parameters, loads);
 }
 

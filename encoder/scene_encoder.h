@@ -36,6 +36,7 @@ class SceneEncoder {
   void analyse(std::span<const float> samples) noexcept;
   void observe() noexcept;
   SlotList choose_slots(int band) noexcept;
+  [[nodiscard]] BandParameters cheapest(const TransportBlock& block, int band) const noexcept;
   void encode_bands(TransportBlock& block) noexcept;
   void copy_head_locked() noexcept;
   void synthesise(std::vector<float>& samples);

@@ -15,10 +15,9 @@ constexpr int kKeyIntervalSamples = 46080;  // 0.96 s
 constexpr int kLeastSideBytes = 26;
 constexpr int kLeastStreamBytes = 12;
 
+// Slots at 64 kb/s, and the power of the bitrate that they grow by.
 constexpr float kSlotsAt64 = 4.6f;
 constexpr float kSlotGrowth = 0.58f;
-constexpr int kFlatness = 3;
-constexpr int kTaper = 4;
 
 int default_bitrate(SceneShape scene) {
   const int spatial = scene.order == 1 ? 96'000 : scene.order <= 3 ? 128'000 : 192'000;
@@ -37,8 +36,9 @@ int slots_for(float bitrate, SceneShape scene) {
 // a wide array of loudspeakers or a tilted head will reveal them.
 void choose_weights(float bitrate, StreamConfig& config) {
   const float each = bitrate / static_cast<float>(most_slots(config.scene));
-  config.taper = each < 48'000 ? kTaper : each < 96'000 ? 2 : 0;
-  config.flatness = each < 80'000 ? kFlatness : each < 112'000 ? 1 : 0;
+  config.taper = each < 48'000 ? 4 : each < 96'000 ? 2 : 0;
+  const bool scarce = config.scene.order == 1 || bitrate < 96'000;
+  config.flatness = each >= 112'000 ? 0 : each >= 80'000 ? 1 : scarce ? 3 : 2;
 }
 
 int least_bitrate(Framing framing, int streams) {
