@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "codec/kernels.h"
 
@@ -23,9 +24,31 @@ void scale_rows(Rows a, float gain) {
 // The kernels only add, so a term is subtracted by turning the sum over around it.
 void negate(Rows a) { scale_rows(a, -1); }
 
+constexpr int kMaxInner = 128;
+
+// A wide `b`, such as a scan of all directions, is slow to fetch. Spelling `a` out as a real
+// matrix, two rows at a time, reads it in one pass instead of three.
+void multiply_wide(ConstComplexRows a, ConstComplexRows b, ComplexRows out) {
+  std::array<float, 4 * 2 * kMaxInner> storage;
+  for (int first = 0; first < a.rows(); first += 2) {
+    const int count = std::min(2, a.rows() - first);
+    const Rows real{storage.data(), 2 * count, 2 * a.columns(), 2 * kMaxInner};
+    for (int row = 0; row < count; ++row) {
+      for (int k = 0; k < a.columns(); ++k) {
+        const Complex value = a(first + row, k);
+        real[2 * row][2 * k] = real[2 * row + 1][2 * k + 1] = value.real();
+        real[2 * row][2 * k + 1] = -value.imag();
+        real[2 * row + 1][2 * k] = value.imag();
+      }
+    }
+    multiply(real, b.parts, out.slice(first, count).parts);
+  }
+}
+
 }  // namespace
 
 void multiply(ConstComplexRows a, ConstComplexRows b, ComplexRows out) noexcept {
+  if (a.columns() <= kMaxInner && b.columns() > kMaxInner) return multiply_wide(a, b, out);
   multiply(a.imag(), b.imag(), out.real());
   negate(out.real());
   multiply(a.real(), b.imag(), out.imag());
@@ -81,7 +104,10 @@ void scale_column(ComplexRows a, int column, float gain) noexcept {
 
 float energy(ConstComplexRows a) noexcept {
   float sum = 0;
-  for (int column = 0; column < a.columns(); ++column) sum += column_energy(a, column);
+  for (int row = 0; row < a.parts.rows; ++row) {
+    const std::span<const float> values = a.parts[row];
+    sum += std::transform_reduce(values.begin(), values.end(), values.begin(), 0.0f);
+  }
   return sum;
 }
 

@@ -4,12 +4,20 @@
 #include <functional>
 
 #include "codec/kernels.h"
-
 namespace bearing {
 namespace {
 
-constexpr int kMaxPicks = 4;
-constexpr int kVoters = 2;
+constexpr int kMaxPicks = 3;
+
+// Cells that are scanned in a band. The more capsules, the dearer a scan and the fewer the aliases.
+int voter_count(int channels) { return std::clamp(48 / channels, 1, 4); }
+
+// Where the bands have lately found sound, a direction counts up to double. That settles a tie
+// between a source and its alias. This much of that history is kept from block to block.
+constexpr float kMemory = 0.7f;
+
+// Where the linear encoder is this accurate, a wrong pick costs more than a right one gains.
+constexpr float kTolerableError = 0.08f;
 
 // Keeps a direction that the picks nearly span from being magnified into a new one.
 constexpr float kSpannedFloor = 0.05f;
@@ -87,18 +95,40 @@ void GreedyFinder::Voter::remove(int direction, ComplexMatrix& scratch) noexcept
 }
 
 GreedyFinder::GreedyFinder(const SensorModel& model)
-    : max_picks_(std::min(model.channels() / 2, kMaxPicks)),
-      voters_(kVoters, Voter(model, max_picks_)),
+    : max_picks_(std::clamp(model.channels() / 3, 1, kMaxPicks)),
+      voters_(voter_count(model.channels()), Voter(model, max_picks_)),
       loudness_(model.cells().size()),
       votes_(model.directions().size()),
+      history_(votes_.size()),
+      preference_(votes_.size()),
       scratch_(std::max(model.max_snapshots(), model.channels()), static_cast<int>(votes_.size())) {
 }
 
 void GreedyFinder::find(const SensorModel& model, const WhitenedBlock& block,
                         std::span<Picks> bands) noexcept {
-  for (int band = 0; band < model.bands(); ++band) {
-    bands[band] = pick(choose_voters(model, block, band));
+  const float most = std::ranges::max(history_) + 1e-9f;
+  for (std::size_t i = 0; i < history_.size(); ++i) {
+    preference_[i] = 1 + history_[i] / most;
+    history_[i] *= kMemory;
   }
+  for (int band = 0; band < model.bands(); ++band) {
+    const Cell& highest = model.cells()[model.first_cell(band + 1) - 1];
+    const bool needed = highest.linear_error > kTolerableError;
+    bands[band] = needed ? pick(choose_voters(model, block, band)) : Picks{};
+  }
+}
+
+int GreedyFinder::winner() const noexcept {
+  int best = 0;
+  float most = 0;
+  for (int direction = 0; direction < std::ssize(votes_); ++direction) {
+    const float weighted = votes_[direction] * preference_[direction];
+    if (weighted > most) {
+      most = weighted;
+      best = direction;
+    }
+  }
+  return best;
 }
 
 std::span<GreedyFinder::Voter> GreedyFinder::choose_voters(const SensorModel& model,
@@ -125,9 +155,12 @@ Picks GreedyFinder::pick(std::span<Voter> voters) noexcept {
       voter.add_votes(votes_);
       diffuse += voter.diffuse_vote();
     }
-    const auto best = std::ranges::max_element(votes_);
-    if (!(*best > kProminence * diffuse)) return picks;
-    const int direction = static_cast<int>(best - votes_.begin());
+    const int direction = winner();
+    const float most = votes_[direction];
+    if (!(most > kProminence * diffuse)) return picks;
+    if (picks.count == 0) {
+      for (std::size_t i = 0; i < votes_.size(); ++i) history_[i] += votes_[i] / most;
+    }
     picks.directions[picks.count++] = direction;
     if (picks.count == max_picks_) return picks;
     for (Voter& voter : voters) voter.remove(direction, scratch_);

@@ -43,11 +43,12 @@ class GreedyFinder final : public SourceFinder {
   std::span<Voter> choose_voters(const SensorModel& model, const WhitenedBlock& block,
                                  int band) noexcept;
   Picks pick(std::span<Voter> voters) noexcept;
+  [[nodiscard]] int winner() const noexcept;
 
   int max_picks_;
   std::vector<Voter> voters_;
-  std::vector<std::pair<float, int>> loudness_;  // energy and index of a band's cells
-  std::vector<float> votes_;
+  std::vector<std::pair<float, int>> loudness_;      // energy and index of a band's cells
+  std::vector<float> votes_, history_, preference_;  // for each direction
   ComplexMatrix scratch_;
 };
 

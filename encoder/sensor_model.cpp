@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-
 namespace bearing {
 namespace {
 
@@ -11,6 +10,7 @@ constexpr int kDirections = 1000;
 // Radial filters are steep at low frequencies, and the phases across the array turn steadily.
 constexpr float kMaxCellRatio = 0.1f;
 constexpr float kMaxCellPhase = 0.4f;
+constexpr int kFewCapsules = 8;          // such an array can afford narrower cells
 constexpr float kMeasuredReach = 0.06f;  // m; that of a large sphere, as the true one is unknown
 
 constexpr float kWeakestMode = 0.01f;  // diffuse energy over noise, below which a mode is dropped
@@ -20,7 +20,8 @@ int cells_in(BinRange band, const Sensors& sensors, Framing framing) {
   const auto* array = std::get_if<MicrophoneArray>(&sensors);
   if (array == nullptr) return 1;
   const float reach_m = array->measured ? kMeasuredReach : std::max(array->reach_m(), 0.001f);
-  const float widest_hz = std::min(kMaxCellRatio * framing.bin_hz(band.last),
+  const float ratio = array->channels() > kFewCapsules ? kMaxCellRatio : kMaxCellRatio / 2;
+  const float widest_hz = std::min(ratio * framing.bin_hz(band.last),
                                    kMaxCellPhase * kSpeedOfSound / (2 * kPi * reach_m));
   const int wanted = static_cast<int>(std::ceil(framing.bin_hz(band.size()) / widest_hz));
   return std::min(wanted, band.size());
@@ -28,8 +29,11 @@ int cells_in(BinRange band, const Sensors& sensors, Framing framing) {
 
 // A mode of diffuse energy d is amplified by sqrt(d) / (d + ridge), at most 1 / (2 sqrt(ridge)).
 float noise_ridge(const Sensors& sensors) {
-  if (std::holds_alternative<SceneShape>(sensors)) return 1e-5f;
-  return 0.25f * std::pow(10.0f, -kMaxNoiseBoostDb / 10);
+  const auto* array = std::get_if<MicrophoneArray>(&sensors);
+  if (array == nullptr) return 1e-5f;
+  const bool board = array->baffle == Baffle::open && !array->measured &&
+                     std::ranges::all_of(array->capsules, [](Capsule c) { return c.omni == 1; });
+  return 0.25f * std::pow(10.0f, -(board ? kMaxBoardNoiseBoostDb : kMaxNoiseBoostDb) / 10);
 }
 
 // Above the aliasing frequency the modes are partly of higher degree than the scene, and least
@@ -75,6 +79,7 @@ Cell design_cell(BinRange bins, float hz, ConstComplexRows steering, ConstComple
   column_energies(cell.scan.all(), cell.scan_energy.all());
   multiply(cell.scan.all(), harmonics, cell.encoder.all());
   scale(cell.encoder.all(), 1.0f / kDirections);
+  cell.linear_error = 1 - energy(cell.encoder.all()) / static_cast<float>(harmonics.columns());
   equalise(cell.encoder, whitening.diffuse);
   return cell;
 }

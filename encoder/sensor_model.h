@@ -14,6 +14,9 @@ namespace bearing {
 // The most by which a capsule's noise is raised in any N3D harmonic of the linear encoder.
 inline constexpr float kMaxNoiseBoostDb = 20;
 
+// For open arrays of omnis. Their capsules are seldom matched, and the boost raises that error too.
+inline constexpr float kMaxBoardNoiseBoostDb = 12;
+
 // The covariance for equally strong, independent waves along the rows, of unit pressure in all.
 ComplexMatrix diffuse_coherence(ConstComplexRows steering);
 
@@ -36,6 +39,7 @@ struct Cell {
   ComplexMatrix encoder;       // modes by harmonics: least squares, equalised for a diffuse field
   std::vector<float> diffuse;  // in each mode, the energy of a diffuse field of unit pressure
   float diffuse_energy;        // their sum
+  float linear_error = 0;      // the share of the harmonics that least squares cannot recover
 
   [[nodiscard]] int modes() const noexcept { return whitener.columns(); }
   [[nodiscard]] int snapshots() const noexcept { return kFramesPerBlock * bins.size(); }

@@ -1,7 +1,6 @@
 #include "encoder/source_beams.h"
 
 #include <algorithm>
-
 namespace bearing {
 namespace {
 
