@@ -275,7 +275,7 @@ std::array<std::vector<float>, kEars> HrirSet::impulse_responses(Vec3 direction)
     for (int bin = 0; bin < kBins; ++bin) bins[bin] = both[bin * kEars + ear] / float{kTaps};
     responses[ear].resize(kTaps);
     fft.inverse(bins, responses[ear]);
-    std::ranges::rotate(responses[ear], responses[ear].end() - kLead);
+    std::rotate(responses[ear].begin(), responses[ear].end() - kLead, responses[ear].end());
   }
   return responses;
 }

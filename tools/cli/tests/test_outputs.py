@@ -217,7 +217,8 @@ def test_room_responses_correct_a_reversed_loudspeaker():
         save(f"room/{i + 1}.wav", -pulses if i == 10 else pulses)
     save("in.wav", plane_wave(tone(PIECE, 300), azimuths[10], 0))
     modelled = render("--to", "pressure:ring.txt")
-    measured = render("--to", "pressure:ring.txt", "--room-responses", "room", "--room-array", "ring24")
+    measured = render("--to", "pressure:ring.txt", "--room-responses", "room",
+                      "--room-array", "ring24")
     match = np.sum(modelled * measured, axis=0) / np.sum(modelled**2, axis=0)
     assert match[10] < -0.5 and match[9] > 0.5 and match[11] > 0.5
 

@@ -28,8 +28,7 @@ testing::AssertionResult refuses(const auto& action, const std::string& words) {
 TEST(LayoutFile, EveryFormatGivesTheSameLayout) {
   for (const char* text :
        {"30 0 2\n-30 10.5 2.5\n",
-        "\xEF\xBB\xBFMy room\r\n\r\nElevation;AZIMUTH;Distance "
-        "(cm)\r\n0;30;200\r\n10,5;330;250\r\n",
+        "\xEF\xBB\xBFHall\r\n\r\nElevation;AZIMUTH;Dist (cm)\r\n0;30;200\r\n10,5;330;250\r\n",
         "az,el,r,channel\n-30,10.5,2.5,2\n30,0,2,1\n",
         "/version 3\n/speakers/{\nadd_spkr L 2 30 0 system:1 # left\nadd_spkr R 2.5 -30 10.5\n/}\n",
         R"({"LoudspeakerLayout": {"Loudspeakers": [
