@@ -21,7 +21,7 @@ constexpr float kSlotGrowth = 0.58f;
 
 int default_bitrate(SceneShape scene) {
   const int spatial = scene.order == 1 ? 96'000 : scene.order <= 3 ? 128'000 : 192'000;
-  return spatial + (scene.head_locked ? 64'000 : 0);
+  return spatial + (scene.head_locked ? 96'000 : 0);
 }
 
 int most_slots(SceneShape scene) { return std::min(scene.present_harmonics(), kMaxSlots); }
@@ -70,7 +70,7 @@ RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& set
   plan.cbr = settings.cbr;
 
   const auto bitrate = static_cast<float>(plan.bitrate);
-  if (scene.head_locked) plan.head_locked_share = std::min(0.4f, 256'000 / bitrate);
+  if (scene.head_locked) plan.head_locked_share = std::min(0.5f, 256'000 / bitrate);
   const float spatial_bitrate = bitrate * (1 - plan.head_locked_share);
   StreamConfig& config = plan.config;
   config = {scene, framing,

@@ -1,0 +1,146 @@
+// What the bits buy, and that there are as many as were asked for.
+#include <algorithm>
+
+#include "encoder/tests/round_trip.h"
+#include "tools/measure/score.h"
+#include "tools/simulate/random_scene.h"
+
+namespace bearing::test {
+namespace {
+
+using sim::Sound;
+
+sim::Scene full_hall(float duration_s) {
+  return {.duration_s = duration_s,
+          .sources = {{.sound = Sound::bowed, .place = {30, 0, 4}},
+                      {.sound = Sound::piano, .place = {-50, 0, 4}},
+                      {.sound = Sound::drums, .place = {120, 10, 3}},
+                      {.sound = Sound::applause, .diffuse = true, .level_db = -26}},
+          .room = sim::Room{{20, 14, 8}, {1.2f}}};
+}
+
+const Audio& busy() {
+  static const Audio kAudio = heard(full_hall(5));
+  return kAudio;
+}
+
+TEST(Bitrate, HoldsForTheWholeFile) {
+  for (const Framing framing : {Framing::standard(), Framing::low_delay()}) {
+    for (const auto& [order, kbps] : {std::pair{1, 16}, {1, 32}, {3, 64}, {1, 256}}) {
+      const Audio input = busy().first_channels(harmonic_count(order));
+      const Trip trip = round_trip(input, at_kbps(kbps), shape_of(input), framing);
+      EXPECT_NEAR(trip.file_kbps, kbps, 0.03 * kbps) << "with a hop of " << framing.hop;
+    }
+  }
+}
+
+TEST(Bitrate, LeavesAtMost15PercentToMetadataAt64) {
+  const Trip trip = round_trip(busy(), 64);
+  EXPECT_LT(trip.metadata_kbps, 0.15 * trip.file_kbps);
+}
+
+TEST(Bitrate, IsAlmostNothingForSilenceAndDither) {
+  Audio dither = heard({.duration_s = 3, .sources = {{.diffuse = true, .level_db = -93}}});
+  for (const Audio& input : {Audio::silence(16, 3 * kSampleRate), dither}) {
+    const Trip trip = round_trip(input, 64);
+    EXPECT_LT(trip.file_kbps, 4.5);
+    EXPECT_EQ(peak(trip.decoded), 0);
+  }
+  dither.scale(5);  // quiet, but a recording
+  EXPECT_NEAR(level_db(round_trip(dither, 64).decoded), level_db(dither), 1.5);
+}
+
+TEST(ConstantBitrate, GivesEveryPacketOneSizeWithinTheRate) {
+  const Audio input = busy().excerpt(0, kSampleRate);
+  for (const Framing framing : {Framing::standard(), Framing::low_delay()}) {
+    for (const auto& [kbps, sources] : {std::pair{16, 0}, {32, 3}, {96, 15}, {300, 2}}) {
+      const EncoderSettings settings = {1000 * kbps, sources, true, true};
+      const Trip trip = round_trip(input, settings, shape_of(input), framing);
+      const double limit = 1000.0 * kbps / 8 * framing.block_s();
+      for (const auto& packet : trip.packets)
+        ASSERT_EQ(packet.size(), trip.packets[0].size()) << kbps;
+      EXPECT_LE(trip.packets[0].size(), limit);
+      EXPECT_GE(trip.packets[0].size(), 0.99 * limit - 3);
+      EXPECT_NEAR(level_db(trip.decoded), level_db(input), 2) << kbps;
+    }
+  }
+}
+
+TEST(Settings, AreRefusedWithTheLimit) {
+  const auto complaint = [](const EncoderSettings& settings) -> std::string {
+    try {
+      plan_rate(SceneShape::full(1), Framing::standard(), settings);
+    } catch (const Error& error) {
+      return error.what();
+    }
+    return "";
+  };
+  EXPECT_EQ(complaint({64'000, 4}), "the source count is 4, but this input allows 0 to 3");
+  EXPECT_EQ(complaint({8'000, 3}), "these settings need a bitrate of at least 15 kb/s");
+  EXPECT_EQ(complaint({1'000, {}}), "the bitrate must be from 8 to 4000 kb/s");
+  EXPECT_EQ(complaint({8'000, {}}), "");
+}
+
+TEST(Slots, FollowTheSceneFromALoneVoiceToAFullHall) {
+  Audio input = heard(
+      {.duration_s = 4, .sources = {{.sound = Sound::speech, .place = {30, 0}, .stop_s = 2}}});
+  input.add(busy(), 2 * kSampleRate);
+  const Trip trip = round_trip(input, 128);
+  const auto most_slots = [&](int first_block, int last_block) {
+    int most = 0;
+    for (int block = first_block; block < last_block; ++block) {
+      for (const auto& band : trip.blocks[block].bands) most = std::max(most, band.count);
+    }
+    return most;
+  };
+  EXPECT_EQ(most_slots(10, 48), 1);
+  EXPECT_GE(most_slots(50, 56), 5);
+}
+
+// The first bits do nothing for a high band, so a search that stops early starves a high tone.
+TEST(Slots, GoToWhereTheSoundIs) {
+  const Audio input =
+      heard({.duration_s = 1, .sources = {{.sound = Sound::tone, .tone_hz = 7000}}});
+  const Trip trip = round_trip(input, 32);
+  EXPECT_LT(difference_db(input.excerpt(9600, 28800), trip.decoded.excerpt(9600, 28800)), -15);
+}
+
+// A source that speaks only now and then must not lose its high bands to a steady one.
+TEST(Slots, KeepTheHighBandsOfASecondSource) {
+  const Audio input =
+      heard({.duration_s = 3,
+             .sources = {{.sound = Sound::rain, .place = {90, 0}}, {.sound = Sound::speech}},
+             .room = sim::Room{.rt60_s = {0.3f, 0.3f, 0.2f, 0.1f}}});
+  const Trip trip = round_trip(input, 128);
+  const auto wide = std::ranges::count_if(
+      trip.blocks, [](const BlockParameters& block) { return block.bands[kBands - 3].count > 1; });
+  EXPECT_GT(wide, 0.9 * static_cast<double>(trip.blocks.size()));
+}
+
+// The limits are the scores of this encoder, plus 3 %.
+TEST(Quality, HoldsOnGeneratedScenesAndRisesWithTheRate) {
+  struct Row {
+    int order, kbps;
+    double limit;
+  };
+  Listener listener(HrirSet::default_head());
+  std::vector<Audio> scenes;
+  for (int seed = 500; seed < 505; ++seed) scenes.push_back(heard(sim::random_scene(seed, 1.5f)));
+  for (const auto& [order, kbps, limit] : {Row{1, 24, 1.14},
+                                           {1, 64, 0.6},
+                                           {1, 256, 0.237},
+                                           {1, 1024, 0.082},
+                                           {3, 32, 1.185},
+                                           {3, 64, 0.888},
+                                           {3, 256, 0.517}}) {
+    double error = 0;
+    for (const Audio& scene : scenes) {
+      const Audio input = scene.first_channels(harmonic_count(order));
+      error += Reference(listener, input).score(round_trip(input, kbps).decoded).error / 5;
+    }
+    EXPECT_LT(error, limit) << "order " << order << " at " << kbps << " kb/s";
+  }
+}
+
+}  // namespace
+}  // namespace bearing::test
