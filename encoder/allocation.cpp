@@ -9,7 +9,7 @@ namespace bearing {
 namespace {
 
 constexpr float kLoudnessPower = 0.23f;  // Zwicker's, of the energy in one ERB
-constexpr float kMaskedBelow = 3e-6f;    // the loudest band of late
+constexpr float kMaskedBelow = 1e-5f;    // the loudest band of late
 constexpr float kPeakDecay = 0.95f;      // in a block
 constexpr float kDemandPower = 0.4f;     // of a block's loudness
 constexpr float kLeastDistortion = 0.003f;
@@ -33,8 +33,8 @@ constexpr int kLoudnessBlocks = 40;
 
 // The harm of cutting a slot from a band, by its energy. The decoder's fill covers for ambience,
 // and not for a source.
-constexpr float kCutAmbience = 0.5f;
-constexpr float kCutSource = 4;            // in addition
+constexpr float kCutAmbience = 1;
+constexpr float kCutSource = 2;            // in addition
 constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be worth
 
 void blend(float& average, float value, float rate) { average += rate * (value - average); }
@@ -144,7 +144,7 @@ Allocation Allocator::allocate(const BlockParameters& block,
   blend(mean_loudness_, loudness_, 1 / static_cast<float>(blocks_));
   if (!plan_.cbr)
     allocation.demand = std::clamp(std::pow(loudness_ / mean_loudness_, kDemandPower), 0.5f, 2.0f);
-  for (int band = 0; band < kBands; ++band) learn(band, block.bands[band].count, loads[band]);
+  for (int band = 0; band < kBands; ++band) learn(band, block.bands[band], loads[band]);
 
   const float price = split(widths, audio_bitrate_ * allocation.demand);
   price_ *= std::pow(price / price_, long_term_rate());
@@ -158,9 +158,9 @@ Allocation Allocator::allocate(const BlockParameters& block,
   return allocation;
 }
 
-void Allocator::learn(int band, int count, const BandLoad& load) noexcept {
+void Allocator::learn(int band, const SlotList& slots, const BandLoad& load) noexcept {
   float distortion = kLeastDistortion + load.lost;
-  for (int slot = 0; slot < count; ++slot) {
+  for (int slot = 0; slot < slots.count; ++slot) {
     const float share = std::min(load.slots[slot], 1.0f);
     distortion += noise_[slot][band] * share * (1 - kLoneRelief * share);
   }
@@ -170,14 +170,15 @@ void Allocator::learn(int band, int count, const BandLoad& load) noexcept {
   float lost = load.lost;
   for (int slot = 0; slot < plan_.config.slots; ++slot) {
     // A slot that is not in use is judged by what it would take of the loss.
-    const bool used = slot < count;
+    const bool used = slot < slots.count;
     const float share = used ? load.slots[slot] : kNextSlot * load.lost_purity * lost;
     if (!used) {
       lost -= share;
       distortion = std::max(distortion - share, kLeastDistortion);
     }
     const float importance = loudness * share / std::sqrt(distortion);
-    const float salience = share / (share + lost + 1e-9f);
+    const float salience = used ? static_cast<float>(slots[slot].directness) / kMaxDirectness
+                                : share / (share + lost + 1e-9f);
     const float cut_harm = 2 * loudness * (std::sqrt(distortion + share) - std::sqrt(distortion)) *
                            (kCutAmbience + kCutSource * salience);
 

@@ -40,7 +40,7 @@ class Allocator {
  private:
   using Widths = std::array<int, kMaxSlots>;
 
-  void learn(int band, int count, const BandLoad& load) noexcept;
+  void learn(int band, const SlotList& slots, const BandLoad& load) noexcept;
   float split(const Widths& widths, float bitrate) noexcept;
   void choose_widths() noexcept;
   [[nodiscard]] float long_term_rate() const noexcept;

@@ -20,8 +20,8 @@ constexpr float kBandLeak = 0.02f;  // for a band one bin wide
 
 // Once Opus's noise falls below this, the leaks are what is left to hear, and count for up to so
 // many times more.
-constexpr float kFineNoise = 0.003f;
-constexpr float kFineLeaks = 30;
+constexpr float kFineNoise = 0.0045f;
+constexpr float kFineLeaks = 45;
 
 // Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
 constexpr float kSharedSource = 2.5f;
@@ -270,8 +270,9 @@ float BeamSearch::change_cost(int slot, int beam, std::span<const float> unit,
   };
   const auto bins = static_cast<float>(config_.framing.band(band_).size());
   const float leaks = kBlockLeak * leak(chosen_[band_]) + kBandLeak / bins * leak(below_);
+  const float coarseness = costs_.noise[0] / kFineNoise;
   return costs_.bit * static_cast<float>(bits(slot, beam)) +
-         leaks * (1 + kFineLeaks * kFineNoise / (kFineNoise + costs_.noise[0]));
+         leaks * (1 + kFineLeaks / (1 + coarseness * coarseness));
 }
 
 // Round figures, not the code lengths: those are trained on what this search chooses.
