@@ -13,6 +13,16 @@ constexpr float kPeakSpacingDeg = 25, kPeakRangeDb = 15;
 
 float blur(float angle_deg) { return std::exp(-angle_deg * angle_deg / (2 * kBlurDeg * kBlurDeg)); }
 
+// For power (IEC 61672). Unweighted, the bass would dominate, and in a room its directions say
+// little of where a source is.
+float a_weighting(float hz) {
+  const auto high_pass = [&](float corner_hz) {
+    return hz * hz / (hz * hz + corner_hz * corner_hz);
+  };
+  const float ends = high_pass(20.6f) * (1 - high_pass(12194));
+  return ends * ends * high_pass(107.7f) * high_pass(737.9f);
+}
+
 Vec3 cell_direction(int row, int column) {
   return direction_from(180 - (column + 0.5f) * EnergyMap::kCellDeg,
                         90 - (row + 0.5f) * EnergyMap::kCellDeg);
@@ -43,11 +53,11 @@ void EnergyMap::add(const SceneFrame& frame, Framing framing) {
     for (int source = 0; source < frame.bands[band].count; ++source) {
       float energy = 0;
       for (int bin = bins.first; bin < bins.last; ++bin) {
-        energy += std::norm(frame.sources.at(bin, source));
+        energy += a_weighting(framing.bin_hz(bin)) * std::norm(frame.sources.at(bin, source));
       }
       add_wave(frame.bands[band].directions[source], energy);
     }
-    add_bed(frame.bed, bins);
+    add_bed(frame.bed, framing, bins);
   }
 }
 
@@ -78,15 +88,16 @@ void EnergyMap::add_wave(Vec3 direction, float energy) noexcept {
 }
 
 // The bed has no directions of its own. Its net flow of energy counts as one more wave.
-void EnergyMap::add_bed(const Spectrum& bed, BinRange bins) noexcept {
+void EnergyMap::add_bed(const Spectrum& bed, Framing framing, BinRange bins) noexcept {
   constexpr int kW = 0, kY = 1, kZ = 2, kX = 3;
   Vec3 flow;
   float energy = 0;
   for (int bin = bins.first; bin < bins.last; ++bin) {
+    const float weight = a_weighting(framing.bin_hz(bin));
     const Complex pressure = bed.at(bin, kW);
     const auto along = [&](int axis) { return std::real(std::conj(pressure) * bed.at(bin, axis)); };
-    flow = flow + std::numbers::inv_sqrt3_v<float> * Vec3{along(kX), along(kY), along(kZ)};
-    energy += std::norm(pressure);
+    flow = flow + weight * std::numbers::inv_sqrt3_v<float> * Vec3{along(kX), along(kY), along(kZ)};
+    energy += weight * std::norm(pressure);
   }
   const float directional = std::min(length(flow), energy);
   add_wave(normalized(flow), directional);

@@ -7,7 +7,7 @@
 
 namespace bearing {
 
-// Where the energy of a decoded scene is, over the sphere and over time, in constant memory.
+// The A-weighted energy of a decoded scene, over the sphere and over time, in constant memory.
 // Cells run from azimuth 180 to -180 and from elevation 90 to -90, as a listener sees them.
 class EnergyMap {
  public:
@@ -42,7 +42,7 @@ class EnergyMap {
 
   void make_room_for_frame();
   void add_wave(Vec3 direction, float energy) noexcept;
-  void add_bed(const Spectrum& bed, BinRange bins) noexcept;
+  void add_bed(const Spectrum& bed, Framing framing, BinRange bins) noexcept;
 
   std::vector<double> cells_ = std::vector<double>(kElevations * kAzimuths);
   std::vector<Step> steps_;

@@ -128,7 +128,7 @@ std::string draw_map(const EnergyMap& map, const std::string& title) {
   Canvas canvas(kWidth, kHeight);
   canvas.text(kSphere.x, 32, title, {.size = 20, .colour = 0});
   canvas.text(kSphere.x, 62,
-              "Energy by direction, relative to the peak of each panel. Another " +
+              "A-weighted energy by direction, relative to the peak of each panel. Another " +
                   whole(100 * map.diffuse_share()) + " % of the total is diffuse, and not drawn.");
   draw_sphere(canvas, map.sphere());
   draw_scale(canvas);

@@ -37,6 +37,17 @@ TEST(EnergyMap, PeaksHaveTheSourcesDirectionsAndLevels) {
   EXPECT_NEAR(peaks[1].level_db, -6.02, 0.01);
 }
 
+TEST(EnergyMap, LevelsAreAWeighted) {
+  SceneFrame frame(kConfig);
+  frame.bands[1] = {1, {direction_from(-91, 1)}};
+  frame.bands[4] = {1, {direction_from(91, 1)}};
+  frame.sources.set(5, 0, 1);   // 250 Hz
+  frame.sources.set(20, 0, 1);  // 1 kHz
+  EnergyMap map;
+  map.add(frame, kConfig.framing);
+  EXPECT_NEAR(EnergyMap::peaks(map.sphere()).at(1).level_db, -8.6, 0.1);
+}
+
 TEST(EnergyMap, BedCountsAsItsFlowAndADiffuseRest) {
   SceneFrame frame(kConfig);
   frame.bed.set(kBin, 0, 1);
