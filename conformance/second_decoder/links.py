@@ -82,7 +82,7 @@ def _place(pages: list[Page], block: int, pre_skip: int) -> tuple[list[bytes | N
         packets += missing * [None]
         packets += page.packets
     end = len(packets) * block
-    if pages[-1].last and pages[-1].granule != -1:
+    if pages[-1].last:
         end = min(end, pages[-1].granule - origin)
     return packets, range(first, max(first, end))
 

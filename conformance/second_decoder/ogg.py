@@ -25,7 +25,7 @@ class _RawPage:
 
 @dataclass(frozen=True)
 class Page:
-    """The whole audio packets that end on a page."""
+    """The whole audio packets that end on a page; at least one."""
 
     packets: list[bytes]
     granule: int
@@ -106,9 +106,8 @@ def _assemble(pages: list[_RawPage]) -> LogicalStream:
         begun = packet or None
         if not stream.pages and packets and packets[0].startswith(b"OpusTags"):
             del packets[0]
-        last = bool(page.flags & _LAST)
-        if packets or last:
-            stream.pages.append(Page(packets, page.granule, last, follows_gap))
+        if packets:
+            stream.pages.append(Page(packets, page.granule, bool(page.flags & _LAST), follows_gap))
             follows_gap = False
     return stream
 
