@@ -18,7 +18,8 @@ constexpr float kProminence = 0.25f;
 constexpr int kMaxUnaskedSources = 8;
 
 constexpr int kPatchDeg = 5;
-constexpr int kClimbs = 2;
+constexpr int kClimbs = 3;
+constexpr float kRestDeg = 2.5f;
 
 // Directions a degree apart in a square around one.
 std::vector<Vec3> patch_around(Vec3 centre) {
@@ -132,12 +133,19 @@ std::vector<Vec3> MpdrFinder::bearings(const SensorModel& model, const Sensors& 
   const Picks picks = peaks(kMaxSlots);  // several may lead to one bearing
   std::vector<Vec3> found;
   for (int pick = 0; pick < picks.count && std::ssize(found) < max_sources_; ++pick) {
-    Vec3 bearing = model.directions()[picks.directions[pick]];
-    for (int climb = 0; climb < kClimbs; ++climb) bearing = highest_near(model, sensors, bearing);
-    const auto same = [bearing](Vec3 other) {
-      return angle_between_deg(other, bearing) < 2 * kPatchDeg;
-    };
-    if (std::ranges::none_of(found, same)) found.push_back(bearing);
+    const Vec3 start = model.directions()[picks.directions[pick]];
+    Vec3 top = start;
+    bool at_rest = false;
+    for (int climb = 0; climb < kClimbs && !at_rest; ++climb) {
+      const Vec3 higher = highest_near(model, sensors, top);
+      at_rest = angle_between_deg(higher, top) < kRestDeg;
+      top = higher;
+    }
+    const auto same = [top](Vec3 other) { return angle_between_deg(other, top) < 2 * kPatchDeg; };
+    if (std::ranges::any_of(found, same)) continue;
+    // Over the whole recording a source may be only a slope on a stronger neighbour's peak. Then
+    // the short spectra place it better.
+    found.push_back(at_rest ? top : start);
   }
   return found;
 }
