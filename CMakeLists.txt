@@ -17,6 +17,7 @@ add_subdirectory(encoder)
 add_subdirectory(decoder)
 add_subdirectory(tools)
 if(BEARING_PROGRAM)
+  add_subdirectory(conformance)
   add_subdirectory(bench)
 endif()
 

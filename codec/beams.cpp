@@ -14,8 +14,6 @@ constexpr float kTaperStepHz = 250;
 constexpr float kPinnaHz = 4000;
 constexpr float kLeastWeight = 0.0009765625f;  // 1 / 1024
 
-constexpr float kShortestRow = 1.0f / 64;
-
 constexpr float kAmbienceStepDb = 2;
 constexpr int kUnityAmbience = 13;
 

@@ -18,6 +18,8 @@ float harmonic_weight(const StreamConfig& config, int band, int acn) noexcept;
 float ambience_power(int level) noexcept;
 float ambience_level(float power) noexcept;
 
+inline constexpr float kShortestRow = 1.0f / 64;
+
 // Makes `row` of `rows` orthogonal to those before it and of unit length, and returns the length
 // that it had in between. A row that was all but spanned already becomes zero. If `twin` has rows,
 // it undergoes the same row operations.

@@ -14,6 +14,7 @@
 namespace bearing {
 
 inline constexpr int kExtensionId = 122;
+inline constexpr size_t kMaxBytesPerStream = 61440;  // RFC 7845 section 6
 
 // One stream's part of a packet, without its framing (RFC 6716 section 3.2).
 struct OpusFrames {

@@ -1,11 +1,11 @@
 #include "decoder/timeline.h"
 
+#include "codec/packet.h"
 #include "decoder/link_finder.h"
 
 namespace bearing {
 namespace {
 
-constexpr size_t kMaxBytesPerStream = 61440;  // RFC 7845 section 6
 constexpr int64_t kLostBlocksPerPacket = 4;
 
 int64_t divide_up(int64_t a, int64_t b) { return a / b + (a % b > 0 ? 1 : 0); }

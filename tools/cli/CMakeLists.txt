@@ -10,6 +10,7 @@ target_link_libraries(bearing PRIVATE
   CLI11::CLI11
   Threads::Threads
   bearing_arrays
+  bearing_conformance
   bearing_decoder
   bearing_encoder
   bearing_io

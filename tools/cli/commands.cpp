@@ -16,6 +16,8 @@ Commands make_commands() {
   commands.push_back(make_map());
   commands.push_back(make_simulate());
   commands.push_back(make_compare());
+  commands.push_back(make_conform());
+  commands.push_back(make_validate());
   commands.push_back(make_help());
   for (const auto& command : commands) {
     command->option("--quiet", "", "Print only warnings and errors on standard error",

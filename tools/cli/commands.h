@@ -27,6 +27,8 @@ std::unique_ptr<Command> make_info();
 std::unique_ptr<Command> make_map();
 std::unique_ptr<Command> make_simulate();
 std::unique_ptr<Command> make_compare();
+std::unique_ptr<Command> make_conform();
+std::unique_ptr<Command> make_validate();
 std::unique_ptr<Command> make_help();
 
 }  // namespace bearing::cli

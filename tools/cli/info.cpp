@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "codec/packet.h"
+#include "conformance/dump.h"
 #include "decoder/packet_reader.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
@@ -28,11 +29,7 @@ double duration_s(const Link& link) {
 
 double milliseconds(int frames) { return 1000.0 * frames / kSampleRate; }
 
-Summary summarize(const std::string& path) {
-  StreamFile source(path);
-  PacketReader reader(source, [&source](const Warning& warning) {
-    warn(source.name() + ": " + describe(warning));
-  });
+Summary summarize(PacketReader& reader, const std::string& name) {
   Summary summary;
   while (reader.next_link()) {
     while (const auto packet = reader.next_packet()) {
@@ -45,7 +42,7 @@ Summary summarize(const std::string& path) {
     }
     summary.duration_s += duration_s(summary.links.emplace_back(reader.link()));
   }
-  if (summary.links.empty()) throw Error(source.name() + ": it holds no sound");
+  if (summary.links.empty()) throw Error(name + ": it holds no sound");
   summary.bytes = reader.bytes();
   return summary;
 }
@@ -131,17 +128,24 @@ class Info final : public Command {
   Info() : Command("info", "Show the length, bitrate, scene and tags of a file") {
     argument("IN", input_, "The .brg file");
     flag("--json", json_, "Write JSON, for programs");
+    flag("--dump", dump_, "List the metadata of every packet, as the specification defines");
     examples = {{"bearing info scene.brg --json | jq .kbps", "The bitrate alone"}};
   }
 
   void run() override {
-    const Summary found = summarize(input_);
+    if (json_ && dump_) throw UsageError("--json and --dump exclude each other");
+    StreamFile source(input_);
+    PacketReader reader(source, [&source](const Warning& warning) {
+      warn(source.name() + ": " + describe(warning));
+    });
+    if (dump_) return conformance::dump_metadata(reader, std::cout);
+    const Summary found = summarize(reader, source.name());
     std::cout << (json_ ? as_json(found) : as_text(found));
   }
 
  private:
   std::string input_;
-  bool json_ = false;
+  bool json_ = false, dump_ = false;
 };
 
 }  // namespace

@@ -1,0 +1,80 @@
+// A link in parts, so that a recipe can change any of them before they are joined.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "codec/metadata.h"
+#include "codec/ogg_writer.h"
+
+namespace bearing::conformance {
+
+using Buffer = std::vector<std::uint8_t>;
+using Pages = std::vector<Buffer>;
+
+Buffer concatenate(const std::vector<Buffer>& parts);
+
+// How one Opus stream is coded.
+struct OpusSetup {
+  enum class Mode { celt, silk, hybrid };
+
+  Mode mode = Mode::celt;
+  int frame_samples = 960;
+  int bitrate = 40'000;
+  bool cbr = false;
+};
+
+// The parameters of each packet, asked for in order.
+using Script = std::function<BlockParameters(int packet)>;
+
+struct DraftPacket {
+  PacketHeader header;
+  BlockParameters parameters;
+  std::vector<Buffer> streams{};  // plain Opus packets
+  Buffer metadata{};
+  std::size_t min_bytes = 0;
+  Buffer bytes{};  // if there are any, they replace the whole packet
+
+  [[nodiscard]] Buffer joined() const;
+};
+
+struct Draft {
+  // Each stream carries a sound of its own. Only the first packet is a key packet.
+  Draft(const StreamConfig& stream_config, int packet_count, const Script& script);
+
+  // Codes a stream afresh from that packet on.
+  void code_stream(int stream, const OpusSetup& setup, int first_packet = 0);
+
+  // Writes the metadata of all packets again, from their headers and parameters.
+  void write_metadata();
+  void make_key(std::initializer_list<int> indices);
+
+  // The two header pages come first.
+  [[nodiscard]] Pages pages() const;
+  [[nodiscard]] Buffer file() const { return concatenate(pages()); }
+
+  StreamConfig config;
+  OpusHead head;
+  std::vector<DraftPacket> packets;
+  Paging paging = Paging::live;
+  std::int64_t origin = 0;
+  int end_trim = 0;
+};
+
+// Metadata that MetadataWriter would not write, field by field.
+class Fields {
+ public:
+  Fields& header(const PacketHeader& header);
+  Fields& u(int bits, int value);
+  Fields& code(Table table, int symbol);
+
+  // Bands that keep the slots and the ambience of the last packet, where they had slots.
+  Fields& keep_bands(int count);
+
+  [[nodiscard]] Buffer bytes() const;
+
+ private:
+  std::vector<std::function<void(BitWriter&)>> writes_;
+};
+
+}  // namespace bearing::conformance

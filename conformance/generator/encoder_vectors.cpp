@@ -1,0 +1,69 @@
+// What the project's own encoder writes.
+#include "conformance/generator/recipes.h"
+#include "encoder/encoder.h"
+#include "encoder/input_models.h"
+#include "tools/simulate/scene.h"
+
+namespace bearing::conformance {
+namespace {
+
+Buffer encode(int order, float duration_s, const EncoderSettings& settings,
+              Framing framing = Framing::standard()) {
+  const sim::Scene scene = {
+      .duration_s = duration_s,
+      .sources = {{.sound = sim::Sound::bowed, .place = {60, 20}, .level_db = -26},
+                  {.sound = sim::Sound::pink,
+                   .place = {-100, -10},
+                   .end = sim::Place{-40, 30},
+                   .level_db = -28},
+                  {.sound = sim::Sound::applause, .diffuse = true, .level_db = -32}}};
+  const Audio input = sim::simulate(scene, sim::ambisonics(order));
+
+  Pages pages;
+  std::optional<OggWriter> writer;
+  Encoder encoder(make_input_model(SceneShape::full(order), Analysis::greedy, framing), settings,
+                  [&writer](const EncodedPacket& packet) {
+                    writer->write(packet.bytes, packet.end_position, packet.key, packet.last);
+                  });
+  writer.emplace(OpusHead::for_stream(encoder.config(), kSampleRate), Tags{{"TITLE", "A vector"}},
+                 Paging::file,
+                 [&pages](Bytes page) { pages.emplace_back(page.begin(), page.end()); });
+  encoder.write(input.samples);
+  encoder.finish();
+  return concatenate(pages);
+}
+
+}  // namespace
+
+void add_encoder_vectors(const AddVector& add) {
+  add({.name = "encoded-first-order",
+       .purpose = "A first-order scene at 64 kb/s, whose sources come out at third order.",
+       .sections = {"6"},
+       .rules = {"decoding"}},
+      encode(1, 0.1f, {.bitrate = 64'000, .sources = {}}));
+  add({.name = "encoded-third-order",
+       .purpose = "A third-order scene at 128 kb/s, with two key packets and two pages.",
+       .sections = {"2.3", "6"},
+       .rules = {"decoding", "trimming"},
+       .windows = {{0, 1920}, {44'160, 1920}, {57'120, 480}}},
+      encode(3, 1.2f, {.bitrate = 128'000, .sources = {}}));
+  add({.name = "encoded-low-delay",
+       .purpose = "A second-order scene with low delay, a constant rate and only key packets.",
+       .sections = {"1.3", "3.2", "5.6", "6"},
+       .rules = {"decoding", "other-extensions"}},
+      encode(2, 0.06f, {.bitrate = 160'000, .sources = {}, .cbr = true, .all_key = true},
+             Framing::low_delay()));
+  add({.name = "encoded-one-slot",
+       .purpose = "A third-order scene at 16 kb/s in one Opus stream, which is not self-delimited.",
+       .sections = {"3.1", "6"},
+       .rules = {"decoding"}},
+      encode(3, 0.08f, {.bitrate = 16'000, .sources = 0}));
+  add({.name = "encoded-seventh-order",
+       .purpose = "A seventh-order scene at 512 kb/s, of which third order is put out.",
+       .sections = {"6.8", "10"},
+       .rules = {"decoding", "levels"},
+       .windows = {{960, 2400}}},
+      encode(7, 0.08f, {.bitrate = 512'000, .sources = {}}));
+}
+
+}  // namespace bearing::conformance

@@ -1,0 +1,92 @@
+#include "conformance/runner.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <cstdlib>
+#include <cstring>
+
+#include "codec/error.h"
+#include "conformance/shell.h"
+#include "tools/io/input_file.h"
+#include "tools/io/text.h"
+
+namespace bearing::conformance {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kLastRefusalStatus = 125;  // the shell keeps those above for itself
+constexpr std::int64_t kQuotedLogBytes = 200;
+
+std::string replace_all(std::string text, const std::string& mark, const std::string& with) {
+  for (auto at = text.find(mark); at != std::string::npos; at = text.find(mark, at + with.size())) {
+    text.replace(at, mark.size(), with);
+  }
+  return text;
+}
+
+// The last line that the decoder printed, to append to a report.
+std::string last_words(const std::string& log_path) {
+  InputFile log(log_path);
+  const std::int64_t from = std::max<std::int64_t>(log.size().value_or(0) - kQuotedLogBytes, 0);
+  const std::string tail = log.peek(from, kQuotedLogBytes);
+  const std::string_view text = trim(tail);
+  return text.empty() ? "" : ": " + printable(text.substr(text.rfind('\n') + 1));
+}
+
+// What is wrong with the way that the decoder ended, if anything.
+std::string exit_fault(Exit exit, bool refusal_wanted, const std::string& log_path) {
+  if (exit.kind == Exit::Kind::timeout) return "it ran out of time";
+  if (exit.kind == Exit::Kind::signal) return std::string("it crashed: ") + strsignal(exit.number);
+  if (exit.number == 0) return refusal_wanted ? "it played a stream that it has to refuse" : "";
+  if (refusal_wanted && exit.number <= kLastRefusalStatus) return "";
+  return "exit status " + std::to_string(exit.number) + last_words(log_path);
+}
+
+}  // namespace
+
+void Runner::check_command(const std::string& command) {
+  for (const std::string mark : {"{input}", "{output}"}) {
+    if (command.find(mark) == std::string::npos) throw Error("the command has no " + mark);
+  }
+}
+
+Runner::Runner(std::string command, Stage stage, double limit_s)
+    : command_(std::move(command)), stage_(stage), limit_s_(limit_s) {
+  check_command(command_);
+  std::string name = fs::absolute(fs::temp_directory_path()) / "bearing-conform-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr) throw Error(name + ": " + describe_errno(errno));
+  folder_ = name;
+}
+
+Runner::~Runner() {
+  std::error_code ignored;
+  fs::remove_all(folder_, ignored);
+}
+
+Result Runner::run(const Descriptor& vector) {
+  // The decoder gets a copy: it cannot harm the vector, and finds no reference beside it.
+  const std::string input = folder_ / "input.brg";
+  const std::string output = folder_ / (stage_ == Stage::metadata ? "output.txt" : "output.wav");
+  const std::string log = folder_ / "log.txt";
+  fs::remove_all(input);
+  fs::remove_all(output);
+  fs::copy_file(vector.stream_path(), input);
+
+  const std::string command = replace_all(replace_all(command_, "{input}", shell_word(input)),
+                                          "{output}", shell_word(output));
+  const auto start = std::chrono::steady_clock::now();
+  const Exit exit = run_shell(command, log, limit_s_);
+  const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
+
+  Verdict verdict{exit_fault(exit, vector.refuse, log)};
+  if (verdict.fault.empty() && !vector.refuse) {
+    verdict =
+        fs::is_regular_file(output) ? judge(vector, stage_, output) : Verdict{"it wrote no output"};
+  }
+  verdict.fault = replace_all(verdict.fault, folder_.string() + "/", "");
+  return {vector.name, verdict, time.count()};
+}
+
+}  // namespace bearing::conformance

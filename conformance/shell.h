@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+namespace bearing::conformance {
+
+struct Exit {
+  enum class Kind { status, signal, timeout };
+
+  Kind kind;
+  int number = 0;  // of the status or the signal
+};
+
+// Runs a command line in /bin/sh, with no input and all that it prints going to `log_path`.
+// Whatever it started is killed when it ends or runs out of time.
+Exit run_shell(const std::string& command, const std::string& log_path, double limit_s);
+
+// As one word for the shell. A word that needs no quotes gets none.
+std::string shell_word(const std::string& text);
+
+}  // namespace bearing::conformance
