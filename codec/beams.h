@@ -1,4 +1,5 @@
-// The matrices that follow from a band's slots. Signals are rows, so a matrix mixes from the right.
+// The matrices that follow from a band's slots (spec 6.4 to 6.7). Signals are rows, so a matrix
+// mixes from the right.
 #pragma once
 
 #include <array>

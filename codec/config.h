@@ -1,4 +1,4 @@
-// What stays the same throughout one link of a stream.
+// What stays the same throughout one link of a stream (spec 5.2).
 #pragma once
 
 #include "codec/framing.h"

@@ -1,4 +1,4 @@
-// How time and frequency are divided: frames, blocks, bins and bands.
+// How time and frequency are divided: frames, blocks, bins and bands (spec 1.3).
 #pragma once
 
 #include <array>

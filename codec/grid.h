@@ -1,5 +1,5 @@
-// What a slot can carry: one fixed harmonic, or a beam towards a point of the direction grid.
-// The grid has a ring every 5 degrees of elevation and points about 5 degrees apart on each.
+// What a slot can carry: one fixed harmonic, or a beam towards a point of the direction grid. The
+// grid has a ring every 5 degrees of elevation and points about 5 degrees apart on each (spec 4).
 #pragma once
 
 #include <optional>

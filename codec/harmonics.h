@@ -1,5 +1,5 @@
 // Real spherical harmonics in ACN order, without the Condon-Shortley sign. Inside the codec they
-// are N3D: each has a mean square of 1 over the sphere, so a diffuse field is white.
+// are N3D: each has a mean square of 1 over the sphere, so a diffuse field is white (spec 1.4).
 #pragma once
 
 #include <span>

@@ -1,4 +1,5 @@
-// The fixed Huffman codes of the metadata. Their lengths come from format-spec/huffman.json.
+// The fixed Huffman codes of the metadata (spec 5.1). Their lengths come from
+// format-spec/huffman.json.
 #pragma once
 
 #include <array>

@@ -7,7 +7,7 @@
 
 namespace bearing {
 
-// Regularised least squares for up to kMaxSlots unknowns, without allocating.
+// Regularised least squares for up to kMaxSlots unknowns, without allocating (spec 6.5).
 //
 // Row i of `pickup` is how unknown i shows in the observations. Sets `estimator`, shaped
 // (observations, unknowns), to transpose(pickup) * inverse(G + R), where G is the Gram matrix of

@@ -1,5 +1,5 @@
-// The metadata of a packet: its header, then each band coded against the same band of the
-// previous block and against the band below. A key packet's previous block is empty.
+// The metadata of a packet: its header, then each band coded against the same band of the previous
+// block and against the band below. A key packet's previous block is empty (spec 5).
 #pragma once
 
 #include <array>

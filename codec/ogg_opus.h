@@ -1,4 +1,4 @@
-// The two header packets of an Ogg Opus stream (RFC 7845 section 5).
+// The two header packets of an Ogg Opus stream (RFC 7845 section 5; spec 2.2).
 #pragma once
 
 #include <optional>

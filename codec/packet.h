@@ -1,5 +1,5 @@
-// A bearing packet is a multistream Opus packet (RFC 7845 section 3) whose first stream carries
-// the metadata in its padding, as an Opus extension.
+// A bearing packet is a multistream Opus packet (RFC 7845 section 3) whose first stream carries the
+// metadata in its padding, as an Opus extension (spec 3).
 #pragma once
 
 #include <array>

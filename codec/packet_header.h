@@ -1,4 +1,4 @@
-// The start of a packet's metadata: what can be read without any earlier packet.
+// The start of a packet's metadata: what can be read without any earlier packet (spec 5.1 to 5.3).
 #pragma once
 
 #include "codec/bits.h"

@@ -1,6 +1,7 @@
-// The filterbank: a sine-window STFT with half overlap. Analysis followed by synthesis returns
-// the input one hop late. Samples are interleaved. A frame is the plain DFT of the windowed
-// samples; the scaling is all in the synthesis. The hop is even, with no prime factor above 5.
+// The filterbank: a sine-window STFT with half overlap (spec 6.3 and 6.8). Analysis followed by
+// synthesis returns the input one hop late. Samples are interleaved. A frame is the plain DFT of
+// the windowed samples; the scaling is all in the synthesis. The hop is even, with no prime factor
+// above 5.
 #pragma once
 
 #include <span>

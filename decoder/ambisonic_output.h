@@ -8,7 +8,7 @@
 namespace bearing {
 
 // A full set of Ambisonic channels. Plane waves fill every degree; the bed fills those that the
-// scene has.
+// scene has (spec 6.8).
 class AmbisonicOutput final : public Output {
  public:
   // Throws Error if the convention has no such order.

@@ -11,7 +11,7 @@ namespace bearing {
 
 // Makes an incoherent copy of the residual for each harmonic. A copy is the residual a few frames
 // ago, turned by quarters in phase, with a delay and turn that change every few bins. Each copy is
-// held to the residual's present level, so a transient leaves no echo.
+// held to the residual's present level, so a transient leaves no echo (spec 6.6).
 class Decorrelator {
  public:
   explicit Decorrelator(const StreamConfig& config);

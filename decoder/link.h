@@ -1,5 +1,5 @@
-// A stream is a chain of links, each with its own headers and configuration. Positions count
-// 48 kHz frames of output from the start of the whole chain.
+// A stream is a chain of links, each with its own headers and configuration (spec 2.1). Positions
+// count 48 kHz frames of output from the start of the whole chain.
 #pragma once
 
 #include <algorithm>

@@ -5,7 +5,7 @@
 
 namespace bearing {
 
-// Reads the packets of an Ogg stream, link by link, without decoding them:
+// Reads the packets of an Ogg stream, link by link, without decoding them (spec 2.1 and 8):
 //
 //   while (reader.next_link())
 //     while (const auto packet = reader.next_packet()) ...

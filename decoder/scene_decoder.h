@@ -11,7 +11,7 @@ struct OpusDecoder;
 
 namespace bearing {
 
-// Turns each packet into four frames of a scene. Only the constructor allocates.
+// Turns each packet into four frames of a scene (spec 6.2 and 7.2). Only the constructor allocates.
 class SceneDecoder {
  public:
   explicit SceneDecoder(const StreamConfig& config);

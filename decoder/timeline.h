@@ -16,8 +16,9 @@ struct Packet {
   int skip, frames;
 };
 
-// Gives each packet of a link its place in time, and stands in for those that are missing. Granule
-// positions are believed, but cannot cause more than a few blocks of work for each real packet.
+// Gives each packet of a link its place in time, and stands in for those that are missing (spec 2.3
+// and 7.1). Granule positions are believed, but cannot cause more than a few blocks of work for
+// each real packet.
 class Timeline {
  public:
   Timeline(ByteSource& source, PageReader& pages, WarningSink warn);

@@ -10,7 +10,7 @@
 
 namespace bearing {
 
-// Turns transport samples and their parameters back into sources and a bed.
+// Turns transport samples and their parameters back into sources and a bed (spec 6.3 to 6.7).
 class Upmixer {
  public:
   explicit Upmixer(const StreamConfig& config);
