@@ -14,3 +14,22 @@ set_source_files_properties(descriptor.cpp PROPERTIES
 if(BEARING_EXTRAS)
   add_subdirectory(generator)
 endif()
+
+if(BEARING_TESTS)
+  bearing_tests(conformance_tests bearing_conformance bearing_simulate)
+  target_compile_definitions(conformance_tests PRIVATE BEARING_SOURCE="${PROJECT_SOURCE_DIR}")
+  bearing_python_tests(conformance_suite_tests OPENBLAS_NUM_THREADS=1)
+
+  # Both decoders, on every vector and at every stage.
+  set(program "'$<TARGET_FILE:bearing>'")
+  set(first_metadata "${program} info {input} --dump > {output}")
+  set(first_transport "${program} decode {input} {output} --to transport")
+  set(first_ambix "${program} decode {input} {output} --to ambix:3")
+  set(second "OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -B '${CMAKE_CURRENT_SOURCE_DIR}/second_decoder'")
+  foreach(stage metadata transport ambix)
+    add_test(NAME conform_${stage}
+      COMMAND bearing conform --stage ${stage} --decoder "${first_${stage}}")
+    add_test(NAME conform_second_${stage} COMMAND bearing conform --stage ${stage}
+      --decoder "${second} {input} {output} --stage ${stage}")
+  endforeach()
+endif()

@@ -86,6 +86,7 @@ class LinkValidator {
     number_ = page.number();
     std::span<const Bytes> packets = assembler_.add(page);
     if (!has_tags_ && !packets.empty()) packets = take_tags(packets);
+    if (packets.empty() && ended_) flag_link(kOggOpus, "no audio packet ends on its last page");
     if (packets.empty()) return;
 
     AudioPage& audio = waiting_.emplace_back(

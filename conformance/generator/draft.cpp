@@ -11,7 +11,7 @@ namespace bearing::conformance {
 namespace {
 
 constexpr int kMaxOpusBytes = 4000;
-constexpr float kNoiseRms = 0.03f, kToneRms = 0.02f;
+constexpr float kNoiseRms = 0.08f, kToneRms = 0.05f;
 
 // Noise reaches every band. The tone tells the channels apart.
 std::vector<float> test_signal(int stream, int channels, int frames) {

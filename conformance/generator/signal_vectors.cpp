@@ -14,8 +14,8 @@ Buffer random_file(const StreamConfig& config, int packets, std::uint64_t seed) 
 // Small enough to be decoded by hand, as format-spec/example.md does.
 Buffer worked_example() {
   const auto script = by_band([](int packet, int band) {
-    if (band != 4 && band != 5) return BandParameters{};
-    return band_of({{beam_towards(packet == 0 ? 80 : 90, 0), 3}}, band == 5 ? 10 : 0);
+    if (band > 1) return BandParameters{};
+    return band_of({{beam_towards(packet == 0 ? 80 : 90, 0), 3}}, band == 1 ? 10 : 0);
   });
   Draft draft(low_delay_config(1, 1), 2, script);
   draft.code_stream(0, {.bitrate = 8000, .cbr = true});

@@ -73,3 +73,9 @@ def test_the_program_and_the_python_module_run(prefix):
     version = run(sys.executable, "-B", "-c", "import bearing; print(bearing.__version__)",
                   PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
     assert run(prefix / "bin/bearing", "--version").startswith(b"bearing " + version.split()[0])
+
+
+def test_the_program_finds_its_test_vectors(prefix):
+    program = prefix / "bin/bearing"
+    decoder = f"{program} decode {{input}} {{output}} --to ambix:3"
+    assert b"passes 1 of 1" in run(program, "conform", "--decoder", decoder, "--only", "example")
