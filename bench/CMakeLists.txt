@@ -6,3 +6,7 @@ else()
   add_subdirectory(papers EXCLUDE_FROM_ALL)
   add_subdirectory(quality EXCLUDE_FROM_ALL)
 endif()
+
+if(BEARING_EXTRAS)
+  add_subdirectory(speed)
+endif()
