@@ -33,6 +33,7 @@ std::vector<int> list_seeds(SceneShape scene) {
 BeamDictionary::BeamDictionary(const StreamConfig& config)
     : weights_(kBands, config.scene.harmonics()),
       steering_(kBeamCount, config.scene.harmonics()),
+      scales_(kBands, kBeamCount),
       seeds_(list_seeds(config.scene)),
       first_direction_seed_(config.scene.present_harmonics()) {
   const int harmonics = config.scene.harmonics();
@@ -45,6 +46,11 @@ BeamDictionary::BeamDictionary(const StreamConfig& config)
     for (int acn = 0; acn < harmonics; ++acn) {
       weights_[band][acn] = std::sqrt(harmonic_weight(config, band, acn));
     }
+    for (int beam = 0; beam < kBeamCount; ++beam) {
+      row_multiply(weights_[band], steering_[beam], rows[0]);
+      const float energy = row_dot(rows[0], rows[0]);
+      scales_[band][beam] = energy > 0 ? 1 / std::sqrt(energy) : 0;
+    }
     for (int seed = 0; seed < rows.rows(); ++seed) load(band, seeds_[seed], rows[seed]);
     transpose(rows.all(), seed_columns_.emplace_back(harmonics, rows.rows()).all());
   }
@@ -52,7 +58,7 @@ BeamDictionary::BeamDictionary(const StreamConfig& config)
 
 void BeamDictionary::load(int band, int beam, std::span<float> row) const noexcept {
   row_multiply(weights_[band], steering_[beam], row);
-  row_normalize(row);
+  row_scale(scales_[band][beam], row);
 }
 
 }  // namespace bearing

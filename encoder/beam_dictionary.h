@@ -31,6 +31,7 @@ class BeamDictionary {
 
  private:
   Matrix weights_, steering_;
+  Matrix scales_;  // (bands, beams): what gives a weighted beam unit length
   std::vector<int> seeds_;
   int first_direction_seed_;
   std::vector<Matrix> seed_columns_;
