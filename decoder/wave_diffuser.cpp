@@ -61,7 +61,7 @@ void WaveDiffuser::decorrelate(const Spectrum& waves, Spectrum& copies) noexcept
   }
 }
 
-void WaveDiffuser::measure(Band& band, std::span<const Spectrum> waves) noexcept {
+void WaveDiffuser::measure(Band& band, std::span<const Spectrum> waves) const noexcept {
   for (Complex& value : band.covariance) value *= kMemory;
   for (const Spectrum& frame : waves) {
     for (int bin = band.bins.first; bin < band.bins.last; ++bin) {

@@ -29,7 +29,7 @@ class WaveDiffuser {
   };
 
   void decorrelate(const Spectrum& waves, Spectrum& copies) noexcept;
-  void measure(Band& band, std::span<const Spectrum> waves) noexcept;
+  void measure(Band& band, std::span<const Spectrum> waves) const noexcept;
   void mix(BinRange bins, const Spectrum& waves, const Spectrum& copies) noexcept;
 
   int count_;
