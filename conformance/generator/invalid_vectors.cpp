@@ -37,7 +37,7 @@ Draft draft_with_metadata(const std::vector<Buffer>& replacements, int& packets)
 Fields edit_band_0() { return Fields().header({}).code(Table::band_mode, 2); }
 
 // Enough bits for whatever a decoder that misses the fault would go on to read.
-Buffer completed(Fields fields) { return concatenate({fields.bytes(), Buffer(64, 0)}); }
+Buffer completed(const Fields& fields) { return concatenate({fields.bytes(), Buffer(64, 0)}); }
 
 void add_played(const AddVector& add, const char* name, const char* purpose, const char* section,
                 const char* broken, const Buffer& stream, int packets = kPackets) {
