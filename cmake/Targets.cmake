@@ -1,6 +1,7 @@
 # How every library and test program of the project is built.
 
 option(BEARING_WERROR "Treat compiler warnings as errors" OFF)
+option(BEARING_FUZZ "Instrument for libFuzzer, which needs Clang" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -17,6 +18,10 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${BEARING_WERROR}>:-Werror>)
+if(BEARING_FUZZ)
+  add_compile_options(-gline-tables-only -fsanitize=fuzzer-no-link
+    -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tools/fuzz/unguided.txt)
+endif()
 
 find_package(PkgConfig REQUIRED)
 if(BEARING_TESTS)
