@@ -18,6 +18,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${BEARING_WERROR}>:-Werror>)
+add_compile_options("$<$<AND:$<CONFIG:Sanitize>,$<CXX_COMPILER_ID:Clang>>:\
+-fsanitize-blacklist=${PROJECT_SOURCE_DIR}/cmake/unsanitized.txt>")
 if(BEARING_FUZZ)
   add_compile_options(-gline-tables-only -fsanitize=fuzzer-no-link
     -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tools/fuzz/unguided.txt)
