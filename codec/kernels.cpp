@@ -202,7 +202,7 @@ void multiply(ConstRows a, ConstRows b, Rows out) noexcept {
 }
 
 void multiply_add(ConstRows a, ConstRows b, Rows out) noexcept {
-  assert(a.rows <= out.rows && b.rows <= a.columns && b.columns == out.columns);
+  assert(a.rows <= out.rows && b.rows <= a.columns && b.columns <= out.columns);
   out.rows = a.rows;
   HWY_DYNAMIC_DISPATCH(product)(a.data, a.stride, 1, b, out, true);
 }

@@ -10,7 +10,8 @@ namespace bearing {
 // out = a b. Only the first b.rows columns of `a` are read.
 void multiply(ConstRows a, ConstRows b, Rows out) noexcept;
 
-// out += a b. Only the first b.rows columns of `a` are read.
+// out += a b. Only the first b.rows columns of `a` are read. `out` may have further columns, which
+// keep their values.
 void multiply_add(ConstRows a, ConstRows b, Rows out) noexcept;
 
 // out += transpose(a) b. Only the first out.rows columns of `a` are read.
