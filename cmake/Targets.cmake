@@ -29,6 +29,7 @@ find_package(PkgConfig REQUIRED)
 if(BEARING_TESTS)
   enable_testing()
   find_package(GTest REQUIRED)
+  add_custom_target(native_tests) # the test programs, which also run under the sanitizers
 endif()
 
 # A static library of every source file in the current folder.
@@ -53,7 +54,8 @@ function(bearing_tests name)
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gtest_main)
   target_compile_options(${name} PRIVATE -O1) # GoogleTest's macros are slow to optimise
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES LABELS native) # the label of what runs under sanitizers
+  set_tests_properties(${name} PROPERTIES LABELS native)
+  add_dependencies(native_tests ${name})
 endfunction()
 
 # The pytest files in tests/, with the helpers of tools/cli/tests. NAME=value settings follow.
