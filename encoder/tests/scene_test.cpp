@@ -170,8 +170,8 @@ TEST(SteadyTone, WarblesNoMoreThanInPlainOpusWhileDirectionsChange) {
 
 // The longest that a sample waits: from when it is written until the packet with it is out.
 TEST(Delay, IsWhatTheFramingSaysAndWithinTheLimit) {
-  for (const auto& [framing, limit_ms] :
-       {std::pair{Framing::standard(), 75}, {Framing::low_delay(), 40}}) {
+  for (const Framing framing : {Framing::standard(), Framing::low_delay()}) {
+    const int limit_ms = framing == Framing::standard() ? 75 : 40;
     int longest = 0;
     for (const int offset : {0, framing.hop - 1, framing.hop, framing.hop + 1, 3 * framing.hop}) {
       const int click_at = 4 * framing.block() + offset;

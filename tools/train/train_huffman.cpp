@@ -58,6 +58,7 @@ std::vector<int> code_lengths(std::span<const std::int64_t> counts) {
   };
   const std::int64_t least = std::reduce(counts.begin(), counts.end()) / 256 + 1;
   std::vector<Tree> trees;
+  trees.reserve(counts.size());
   for (int symbol = 0; symbol < std::ssize(counts); ++symbol) {
     trees.push_back({std::max(counts[symbol], least), {symbol}});
   }
