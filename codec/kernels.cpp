@@ -34,12 +34,11 @@ struct Product {
         sums[r][v] = add ? hn::LoadU(tag, result + r * out_step + v * kLanes<Tag>) : hn::Zero(tag);
       }
     }
-    const float* left = a.data + row * a_step;
     for (std::ptrdiff_t k = 0; k < b.rows; ++k) {
       const float* right = b.data + k * b.stride + column;
       BEARING_UNROLL
       for (int r = 0; r < kRows; ++r) {
-        const auto weight = hn::Set(tag, left[r * a_step + k * a.inner_step]);
+        const auto weight = hn::Set(tag, a.data[(row + r) * a_step + k * a.inner_step]);
         BEARING_UNROLL
         for (int v = 0; v < kVectors; ++v) {
           sums[r][v] = hn::MulAdd(weight, hn::LoadU(tag, right + v * kLanes<Tag>), sums[r][v]);
