@@ -1,4 +1,4 @@
-# Turns the specification's Huffman tables into the initialisers that codec/huffman.cpp includes.
+# Turns the specification's Huffman tables into the initialisers that codec/format/huffman.cpp includes.
 function(bearing_huffman_tables json output)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${json})
   file(READ ${json} tables)

@@ -32,9 +32,10 @@ if(BEARING_TESTS)
   add_custom_target(native_tests) # the test programs, which also run under the sanitizers
 endif()
 
-# A static library of every source file in the current folder.
+# A static library of every source file in the current folder and in the subfolders that follow.
 function(bearing_library name)
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  list(TRANSFORM ARGN APPEND /*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp ${ARGN})
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
 endfunction()

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/json.h"
 
 namespace bearing::conformance {

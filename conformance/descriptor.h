@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "codec/config.h"
+#include "codec/format/config.h"
 #include "tools/measure/audio.h"
 
 namespace bearing::conformance {

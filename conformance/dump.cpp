@@ -1,7 +1,7 @@
 #include "conformance/dump.h"
 
-#include "codec/metadata.h"
-#include "codec/packet.h"
+#include "codec/format/metadata.h"
+#include "codec/format/packet.h"
 
 namespace bearing::conformance {
 namespace {

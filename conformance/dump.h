@@ -2,7 +2,7 @@
 
 #include <ostream>
 
-#include "decoder/packet_reader.h"
+#include "decoder/ogg/packet_reader.h"
 
 namespace bearing::conformance {
 

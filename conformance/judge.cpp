@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/audio_reader.h"
 #include "tools/io/input_file.h"
 #include "tools/io/text.h"

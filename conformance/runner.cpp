@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "conformance/shell.h"
 #include "tools/io/input_file.h"
 #include "tools/io/text.h"

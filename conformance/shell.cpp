@@ -12,7 +12,7 @@
 #include <csignal>
 #include <thread>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/input_file.h"
 
 namespace bearing::conformance {

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <set>
 
-#include "codec/beams.h"
-#include "codec/grid.h"
-#include "codec/metadata.h"
-#include "codec/packet.h"
-#include "codec/vectors.h"
-#include "decoder/link_finder.h"
+#include "codec/dsp/vectors.h"
+#include "codec/format/beams.h"
+#include "codec/format/grid.h"
+#include "codec/format/metadata.h"
+#include "codec/format/packet.h"
+#include "decoder/ogg/link_finder.h"
 
 namespace bearing::conformance {
 namespace {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "codec/parameters.h"
-#include "decoder/byte_source.h"
+#include "codec/format/parameters.h"
+#include "decoder/ogg/byte_source.h"
 
 namespace bearing::conformance {
 

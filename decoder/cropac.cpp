@@ -5,7 +5,7 @@
 #include <numbers>
 #include <utility>
 
-#include "decoder/bed_fit.h"
+#include "decoder/render/bed_fit.h"
 
 namespace bearing {
 namespace {

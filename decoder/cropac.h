@@ -6,10 +6,10 @@
 #include <memory>
 #include <vector>
 
-#include "codec/optimal_mixing.h"
-#include "decoder/binaural_output.h"
-#include "decoder/decorrelator.h"
-#include "decoder/renderer.h"
+#include "codec/dsp/optimal_mixing.h"
+#include "decoder/outputs/binaural_output.h"
+#include "decoder/render/renderer.h"
+#include "decoder/scene/decorrelator.h"
 
 namespace bearing {
 

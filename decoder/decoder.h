@@ -3,9 +3,9 @@
 #include <memory>
 #include <span>
 
-#include "decoder/controls.h"
-#include "decoder/playback.h"
-#include "decoder/scene_decoder.h"
+#include "decoder/render/controls.h"
+#include "decoder/render/playback.h"
+#include "decoder/scene/scene_decoder.h"
 
 namespace bearing {
 

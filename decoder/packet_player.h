@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "codec/bytes.h"
+#include "codec/base/bytes.h"
 #include "decoder/decoder.h"
 
 namespace bearing {

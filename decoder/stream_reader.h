@@ -4,8 +4,8 @@
 #include <optional>
 #include <span>
 
+#include "decoder/ogg/packet_reader.h"
 #include "decoder/packet_player.h"
-#include "decoder/packet_reader.h"
 
 namespace bearing {
 

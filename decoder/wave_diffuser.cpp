@@ -1,6 +1,6 @@
 #include "decoder/wave_diffuser.h"
 
-#include "codec/kernels.h"
+#include "codec/dsp/kernels.h"
 
 namespace bearing {
 namespace {

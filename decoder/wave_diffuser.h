@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "codec/geometry.h"
-#include "codec/optimal_mixing.h"
-#include "decoder/decorrelator.h"
+#include "codec/dsp/geometry.h"
+#include "codec/dsp/optimal_mixing.h"
+#include "decoder/scene/decorrelator.h"
 
 namespace bearing {
 

@@ -2,9 +2,9 @@
 
 #include <string>
 
-#include "codec/conventions.h"
-#include "codec/error.h"
-#include "codec/kernels.h"
+#include "codec/base/error.h"
+#include "codec/dsp/conventions.h"
+#include "codec/dsp/kernels.h"
 
 namespace bearing {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/matrix.h"
+#include "codec/dsp/matrix.h"
 #include "encoder/input_model.h"
 
 namespace bearing {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "codec/grid.h"
-#include "codec/kernels.h"
-#include "codec/vectors.h"
+#include "codec/dsp/kernels.h"
+#include "codec/dsp/vectors.h"
+#include "codec/format/grid.h"
 
 namespace bearing {
 namespace {

@@ -3,8 +3,8 @@
 #include <array>
 #include <span>
 
-#include "codec/beams.h"
-#include "codec/spectrum.h"
+#include "codec/dsp/spectrum.h"
+#include "codec/format/beams.h"
 
 namespace bearing {
 

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "codec/beams.h"
-#include "codec/grid.h"
-#include "codec/vectors.h"
+#include "codec/dsp/vectors.h"
+#include "codec/format/beams.h"
+#include "codec/format/grid.h"
 
 namespace bearing {
 namespace {

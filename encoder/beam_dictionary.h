@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "codec/config.h"
-#include "codec/matrix.h"
+#include "codec/dsp/matrix.h"
+#include "codec/format/config.h"
 
 namespace bearing {
 

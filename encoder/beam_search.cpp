@@ -5,10 +5,10 @@
 #include <limits>
 #include <utility>
 
-#include "codec/beams.h"
-#include "codec/grid.h"
-#include "codec/kernels.h"
-#include "codec/vectors.h"
+#include "codec/dsp/kernels.h"
+#include "codec/dsp/vectors.h"
+#include "codec/format/beams.h"
+#include "codec/format/grid.h"
 
 namespace bearing {
 namespace {

@@ -5,7 +5,7 @@
 #include <array>
 #include <vector>
 
-#include "codec/parameters.h"
+#include "codec/format/parameters.h"
 #include "encoder/beam_dictionary.h"
 #include "encoder/input_model.h"
 

@@ -5,7 +5,7 @@
 #include <limits>
 #include <utility>
 
-#include "codec/denormals.h"
+#include "codec/base/denormals.h"
 #include "encoder/extrapolation.h"
 
 namespace bearing {

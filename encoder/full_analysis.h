@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "encoder/band_subspace.h"
+#include "encoder/array/band_subspace.h"
 
 namespace bearing {
 

@@ -3,8 +3,8 @@
 #include <array>
 #include <span>
 
-#include "codec/config.h"
-#include "codec/spectrum.h"
+#include "codec/dsp/spectrum.h"
+#include "codec/format/config.h"
 
 namespace bearing {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "codec/kernels.h"
+#include "codec/dsp/kernels.h"
 
 namespace bearing {
 namespace {

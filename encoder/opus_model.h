@@ -3,8 +3,8 @@
 #include <array>
 #include <span>
 
-#include "codec/framing.h"
-#include "codec/matrix.h"
+#include "codec/base/framing.h"
+#include "codec/dsp/matrix.h"
 
 namespace bearing {
 

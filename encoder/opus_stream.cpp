@@ -7,7 +7,7 @@
 #include <new>
 #include <string>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 
 namespace bearing {
 namespace {

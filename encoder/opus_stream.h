@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "codec/bytes.h"
-#include "codec/framing.h"
+#include "codec/base/bytes.h"
+#include "codec/base/framing.h"
 
 struct OpusEncoder;
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "codec/ogg_writer.h"
-#include "codec/packet.h"
+#include "codec/format/ogg_writer.h"
+#include "codec/format/packet.h"
 
 namespace bearing {
 namespace {

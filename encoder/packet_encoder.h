@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "codec/metadata.h"
+#include "codec/format/metadata.h"
 #include "encoder/opus_stream.h"
 #include "encoder/scene_encoder.h"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "codec/metadata.h"
+#include "codec/format/metadata.h"
 
 namespace bearing {
 namespace {

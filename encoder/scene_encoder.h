@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "codec/stft.h"
+#include "codec/dsp/stft.h"
 #include "encoder/allocation.h"
 #include "encoder/band_encoder.h"
 #include "encoder/beam_search.h"

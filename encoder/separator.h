@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "encoder/sensors.h"
+#include "encoder/array/sensors.h"
 
 namespace bearing {
 

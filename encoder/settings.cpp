@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 
 namespace bearing {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "codec/config.h"
+#include "codec/format/config.h"
 
 namespace bearing {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "codec/kernels.h"
-#include "encoder/sensor_model.h"
+#include "codec/dsp/kernels.h"
+#include "encoder/array/sensor_model.h"
 
 namespace bearing {
 namespace {

@@ -3,7 +3,7 @@
 #include <system_error>
 #include <utility>
 
-#include "codec/denormals.h"
+#include "codec/base/denormals.h"
 
 namespace bearing {
 

@@ -4,7 +4,7 @@
 //   paper_one_plus_three [HEAD.sofa]
 
 #include "bench/papers/score_table.h"
-#include "codec/array_presets.h"
+#include "codec/array/array_presets.h"
 
 namespace bearing {
 namespace {

@@ -2,12 +2,12 @@
 // Noise from several directions is rendered to samples and sent through the room. The error is the
 // energy of the difference from the plane wave, from 200 to 900 Hz, relative to the wave's.
 
-#include "decoder/pressure_matching.h"
+#include "decoder/outputs/pressure_matching.h"
 
 #include <cstdio>
 
-#include "codec/array_presets.h"
-#include "codec/fft.h"
+#include "codec/array/array_presets.h"
+#include "codec/dsp/fft.h"
 #include "tools/render/direct_renderer.h"
 #include "tools/simulate/scene.h"
 

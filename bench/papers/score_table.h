@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "codec/error.h"
-#include "decoder/binaural_output.h"
+#include "codec/base/error.h"
+#include "decoder/outputs/binaural_output.h"
 #include "tools/measure/score.h"
 #include "tools/render/direct_renderer.h"
 #include "tools/simulate/scene.h"

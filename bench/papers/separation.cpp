@@ -11,8 +11,8 @@
 #include <ctime>
 #include <utility>
 
-#include "codec/array_presets.h"
-#include "codec/stft.h"
+#include "codec/array/array_presets.h"
+#include "codec/dsp/stft.h"
 #include "tools/measure/probes.h"
 #include "tools/simulate/random.h"
 #include "tools/simulate/scene.h"

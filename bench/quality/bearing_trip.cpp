@@ -1,12 +1,12 @@
 #include "bench/quality/bearing_trip.h"
 
 #include "bench/quality/stopwatch.h"
-#include "codec/ogg_writer.h"
-#include "decoder/ambisonic_output.h"
-#include "decoder/playback.h"
-#include "decoder/scene_decoder.h"
+#include "codec/format/ogg_writer.h"
+#include "decoder/outputs/ambisonic_output.h"
+#include "decoder/render/playback.h"
+#include "decoder/scene/scene_decoder.h"
+#include "encoder/array/input_models.h"
 #include "encoder/encoder.h"
-#include "encoder/input_models.h"
 
 namespace bearing::bench {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/ambisonic_layout.h"
 #include "tools/io/labels.h"
 #include "tools/io/text.h"

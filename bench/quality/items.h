@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "bench/quality/sweep.h"
-#include "codec/conventions.h"
+#include "codec/dsp/conventions.h"
 
 namespace bearing::bench {
 

@@ -12,7 +12,7 @@
 
 #include "bench/quality/items.h"
 #include "bench/quality/report.h"
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "encoder/settings.h"
 #include "tools/io/output_file.h"
 #include "tools/io/text.h"

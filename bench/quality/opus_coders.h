@@ -6,8 +6,8 @@
 #include <memory>
 
 #include "bench/quality/results.h"
-#include "codec/error.h"
-#include "codec/ogg_opus.h"
+#include "codec/base/error.h"
+#include "codec/format/ogg_opus.h"
 
 namespace bearing::bench {
 

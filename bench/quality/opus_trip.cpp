@@ -5,7 +5,7 @@
 
 #include "bench/quality/opus_coders.h"
 #include "bench/quality/stopwatch.h"
-#include "codec/ogg_writer.h"
+#include "codec/format/ogg_writer.h"
 
 namespace bearing::bench {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/audio_writer.h"
 #include "tools/io/input_file.h"
 #include "tools/io/resampler.h"

@@ -2,7 +2,7 @@
 
 #include <ctime>
 
-#include "codec/framing.h"
+#include "codec/base/framing.h"
 
 namespace bearing::bench {
 

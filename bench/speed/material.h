@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "decoder/output.h"
+#include "decoder/render/output.h"
 #include "encoder/encoder.h"
 #include "tools/measure/audio.h"
 

@@ -2,10 +2,10 @@
 #include <opus.h>
 
 #include "bench/speed/material.h"
-#include "codec/kernels.h"
-#include "codec/plain_kernels.h"
-#include "decoder/playback.h"
-#include "decoder/scene_decoder.h"
+#include "codec/dsp/kernels.h"
+#include "codec/dsp/plain_kernels.h"
+#include "decoder/render/playback.h"
+#include "decoder/scene/scene_decoder.h"
 
 namespace bearing::bench {
 namespace {

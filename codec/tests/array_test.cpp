@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "codec/array_presets.h"
-#include "codec/array_response.h"
-#include "codec/error.h"
+#include "codec/array/array_presets.h"
+#include "codec/array/array_response.h"
+#include "codec/base/error.h"
 
 namespace bearing {
 namespace {

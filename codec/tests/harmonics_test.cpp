@@ -1,12 +1,12 @@
 // Axes, rotations, harmonics and channel conventions, against their textbook definitions.
-#include "codec/harmonics.h"
+#include "codec/dsp/harmonics.h"
 
 #include <gtest/gtest.h>
 
 #include <array>
 
-#include "codec/conventions.h"
-#include "codec/geometry.h"
+#include "codec/dsp/conventions.h"
+#include "codec/dsp/geometry.h"
 
 namespace bearing {
 namespace {

@@ -1,5 +1,5 @@
 // Each vectorised kernel against its plain twin, on every instruction set that this CPU has.
-#include "codec/kernels.h"
+#include "codec/dsp/kernels.h"
 
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
@@ -8,11 +8,11 @@
 #include <numbers>
 #include <random>
 
-#include "codec/denormals.h"
-#include "codec/error.h"
-#include "codec/fft.h"
-#include "codec/plain_kernels.h"
-#include "codec/stft.h"
+#include "codec/base/denormals.h"
+#include "codec/base/error.h"
+#include "codec/dsp/fft.h"
+#include "codec/dsp/plain_kernels.h"
+#include "codec/dsp/stft.h"
 
 namespace bearing {
 namespace {

@@ -1,15 +1,15 @@
 // The grid, the metadata's syntax, and the matrices that follow from it.
-#include "codec/metadata.h"
+#include "codec/format/metadata.h"
 
 #include <gtest/gtest.h>
 
 #include <random>
 #include <vector>
 
-#include "codec/beams.h"
-#include "codec/grid.h"
-#include "codec/kernels.h"
-#include "codec/vectors.h"
+#include "codec/dsp/kernels.h"
+#include "codec/dsp/vectors.h"
+#include "codec/format/beams.h"
+#include "codec/format/grid.h"
 
 namespace bearing {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "codec/packet.h"
+#include "codec/format/packet.h"
 #include "tools/simulate/sounds.h"
 
 namespace bearing::conformance {

@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
-#include "codec/metadata.h"
-#include "codec/ogg_writer.h"
+#include "codec/format/metadata.h"
+#include "codec/format/ogg_writer.h"
 
 namespace bearing::conformance {
 

@@ -1,5 +1,5 @@
 // Streams that break a requirement: some are played around, and some are refused.
-#include "codec/grid.h"
+#include "codec/format/grid.h"
 #include "conformance/generator/recipes.h"
 
 namespace bearing::conformance {

@@ -5,7 +5,7 @@
 
 #include "conformance/dump.h"
 #include "conformance/generator/recipes.h"
-#include "decoder/ambisonic_output.h"
+#include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "tools/io/audio_writer.h"
 #include "tools/measure/probes.h"

@@ -1,6 +1,6 @@
 #include "conformance/generator/scripts.h"
 
-#include "codec/grid.h"
+#include "codec/format/grid.h"
 #include "conformance/validator.h"
 #include "tools/simulate/random.h"
 

@@ -1,6 +1,6 @@
 // One part of the signal path at a time (spec 6), then all of them at once.
-#include "codec/beams.h"
-#include "codec/grid.h"
+#include "codec/format/beams.h"
+#include "codec/format/grid.h"
 #include "conformance/generator/recipes.h"
 #include "conformance/validator.h"
 

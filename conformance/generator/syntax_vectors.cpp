@@ -1,5 +1,5 @@
 // Valid metadata (spec 4 and 5), much of it in forms that our encoder does not write.
-#include "codec/grid.h"
+#include "codec/format/grid.h"
 #include "conformance/generator/recipes.h"
 
 namespace bearing::conformance {

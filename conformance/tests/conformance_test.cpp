@@ -4,12 +4,12 @@
 #include <numeric>
 #include <set>
 
-#include "codec/beams.h"
-#include "codec/grid.h"
-#include "codec/ogg_writer.h"
+#include "codec/format/beams.h"
+#include "codec/format/grid.h"
+#include "codec/format/ogg_writer.h"
 #include "conformance/judge.h"
 #include "conformance/validator.h"
-#include "decoder/ambisonic_output.h"
+#include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "tools/io/input_file.h"
 #include "tools/io/json.h"

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "codec/plain_kernels.h"
-#include "decoder/decorrelator.h"
+#include "codec/dsp/plain_kernels.h"
+#include "decoder/scene/decorrelator.h"
 #include "tools/simulate/random.h"
 
 namespace bearing {

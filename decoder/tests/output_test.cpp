@@ -3,18 +3,18 @@
 #include <numeric>
 #include <thread>
 
-#include "codec/array_presets.h"
-#include "codec/array_response.h"
-#include "codec/error.h"
-#include "codec/optimal_mixing.h"
-#include "decoder/ambisonic_output.h"
-#include "decoder/binaural_output.h"
-#include "decoder/controls.h"
-#include "decoder/default_head.h"
-#include "decoder/loudspeaker_output.h"
-#include "decoder/microphone_output.h"
-#include "decoder/pressure_matching.h"
-#include "decoder/renderer.h"
+#include "codec/array/array_presets.h"
+#include "codec/array/array_response.h"
+#include "codec/base/error.h"
+#include "codec/dsp/optimal_mixing.h"
+#include "decoder/outputs/ambisonic_output.h"
+#include "decoder/outputs/binaural_output.h"
+#include "decoder/outputs/default_head.h"
+#include "decoder/outputs/loudspeaker_output.h"
+#include "decoder/outputs/microphone_output.h"
+#include "decoder/outputs/pressure_matching.h"
+#include "decoder/render/controls.h"
+#include "decoder/render/renderer.h"
 
 namespace bearing {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "codec/ogg_writer.h"
-#include "decoder/ambisonic_output.h"
+#include "codec/format/ogg_writer.h"
+#include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"

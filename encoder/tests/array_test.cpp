@@ -1,11 +1,11 @@
 #include <gtest/gtest.h>
 
-#include "codec/array_presets.h"
-#include "codec/conventions.h"
-#include "codec/stft.h"
-#include "encoder/band_subspace.h"
-#include "encoder/capsule_monitor.h"
-#include "encoder/input_models.h"
+#include "codec/array/array_presets.h"
+#include "codec/dsp/conventions.h"
+#include "codec/dsp/stft.h"
+#include "encoder/array/band_subspace.h"
+#include "encoder/array/capsule_monitor.h"
+#include "encoder/array/input_models.h"
 #include "tools/measure/probes.h"
 #include "tools/simulate/random.h"
 #include "tools/simulate/scene.h"

@@ -5,9 +5,9 @@
 
 #include <vector>
 
-#include "codec/ogg_writer.h"
-#include "decoder/ambisonic_output.h"
+#include "codec/format/ogg_writer.h"
 #include "decoder/decoder.h"
+#include "decoder/outputs/ambisonic_output.h"
 #include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"
 #include "tools/measure/probes.h"

@@ -5,7 +5,7 @@
 #include <random>
 #include <tuple>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"
 #include "encoder/task_pool.h"

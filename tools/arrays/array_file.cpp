@@ -3,8 +3,8 @@
 #include <array>
 #include <filesystem>
 
-#include "codec/array_presets.h"
-#include "codec/error.h"
+#include "codec/array/array_presets.h"
+#include "codec/base/error.h"
 #include "tools/io/json.h"
 #include "tools/sofa/sofa_file.h"
 

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "codec/microphone_array.h"
-#include "decoder/sofa.h"
+#include "codec/array/microphone_array.h"
+#include "decoder/outputs/sofa.h"
 #include "tools/io/text.h"
 
 namespace bearing {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "codec/denormals.h"
-#include "codec/stft.h"
-#include "encoder/mpdr_finder.h"
+#include "codec/base/denormals.h"
+#include "codec/dsp/stft.h"
+#include "encoder/array/mpdr_finder.h"
 
 namespace bearing {
 namespace {

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 
 namespace bearing::cli {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "codec/ogg_writer.h"
+#include "codec/format/ogg_writer.h"
+#include "encoder/array/input_models.h"
 #include "encoder/encoder.h"
-#include "encoder/input_models.h"
 #include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"

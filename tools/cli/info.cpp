@@ -1,8 +1,8 @@
 #include <iostream>
 
-#include "codec/packet.h"
+#include "codec/format/packet.h"
 #include "conformance/dump.h"
-#include "decoder/packet_reader.h"
+#include "decoder/ogg/packet_reader.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/io/ambisonic_layout.h"

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "codec/array_presets.h"
+#include "codec/array/array_presets.h"
 #include "tools/arrays/array_file.h"
 #include "tools/io/audio_info.h"
 #include "tools/io/text.h"

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "codec/conventions.h"
-#include "codec/microphone_array.h"
+#include "codec/array/microphone_array.h"
+#include "codec/dsp/conventions.h"
 #include "tools/cli/command.h"
 
 namespace bearing::cli {

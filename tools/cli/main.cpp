@@ -2,7 +2,7 @@
 #include <iostream>
 #include <new>
 
-#include "codec/config.h"
+#include "codec/format/config.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/manual.h"

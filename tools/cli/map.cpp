@@ -1,7 +1,7 @@
 #include <filesystem>
 
-#include "decoder/packet_reader.h"
-#include "decoder/scene_decoder.h"
+#include "decoder/ogg/packet_reader.h"
+#include "decoder/scene/scene_decoder.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/io/output_file.h"

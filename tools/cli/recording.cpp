@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <numeric>
 
-#include "codec/array_presets.h"
+#include "codec/array/array_presets.h"
 #include "tools/cli/console.h"
 #include "tools/io/labels.h"
 #include "tools/io/text.h"

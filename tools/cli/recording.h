@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "encoder/capsule_monitor.h"
-#include "encoder/sensors.h"
+#include "encoder/array/capsule_monitor.h"
+#include "encoder/array/sensors.h"
 #include "tools/cli/input_flags.h"
 #include "tools/io/ambisonic_layout.h"
 #include "tools/io/audio_reader.h"

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "codec/harmonics.h"
+#include "codec/dsp/harmonics.h"
 #include "tools/arrays/array_file.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"

@@ -1,6 +1,6 @@
 // Makes the table of the built-in head from a symmetric set, the MIT KEMAR that libmysofa installs:
 //
-//   make_default_head /usr/share/libmysofa/default.sofa > decoder/default_head.bin
+//   make_default_head /usr/share/libmysofa/default.sofa > decoder/outputs/default_head.bin
 //
 // The measurements include the ear canal and a small loudspeaker. Dividing by the diffuse-field
 // response takes both out.
@@ -11,10 +11,10 @@
 #include <numeric>
 #include <vector>
 
-#include "codec/error.h"
-#include "codec/fft.h"
-#include "decoder/default_head.h"
-#include "decoder/hrir_set.h"
+#include "codec/base/error.h"
+#include "codec/dsp/fft.h"
+#include "decoder/outputs/default_head.h"
+#include "decoder/outputs/hrir_set.h"
 #include "tools/sofa/sofa_file.h"
 
 namespace bearing {

@@ -5,9 +5,9 @@
 #include <filesystem>
 #include <fstream>
 
-#include "codec/array_response.h"
-#include "codec/error.h"
-#include "decoder/loudspeaker_output.h"
+#include "codec/array/array_response.h"
+#include "codec/base/error.h"
+#include "decoder/outputs/loudspeaker_output.h"
 #include "tools/arrays/array_file.h"
 #include "tools/fuzz/targets.h"
 #include "tools/io/audio_reader.h"

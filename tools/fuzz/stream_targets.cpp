@@ -5,10 +5,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "codec/metadata.h"
-#include "codec/ogg_writer.h"
-#include "decoder/ambisonic_output.h"
+#include "codec/format/metadata.h"
+#include "codec/format/ogg_writer.h"
 #include "decoder/decoder.h"
+#include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "codec/bytes.h"
+#include "codec/base/bytes.h"
 
 namespace bearing::fuzz {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "codec/config.h"
-#include "codec/conventions.h"
+#include "codec/dsp/conventions.h"
+#include "codec/format/config.h"
 #include "tools/io/audio_info.h"
 
 namespace bearing {

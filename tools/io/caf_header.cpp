@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "codec/harmonics.h"
+#include "codec/dsp/harmonics.h"
 #include "tools/io/audio_source.h"
 #include "tools/io/labels.h"
 #include "tools/io/pcm_header.h"

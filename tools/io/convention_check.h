@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "codec/conventions.h"
+#include "codec/dsp/conventions.h"
 
 namespace bearing {
 

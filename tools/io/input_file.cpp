@@ -13,7 +13,7 @@
 #include <memory>
 #include <system_error>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 
 namespace bearing {
 

@@ -11,7 +11,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/input_file.h"
 
 namespace bearing {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <string>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 
 namespace bearing {
 namespace {

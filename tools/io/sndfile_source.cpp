@@ -5,7 +5,7 @@
 #include <mutex>
 #include <utility>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/audio_source.h"
 #include "tools/io/labels.h"
 #include "tools/io/pcm_header.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decoder/byte_source.h"
+#include "decoder/ogg/byte_source.h"
 #include "tools/io/input_file.h"
 
 namespace bearing {

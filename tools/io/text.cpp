@@ -10,7 +10,7 @@
 #include <cstdio>
 #include <numeric>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/input_file.h"
 
 namespace bearing {

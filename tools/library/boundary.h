@@ -9,9 +9,9 @@
 #include <span>
 #include <string>
 
-#include "codec/config.h"
-#include "codec/error.h"
-#include "decoder/link_finder.h"
+#include "codec/base/error.h"
+#include "codec/format/config.h"
+#include "decoder/ogg/link_finder.h"
 
 namespace bearing::api {
 

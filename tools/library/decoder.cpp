@@ -1,5 +1,5 @@
 // The packet level of the C API.
-#include "decoder/link_finder.h"
+#include "decoder/ogg/link_finder.h"
 #include "decoder/packet_player.h"
 #include "tools/library/listening.h"
 

@@ -1,8 +1,8 @@
 // Encoding in the C API.
 #include "encoder/encoder.h"
 
-#include "codec/ogg_writer.h"
-#include "encoder/input_models.h"
+#include "codec/format/ogg_writer.h"
+#include "encoder/array/input_models.h"
 #include "tools/arrays/array_file.h"
 #include "tools/library/boundary.h"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "codec/grid.h"
+#include "codec/format/grid.h"
 #include "tools/outputs/target.h"
 
 struct bearing_output {

@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "codec/parameters.h"
-#include "decoder/controls.h"
-#include "decoder/output.h"
+#include "codec/format/parameters.h"
+#include "decoder/render/controls.h"
+#include "decoder/render/output.h"
 #include "tools/library/boundary.h"
 
 namespace bearing::api {

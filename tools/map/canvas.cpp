@@ -4,7 +4,7 @@
 
 #include <numbers>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/text.h"
 
 namespace bearing {

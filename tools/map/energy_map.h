@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "decoder/scene_frame.h"
+#include "decoder/scene/scene_frame.h"
 
 namespace bearing {
 

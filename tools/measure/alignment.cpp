@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "codec/fft.h"
-#include "codec/spectrum.h"
+#include "codec/dsp/fft.h"
+#include "codec/dsp/spectrum.h"
 
 namespace bearing {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/framing.h"
+#include "codec/base/framing.h"
 #include "tools/measure/audio.h"
 
 namespace bearing {

@@ -1,6 +1,6 @@
 #include "tools/measure/audio_file.h"
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/ambisonic_layout.h"
 #include "tools/io/convention_check.h"
 #include "tools/io/resampler.h"

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "codec/conventions.h"
+#include "codec/dsp/conventions.h"
 #include "tools/io/audio_reader.h"
 #include "tools/measure/audio.h"
 

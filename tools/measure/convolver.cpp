@@ -4,8 +4,8 @@
 #include <bit>
 #include <cassert>
 
-#include "codec/fft.h"
-#include "codec/spectrum.h"
+#include "codec/dsp/fft.h"
+#include "codec/dsp/spectrum.h"
 
 namespace bearing {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "codec/fft.h"
-#include "codec/geometry.h"
-#include "codec/spectrum.h"
+#include "codec/dsp/fft.h"
+#include "codec/dsp/geometry.h"
+#include "codec/dsp/spectrum.h"
 
 namespace bearing {
 namespace {

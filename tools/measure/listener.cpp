@@ -3,7 +3,7 @@
 #include <cmath>
 #include <string>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/measure/magls.h"
 
 namespace bearing {

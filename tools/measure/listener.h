@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "codec/harmonics.h"
-#include "decoder/hrir_set.h"
+#include "codec/dsp/harmonics.h"
+#include "decoder/outputs/hrir_set.h"
 #include "tools/measure/convolver.h"
 
 namespace bearing {

@@ -2,9 +2,9 @@
 
 #include <Eigen/Cholesky>
 
-#include "codec/conventions.h"
-#include "codec/fft.h"
-#include "codec/harmonics.h"
+#include "codec/dsp/conventions.h"
+#include "codec/dsp/fft.h"
+#include "codec/dsp/harmonics.h"
 
 namespace bearing {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "decoder/hrir_set.h"
+#include "decoder/outputs/hrir_set.h"
 #include "tools/measure/audio.h"
 
 namespace bearing {

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <limits>
 
-#include "codec/fft.h"
-#include "codec/spectrum.h"
+#include "codec/dsp/fft.h"
+#include "codec/dsp/spectrum.h"
 
 namespace bearing {
 namespace {

@@ -2,7 +2,7 @@
 // silence. Take an Audio::excerpt to measure a stretch of time.
 #pragma once
 
-#include "codec/geometry.h"
+#include "codec/dsp/geometry.h"
 #include "tools/measure/audio.h"
 
 namespace bearing {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <string>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/json.h"
 #include "tools/io/table.h"
 #include "tools/outputs/units.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decoder/layout.h"
+#include "decoder/outputs/layout.h"
 #include "tools/io/text.h"
 
 namespace bearing {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 
 namespace bearing {
 namespace {

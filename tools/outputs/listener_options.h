@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "decoder/listener.h"
+#include "decoder/render/listener.h"
 #include "tools/outputs/pose_track.h"
 
 namespace bearing {

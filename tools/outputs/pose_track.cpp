@@ -5,7 +5,7 @@
 #include <cmath>
 #include <optional>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/table.h"
 #include "tools/outputs/units.h"
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "decoder/listener.h"
+#include "decoder/render/listener.h"
 #include "tools/io/text.h"
 
 namespace bearing {

@@ -5,10 +5,10 @@
 #include <filesystem>
 #include <functional>
 
-#include "codec/error.h"
-#include "decoder/ambisonic_output.h"
-#include "decoder/binaural_output.h"
-#include "decoder/loudspeaker_output.h"
+#include "codec/base/error.h"
+#include "decoder/outputs/ambisonic_output.h"
+#include "decoder/outputs/binaural_output.h"
+#include "decoder/outputs/loudspeaker_output.h"
 #include "tools/arrays/array_file.h"
 #include "tools/io/audio_reader.h"
 #include "tools/outputs/layout_file.h"

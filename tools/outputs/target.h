@@ -7,9 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "decoder/microphone_output.h"
-#include "decoder/output.h"
-#include "decoder/pressure_matching.h"
+#include "decoder/outputs/microphone_output.h"
+#include "decoder/outputs/pressure_matching.h"
+#include "decoder/render/output.h"
 
 namespace bearing {
 

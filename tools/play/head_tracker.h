@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "decoder/listener.h"
+#include "decoder/render/listener.h"
 
 namespace bearing {
 

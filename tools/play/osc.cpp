@@ -10,7 +10,7 @@
 #include <limits>
 #include <memory>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/input_file.h"
 
 namespace bearing {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "decoder/controls.h"
+#include "decoder/render/controls.h"
 #include "tools/outputs/pose_track.h"
 #include "tools/play/head_tracker.h"
 #include "tools/play/osc.h"

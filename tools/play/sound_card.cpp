@@ -2,8 +2,8 @@
 
 #include <SDL.h>
 
-#include "codec/error.h"
-#include "codec/framing.h"
+#include "codec/base/error.h"
+#include "codec/base/framing.h"
 
 namespace bearing {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "codec/denormals.h"
-#include "codec/error.h"
+#include "codec/base/denormals.h"
+#include "codec/base/error.h"
 #include "decoder/cropac.h"
 #include "tools/arrays/full_input.h"
 

@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "decoder/controls.h"
-#include "decoder/playback.h"
-#include "encoder/input_models.h"
+#include "decoder/render/controls.h"
+#include "decoder/render/playback.h"
+#include "encoder/array/input_models.h"
 #include "tools/render/scene_source.h"
 
 namespace bearing {

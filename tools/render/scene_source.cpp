@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "codec/stft.h"
-#include "decoder/upmixer.h"
+#include "codec/dsp/stft.h"
+#include "decoder/scene/upmixer.h"
 #include "encoder/scene_encoder.h"
 
 namespace bearing {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <span>
 
-#include "decoder/scene_frame.h"
+#include "decoder/scene/scene_frame.h"
 #include "encoder/input_model.h"
 #include "encoder/settings.h"
 

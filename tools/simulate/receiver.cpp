@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <bit>
 
-#include "codec/array_response.h"
-#include "codec/conventions.h"
-#include "codec/fft.h"
-#include "codec/harmonics.h"
+#include "codec/array/array_response.h"
+#include "codec/dsp/conventions.h"
+#include "codec/dsp/fft.h"
+#include "codec/dsp/harmonics.h"
 #include "tools/measure/convolver.h"
 
 namespace bearing::sim {

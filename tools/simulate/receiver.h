@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "codec/microphone_array.h"
-#include "decoder/hrir_set.h"
+#include "codec/array/microphone_array.h"
+#include "decoder/outputs/hrir_set.h"
 #include "tools/measure/audio.h"
 
 namespace bearing::sim {

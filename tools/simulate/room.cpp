@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <bit>
 
-#include "codec/fft.h"
-#include "codec/spectrum.h"
+#include "codec/dsp/fft.h"
+#include "codec/dsp/spectrum.h"
 #include "tools/simulate/random.h"
 
 namespace bearing::sim {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "codec/error.h"
-#include "codec/framing.h"
+#include "codec/base/error.h"
+#include "codec/base/framing.h"
 #include "tools/measure/convolver.h"
 #include "tools/simulate/random.h"
 

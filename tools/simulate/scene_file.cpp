@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "codec/framing.h"
+#include "codec/base/framing.h"
 #include "tools/io/audio_reader.h"
 #include "tools/io/json.h"
 

@@ -4,8 +4,8 @@
 #include <complex>
 #include <span>
 
-#include "codec/framing.h"
-#include "codec/geometry.h"
+#include "codec/base/framing.h"
+#include "codec/dsp/geometry.h"
 #include "tools/simulate/random.h"
 
 namespace bearing::sim {

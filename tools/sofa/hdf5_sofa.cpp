@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/sofa/sofa_file.h"
 
 namespace bearing {

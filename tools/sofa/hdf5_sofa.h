@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "decoder/sofa.h"
+#include "decoder/outputs/sofa.h"
 
 namespace bearing {
 

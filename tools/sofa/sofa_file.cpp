@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/input_file.h"
 #include "tools/sofa/hdf5_sofa.h"
 

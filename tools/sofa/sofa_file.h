@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <string>
 
-#include "decoder/hrir_set.h"
-#include "decoder/sofa.h"
+#include "decoder/outputs/hrir_set.h"
+#include "decoder/outputs/sofa.h"
 
 namespace bearing {
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "codec/array_presets.h"
-#include "codec/error.h"
+#include "codec/array/array_presets.h"
+#include "codec/base/error.h"
 #include "tools/arrays/array_file.h"
 #include "tools/arrays/separation.h"
 #include "tools/measure/probes.h"

@@ -7,7 +7,7 @@
 #include <numbers>
 #include <random>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/audio_reader.h"
 #include "tools/io/audio_writer.h"
 #include "tools/io/input_file.h"

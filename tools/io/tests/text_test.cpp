@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/io/json.h"
 #include "tools/io/table.h"
 

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/outputs/layout_file.h"
 #include "tools/outputs/listener_options.h"
 #include "tools/outputs/target.h"

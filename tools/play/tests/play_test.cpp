@@ -4,7 +4,7 @@
 #include <chrono>
 #include <thread>
 
-#include "codec/error.h"
+#include "codec/base/error.h"
 #include "tools/play/head_tracker.h"
 #include "tools/play/osc.h"
 

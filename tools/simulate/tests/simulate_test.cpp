@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "codec/array_presets.h"
-#include "codec/error.h"
+#include "codec/array/array_presets.h"
+#include "codec/base/error.h"
 #include "tools/measure/alignment.h"
 #include "tools/measure/probes.h"
 #include "tools/simulate/random_scene.h"

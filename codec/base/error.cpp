@@ -1,0 +1,35 @@
+#include "codec/base/error.h"
+
+namespace bearing {
+
+const char* describe(Status status) noexcept {
+  switch (status) {
+    case Status::ok:
+      return "no error";
+    case Status::bad_framing:
+      return "the Opus framing is malformed";
+    case Status::bad_duration:
+      return "an Opus stream does not last one block";
+    case Status::bad_audio:
+      return "an Opus stream cannot be decoded";
+    case Status::no_metadata:
+      return "it is Opus without bearing metadata";
+    case Status::unsupported_version:
+      return "its format version is newer than this decoder";
+    case Status::bad_config:
+      return "the configuration is invalid";
+    case Status::config_changed:
+      return "the configuration changes within a link";
+    case Status::needs_key:
+      return "it depends on a packet that is missing";
+    case Status::truncated_metadata:
+      return "the metadata is cut short";
+    case Status::bad_slot_count:
+      return "a band has more slots than the stream has channels";
+    case Status::bad_beam:
+      return "a beam is out of range";
+  }
+  return "unknown error";
+}
+
+}  // namespace bearing

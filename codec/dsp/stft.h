@@ -1,0 +1,41 @@
+// The filterbank: a sine-window STFT with half overlap (spec 6.3 and 6.8). Analysis followed by
+// synthesis returns the input one hop late. Samples are interleaved. A frame is the plain DFT of
+// the windowed samples; the scaling is all in the synthesis. The hop is even, with no prime factor
+// above 5.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "codec/dsp/channel_fft.h"
+#include "codec/dsp/spectrum.h"
+
+namespace bearing {
+
+class StftAnalysis {
+ public:
+  StftAnalysis(int hop, int channels);
+
+  // Takes one hop, and gives the frame that ends with it.
+  void process(std::span<const float> samples, Spectrum& frame) noexcept;
+  void reset() noexcept;
+
+ private:
+  FftPlan plan_;
+  std::vector<float> history_;
+};
+
+class StftSynthesis {
+ public:
+  StftSynthesis(int hop, int channels);
+
+  // Takes a frame, and gives the hop that it begins with.
+  void process(const Spectrum& frame, std::span<float> samples) noexcept;
+  void reset() noexcept;
+
+ private:
+  FftPlan plan_;
+  Matrix overlap_;
+};
+
+}  // namespace bearing

@@ -1,0 +1,205 @@
+#include "codec/format/packet.h"
+
+#include <opus.h>
+
+#include <algorithm>
+#include <iterator>
+
+namespace bearing {
+namespace {
+
+constexpr size_t kMaxFrameBytes = 1275;
+constexpr size_t kLongSize = 252;  // frame sizes from here on take two bytes
+constexpr int kMore = 255;         // in a length, another byte follows
+
+// The low bits of the TOC byte, and the fields of the count byte that follows code 3.
+enum Code : uint8_t { kOneFrame, kTwoEqual, kTwoUnequal, kCounted };
+constexpr int kCodeMask = 3;
+constexpr int kUnequalFlag = 0x80;
+constexpr int kPaddedFlag = 0x40;
+constexpr int kCountMask = 0x3f;
+
+// An extension opens with its ID and a flag. Below kFirstLongId the flag is the payload's size.
+// From there on it says that a length follows; without one the payload runs to the end.
+constexpr int kPaddingId = 0;
+constexpr int kRepeatId = 2;
+constexpr int kFirstLongId = 32;
+constexpr uint8_t kFillerByte = kPaddingId << 1 | 1;
+
+size_t read_frame_size(ByteReader& in) noexcept {
+  const size_t first = in.byte();
+  return first < kLongSize ? first : first + 4 * static_cast<size_t>(in.byte());
+}
+
+// A run of kMore bytes, each worth `step`, and a last byte worth itself.
+size_t read_length(ByteReader& in, size_t step) noexcept {
+  size_t total = 0;
+  int last = in.byte();
+  for (; last == kMore; last = in.byte()) total += step;
+  return total + last;
+}
+
+// Every stream but the last is self-delimited: it also states the size of its last frame.
+bool read_stream(ByteReader& in, bool self_delimited, OpusFrames& stream) noexcept {
+  stream.toc = in.byte();
+  const int code = stream.toc & kCodeMask;
+  bool unequal = code == kTwoUnequal;
+  size_t padding = 0;
+  stream.count = code == kOneFrame ? 1 : 2;
+  if (code == kCounted) {
+    const int flags = in.byte();
+    stream.count = flags & kCountMask;
+    unequal = (flags & kUnequalFlag) != 0;
+    if ((flags & kPaddedFlag) != 0) padding = read_length(in, kMore - 1);
+  }
+  if (stream.count == 0 || stream.count > OpusFrames::kMaxCount) return false;
+
+  std::array<size_t, OpusFrames::kMaxCount> sizes{};
+  const int listed = unequal ? stream.count - 1 : 0;
+  size_t known = padding;
+  for (int i = 0; i < listed; ++i) known += sizes[i] = read_frame_size(in);
+  size_t last = 0;
+  if (self_delimited) {
+    last = read_frame_size(in);
+  } else {
+    const size_t sharers = stream.count - listed;
+    if (known > in.rest().size() || (in.rest().size() - known) % sharers != 0) return false;
+    last = (in.rest().size() - known) / sharers;
+  }
+  for (int i = 0; i < stream.count; ++i) stream.frames[i] = in.take(i < listed ? sizes[i] : last);
+  stream.padding = in.take(padding);
+  return !in.overrun() && last <= kMaxFrameBytes;
+}
+
+// The bytes that hold `size` bytes of padding: its length, then itself.
+constexpr size_t padding_field_bytes(size_t size) { return size + (size - 1) / (kMore - 1) + 1; }
+
+// Writes a stream up to its padding. With `padding_field` bytes set aside for the padding and its
+// length, returns how many are left for the padding.
+template <class Out>
+size_t write_stream(const OpusFrames& stream, bool self_delimited, size_t padding_field, Out& out) {
+  const auto put = [&](size_t byte) { *out++ = static_cast<uint8_t>(byte); };
+  const auto put_size = [&](size_t size) {
+    const size_t first = size < kLongSize ? size : kLongSize + size % 4;
+    put(first);
+    if (size >= kLongSize) put((size - first) / 4);
+  };
+  const auto frames = std::span(stream.frames).first(stream.count);
+  const bool unequal =
+      std::ranges::any_of(frames, [&](Bytes frame) { return frame.size() != frames[0].size(); });
+  const bool padded = padding_field > 0;
+
+  Code code = unequal ? kTwoUnequal : kTwoEqual;
+  if (stream.count == 1) code = kOneFrame;
+  if (stream.count > 2 || padded) code = kCounted;
+  put((stream.toc & ~kCodeMask) | code);
+  if (code == kCounted)
+    put(stream.count | (unequal ? kUnequalFlag : 0) | (padded ? kPaddedFlag : 0));
+
+  size_t padding = 0;
+  if (padded) {
+    const size_t steps = (padding_field - 1) / kMore;
+    for (size_t i = 0; i < steps; ++i) put(kMore);
+    put((padding_field - 1) % kMore);
+    padding = padding_field - steps - 1;
+  }
+  if (unequal) {
+    for (const Bytes frame : frames.first(frames.size() - 1)) put_size(frame.size());
+  }
+  if (self_delimited) put_size(frames.back().size());
+  for (const Bytes frame : frames) out = std::ranges::copy(frame, out).out;
+  return padding;
+}
+
+void write_packet(std::span<const Bytes> streams, Bytes metadata, size_t padding_field,
+                  std::vector<uint8_t>& packet) {
+  packet.clear();
+  auto out = std::back_inserter(packet);
+  OpusFrames stream;
+  for (size_t i = 0; i < streams.size(); ++i) {
+    ByteReader in(streams[i]);
+    if (!read_stream(in, false, stream)) throw Error(describe(Status::bad_framing));
+    const bool self_delimited = i + 1 < streams.size();
+    const size_t padding = write_stream(stream, self_delimited, i == 0 ? padding_field : 0, out);
+    if (i == 0) {
+      packet.insert(packet.end(), padding - 1 - metadata.size(), kFillerByte);
+      packet.push_back(kExtensionId << 1);
+      std::ranges::copy(metadata, out);
+    }
+  }
+}
+
+// The payload of the first extension with our ID.
+Status read_extension(Bytes padding, Bytes& metadata) noexcept {
+  ByteReader in(padding);
+  while (!in.rest().empty()) {
+    const int opening = in.byte();
+    const int id = opening >> 1;
+    const bool flag = (opening & 1) != 0;
+    if (id == kPaddingId && !flag) break;
+    if (id == kPaddingId || id == kRepeatId) continue;
+    size_t size = flag ? 1 : 0;
+    if (id >= kFirstLongId) size = flag ? read_length(in, kMore) : in.rest().size();
+    const Bytes payload = in.take(size);
+    if (id == kExtensionId) {
+      if (in.overrun()) return Status::truncated_metadata;
+      metadata = payload;
+      return Status::ok;
+    }
+  }
+  return Status::no_metadata;
+}
+
+}  // namespace
+
+void join_packet(std::span<const Bytes> streams, Bytes metadata, std::vector<uint8_t>& packet,
+                 size_t min_bytes) {
+  const size_t padding_field = padding_field_bytes(1 + metadata.size());
+  write_packet(streams, metadata, padding_field, packet);
+  if (packet.size() < min_bytes) {
+    write_packet(streams, metadata, padding_field + min_bytes - packet.size(), packet);
+  }
+}
+
+size_t max_join_overhead(int streams, size_t metadata_bytes, size_t largest_stream_bytes) noexcept {
+  const size_t delimiter = largest_stream_bytes > kLongSize ? 2 : 1;
+  const size_t count_byte = 1;
+  return (streams - 1) * delimiter + count_byte + padding_field_bytes(1 + metadata_bytes);
+}
+
+Status find_metadata(Bytes packet, int streams, Bytes& metadata) noexcept {
+  ByteReader in(packet);
+  OpusFrames first;
+  if (!read_stream(in, streams > 1, first)) return Status::bad_framing;
+  return read_extension(first.padding, metadata);
+}
+
+PacketSplitter::PacketSplitter(const StreamConfig& config)
+    : block_(config.framing.block()),
+      streams_(config.streams()),
+      plain_(2 + OpusFrames::kMaxCount * (2 + kMaxFrameBytes)) {}
+
+Status PacketSplitter::split(Bytes packet) noexcept {
+  metadata_ = {};
+  ByteReader in(packet);
+  for (OpusFrames& stream : streams_) {
+    if (!read_stream(in, &stream != &streams_.back(), stream)) return Status::bad_framing;
+    if (stream.count * opus_packet_get_samples_per_frame(&stream.toc, kSampleRate) != block_) {
+      return Status::bad_duration;
+    }
+  }
+  return read_extension(streams_.front().padding, metadata_);
+}
+
+bool PacketSplitter::is_empty(int stream) const noexcept {
+  const OpusFrames& part = streams_[stream];
+  return std::ranges::all_of(std::span(part.frames).first(part.count), &Bytes::empty);
+}
+
+Bytes PacketSplitter::plain_packet(int stream) noexcept {
+  uint8_t* end = plain_.data();
+  write_stream(streams_[stream], false, 0, end);
+  return {plain_.data(), end};
+}
+
+}  // namespace bearing

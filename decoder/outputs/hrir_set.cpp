@@ -1,0 +1,283 @@
+#include "decoder/outputs/hrir_set.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <string>
+
+#include "codec/base/error.h"
+#include "codec/dsp/fft.h"
+#include "decoder/outputs/default_head.h"
+
+namespace bearing {
+namespace {
+
+constexpr int kEars = HrirSet::kEars;
+constexpr int kTaps = HrirSet::kTaps;
+constexpr int kBinHz = kSampleRate / kTaps;
+constexpr int kMaxDirections = 12000;
+
+// Without the checks for infinity that keep std::complex's own product from being inlined.
+Complex times(Complex a, Complex b) noexcept {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+float power(Complex a) noexcept { return a.real() * a.real() + a.imag() * a.imag(); }
+
+// What a delay does to a bin.
+Complex lag(float delay_samples, int bin) noexcept {
+  return std::polar(1.0f, -2 * kPi * delay_samples * static_cast<float>(bin) / kTaps);
+}
+
+void check_kind(const Sofa& sofa) {
+  if (sofa.convention != "SimpleFreeFieldHRIR") {
+    throw Error("the SOFA convention is " +
+                (sofa.convention.empty() ? "unnamed" : sofa.convention) +
+                ", but a head needs SimpleFreeFieldHRIR");
+  }
+  sofa.validate();
+  if (sofa.receivers != kEars) {
+    throw Error("the SOFA file has " + std::to_string(sofa.receivers) +
+                " receivers, but a head has two ears");
+  }
+}
+
+// One measurement for each direction, from the farthest distance if there are several. Very dense
+// sets are thinned to about two degrees.
+std::vector<int> choose_measurements(const Sofa& sofa) {
+  check_kind(sofa);
+  std::vector<float> distances(sofa.measurements);
+  for (int i = 0; i < sofa.measurements; ++i) distances[i] = length(sofa.position_m(i));
+  std::vector<float> sorted = distances;
+  std::ranges::sort(sorted);
+  const float far_m = 0.8f * sorted[sorted.size() * 9 / 10];
+
+  const float cells = sofa.measurements > kMaxDirections ? 24 : 250;
+  std::map<std::array<long, 3>, int> by_cell;
+  for (int i = 0; i < sofa.measurements; ++i) {
+    if (distances[i] < far_m) continue;
+    const Vec3 p = cells * normalized(sofa.position_m(i));
+    by_cell.try_emplace({std::lround(p.z), std::lround(p.y), std::lround(p.x)}, i);
+  }
+  if (by_cell.size() < 4) {
+    throw Error("the SOFA file has " + std::to_string(by_cell.size()) +
+                " distinct directions, but a head needs at least 4");
+  }
+  std::vector<int> chosen;
+  chosen.reserve(by_cell.size());
+  for (const auto& [cell, measurement] : by_cell) chosen.push_back(measurement);
+  return chosen;
+}
+
+std::vector<Vec3> directions_of(const Sofa& sofa, std::span<const int> measurements) {
+  std::vector<Vec3> directions;
+  for (const int i : measurements) directions.push_back(normalized(sofa.position_m(i)));
+  return directions;
+}
+
+std::span<const float> taps_of(const Sofa& sofa, int measurement, int ear) {
+  const auto first = (static_cast<std::size_t>(measurement) * kEars + ear) * sofa.taps;
+  return std::span(sofa.responses).subspan(first, sofa.taps);
+}
+
+int peak_index(std::span<const float> samples) {
+  const auto peak = std::ranges::max_element(samples, {}, [](float x) { return std::abs(x); });
+  return static_cast<int>(peak - samples.begin());
+}
+
+// Takes from each ear of [bin][ear] its mean group delay up to 8 kHz. The delay is rounded to
+// quarters of a sample, so that what undoes it can be looked up.
+class Aligner {
+ public:
+  explicit Aligner(float gain) : turns_(kSteps) {
+    for (int step = 0; step < kSteps; ++step) turns_[step] = gain * lag(-1.0f / kParts, step);
+  }
+
+  // Returns the delay, in samples.
+  float align(std::span<Complex> spectra, int ear) const noexcept {
+    Complex sum;
+    for (int bin = 200 / kBinHz; bin < 8000 / kBinHz; ++bin) {
+      sum += times(spectra[bin * kEars + ear], std::conj(spectra[(bin + 1) * kEars + ear]));
+    }
+    const auto parts = static_cast<int>(std::lround(std::arg(sum) * kSteps / (2 * kPi)));
+    const int stride = (parts + kSteps) % kSteps;
+    for (int i = ear, step = 0; i < std::ssize(spectra); i += kEars) {
+      spectra[i] = times(spectra[i], turns_[step]);
+      step += step + stride < kSteps ? stride : stride - kSteps;
+    }
+    return static_cast<float>(parts) / kParts;
+  }
+
+ private:
+  static constexpr int kParts = 4;
+  static constexpr int kSteps = kParts * kTaps;
+
+  std::vector<Complex> turns_;
+};
+
+// A weighted sum of values, brought to the weighted sum of their powers.
+struct Blend {
+  Complex sum;
+  float wanted_power = 0;
+
+  void add(Complex value, float weight) noexcept {
+    sum += weight * value;
+    wanted_power += weight * power(value);
+  }
+  [[nodiscard]] Complex result() const noexcept {
+    return std::sqrt(wanted_power / (power(sum) + 1e-20f)) * sum;
+  }
+};
+
+}  // namespace
+
+HrirSet::HrirSet(const Sofa& sofa) : HrirSet(sofa, choose_measurements(sofa)) {}
+
+HrirSet::HrirSet(const Sofa& sofa, const std::vector<int>& measurements)
+    : triangulation_(directions_of(sofa, measurements)),
+      spectra_(static_cast<std::size_t>(triangulation_.vertices()) * kBins * kEars),
+      delays_(triangulation_.vertices()) {
+  const int measured = static_cast<int>(measurements.size());
+  transform(sofa, measurements);
+
+  const Aligner aligner(1 / diffuse_level(measured));
+  for (int vertex = 0; vertex < measured; ++vertex) {
+    for (int ear = 0; ear < kEars; ++ear)
+      delays_[vertex][ear] += aligner.align(spectra(vertex), ear);
+  }
+  fill_imaginary_vertices(measured);
+  centre_delays(measured);
+}
+
+HrirSet HrirSet::default_head() { return HrirSet(kemar_sofa()); }
+
+std::span<Complex> HrirSet::spectra(int vertex) noexcept {
+  return std::span(spectra_).subspan(std::size_t{kBins} * kEars * vertex, kBins * kEars);
+}
+
+std::span<const Complex> HrirSet::spectra(int vertex) const noexcept {
+  return std::span(spectra_).subspan(std::size_t{kBins} * kEars * vertex, kBins * kEars);
+}
+
+// A DFT of 20 ms has the same bins at any rate, so it is all the resampling that is needed.
+void HrirSet::transform(const Sofa& sofa, std::span<const int> measurements) {
+  const int size = 2 * static_cast<int>(std::lround(sofa.rate_hz / (2 * kBinHz)));
+  const int lead = size * kLead / kTaps;
+  const int front = *std::ranges::max_element(
+      measurements, {}, [&](int i) { return normalized(sofa.position_m(i)).x; });
+  const int onset = peak_index(taps_of(sofa, front, 0));
+
+  RealFft fft(size);
+  std::vector<float> window(size);
+  std::vector<Complex> bins(size / 2 + 1);
+  double kept = 0, lost = 0;
+  for (int vertex = 0; vertex < std::ssize(measurements); ++vertex) {
+    for (int ear = 0; ear < kEars; ++ear) {
+      const std::span taps = taps_of(sofa, measurements[vertex], ear);
+      std::ranges::fill(window, 0.0f);
+      for (int i = 0; i < sofa.taps; ++i) {
+        const int time = i - onset;
+        const bool inside = time >= -lead && time < size - lead;
+        if (inside) window[time < 0 ? time + size : time] = taps[i];
+        (inside ? kept : lost) += taps[i] * taps[i];
+      }
+      fft.forward(window, bins);
+      for (int bin = 0; bin < std::min(kBins, size / 2 + 1); ++bin) {
+        spectra(vertex)[bin * kEars + ear] = bins[bin];
+      }
+      const float stated =
+          sofa.delay_samples(measurements[vertex], ear) - sofa.delay_samples(front, 0);
+      delays_[vertex][ear] = stated * kSampleRate / sofa.rate_hz;
+      if (std::abs(delays_[vertex][ear]) > 2 * kLead) {
+        throw Error("the delays of the SOFA file differ by more than 5 ms, as no head's do");
+      }
+    }
+  }
+  if (lost > 0.1 * kept) {
+    throw Error("the responses in the SOFA file last over 20 ms, as a room's do but no head's");
+  }
+}
+
+// For pink noise from 100 Hz to 4 kHz.
+float HrirSet::diffuse_level(int measured) const {
+  float sum = 0, weights = 0;
+  for (int vertex = 0; vertex < measured; ++vertex) {
+    for (int bin = 100 / kBinHz; bin <= 4000 / kBinHz; ++bin) {
+      const float weight = 1 / static_cast<float>(bin);
+      for (const Complex value : spectra(vertex).subspan(bin * kEars, kEars)) {
+        sum += weight * power(value);
+        weights += weight;
+      }
+    }
+  }
+  if (!(sum > 1e-20f)) throw Error("the responses in the SOFA file are silent");
+  return std::sqrt(sum / weights);
+}
+
+void HrirSet::fill_imaginary_vertices(int measured) {
+  for (int vertex = measured; vertex < triangulation_.vertices(); ++vertex) {
+    const std::span stand_ins = triangulation_.stand_ins(vertex);
+    const float share = 1 / static_cast<float>(stand_ins.size());
+    std::vector<Blend> blends(kBins * kEars);
+    for (const int other : stand_ins) {
+      for (int i = 0; i < kBins * kEars; ++i) blends[i].add(spectra(other)[i], share);
+      for (int ear = 0; ear < kEars; ++ear) delays_[vertex][ear] += share * delays_[other][ear];
+    }
+    std::ranges::transform(blends, spectra(vertex).begin(), &Blend::result);
+  }
+}
+
+// Leaves delays_ with a mean of zero, and sets mean_delay_ so that the frontal peak is at zero.
+void HrirSet::centre_delays(int measured) {
+  float mean = 0;
+  for (int vertex = 0; vertex < measured; ++vertex) mean += delays_[vertex][0] + delays_[vertex][1];
+  mean /= static_cast<float>(measured * kEars);
+  for (std::array<float, kEars>& delays : delays_) delays = {delays[0] - mean, delays[1] - mean};
+
+  const auto [left, right] = impulse_responses({1, 0, 0});
+  mean_delay_ = kLead - std::round(static_cast<float>(peak_index(left) + peak_index(right)) / 2);
+}
+
+void HrirSet::respond(Vec3 direction, Framing framing, BinRange bins,
+                      std::span<Complex> response) const noexcept {
+  const int stride = kTaps / (2 * framing.hop);
+  auto [vertices, weights] = triangulation_.locate(direction);
+
+  // As they come, the weights interpolate a linear function of the direction exactly, and the
+  // delay nearly is one. The spectra want weights that add up to 1.
+  std::array<Complex, kEars> turns, steps;
+  for (int ear = 0; ear < kEars; ++ear) {
+    float delay = mean_delay_;
+    for (int i = 0; i < 3; ++i) delay += weights[i] * delays_[vertices[i]][ear];
+    turns[ear] = lag(delay, bins.first * stride);
+    steps[ear] = lag(delay, stride);
+  }
+  const float total = weights[0] + weights[1] + weights[2];
+  for (float& weight : weights) weight /= total;
+
+  const std::array corners = {spectra(vertices[0]), spectra(vertices[1]), spectra(vertices[2])};
+  for (int bin = bins.first; bin < bins.last; ++bin) {
+    for (int ear = 0; ear < kEars; ++ear) {
+      Blend blend;
+      for (int i = 0; i < 3; ++i) blend.add(corners[i][bin * stride * kEars + ear], weights[i]);
+      response[(bin - bins.first) * kEars + ear] = times(blend.result(), turns[ear]);
+      turns[ear] = times(turns[ear], steps[ear]);
+    }
+  }
+}
+
+std::array<std::vector<float>, kEars> HrirSet::impulse_responses(Vec3 direction) const {
+  std::vector<Complex> both(kBins * kEars), bins(kBins);
+  respond(direction, Framing::standard(), {0, kBins}, both);
+  RealFft fft(kTaps);
+  std::array<std::vector<float>, kEars> responses;
+  for (int ear = 0; ear < kEars; ++ear) {
+    for (int bin = 0; bin < kBins; ++bin) bins[bin] = both[bin * kEars + ear] / float{kTaps};
+    responses[ear].resize(kTaps);
+    fft.inverse(bins, responses[ear]);
+    std::rotate(responses[ear].begin(), responses[ear].end() - kLead, responses[ear].end());
+  }
+  return responses;
+}
+
+}  // namespace bearing

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "codec/dsp/spectrum.h"
+#include "decoder/outputs/sofa.h"
+#include "decoder/outputs/triangulation.h"
+
+namespace bearing {
+
+// The responses of a head at 48 kHz, for every direction. A frontal sound reaches the ears with no
+// delay, and a diffuse field keeps its level.
+//
+// Each measured response is kept as a delay and a spectrum without it. The two are interpolated
+// apart, which keeps the time difference between the ears and does not comb.
+class HrirSet {
+ public:
+  static constexpr int kEars = 2;  // left, then right
+  static constexpr int kTaps = 2 * Framing::standard().hop;
+  static constexpr int kLead = 128;  // of the taps, those before a frontal sound arrives
+
+  // Throws Error, with the cause but no file name, if the file cannot serve.
+  explicit HrirSet(const Sofa& sofa);
+
+  // The built-in MIT KEMAR, equalised for headphones.
+  static HrirSet default_head();
+
+  // The transfer functions for a unit vector, [bin - bins.first][ear].
+  void respond(Vec3 direction, Framing framing, BinRange bins,
+               std::span<Complex> response) const noexcept;
+
+  // The same as kTaps samples for each ear.
+  [[nodiscard]] std::array<std::vector<float>, kEars> impulse_responses(Vec3 direction) const;
+
+ private:
+  static constexpr int kBins = kTaps / 2 + 1;
+
+  HrirSet(const Sofa& sofa, const std::vector<int>& measurements);
+
+  std::span<Complex> spectra(int vertex) noexcept;
+  [[nodiscard]] std::span<const Complex> spectra(int vertex) const noexcept;
+
+  void transform(const Sofa& sofa, std::span<const int> measurements);
+  [[nodiscard]] float diffuse_level(int measured) const;
+  void fill_imaginary_vertices(int measured);
+  void centre_delays(int measured);
+
+  Triangulation triangulation_;
+  std::vector<Complex> spectra_;                  // [vertex][bin][ear]
+  std::vector<std::array<float, kEars>> delays_;  // in samples, for each vertex
+  float mean_delay_ = 0;                          // to be added to them
+};
+
+}  // namespace bearing

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "codec/format/metadata.h"
+#include "codec/format/packet.h"
+#include "decoder/scene/upmixer.h"
+
+struct OpusDecoder;
+
+namespace bearing {
+
+// Turns each packet into four frames of a scene (spec 6.2 and 7.2). Only the constructor allocates.
+class SceneDecoder {
+ public:
+  explicit SceneDecoder(const StreamConfig& config);
+
+  // Whatever the result, four frames are ready. Where the audio cannot be read it is concealed,
+  // and where the metadata cannot, the last parameters are held.
+  Status decode(Bytes packet) noexcept;
+
+  // Stands in for a lost packet.
+  void conceal() noexcept;
+
+  [[nodiscard]] int frames_ready() const noexcept { return upmixer_.frames_ready(); }
+  const SceneFrame& next_frame() noexcept { return upmixer_.next_frame(); }
+
+  // Those in force for the last packet.
+  [[nodiscard]] const BlockParameters& parameters() const noexcept { return parameters_; }
+
+  void reset() noexcept;
+
+ private:
+  struct Stream {
+    struct Destroy {
+      void operator()(OpusDecoder* decoder) const noexcept;
+    };
+    std::unique_ptr<OpusDecoder, Destroy> opus;
+    int first_channel, channels;
+    bool idle = true;
+  };
+
+  Status decode_stream(int index) noexcept;
+  void conceal_stream(Stream& stream) noexcept;
+  void silence_stream(Stream& stream) noexcept;
+  void store(const Stream& stream) noexcept;
+
+  StreamConfig config_;
+  PacketSplitter splitter_;
+  MetadataReader metadata_;
+  BlockParameters parameters_;
+  std::vector<Stream> streams_;
+  std::vector<float> stream_samples_, transport_;
+  Upmixer upmixer_;
+};
+
+}  // namespace bearing

@@ -1,0 +1,83 @@
+#include "decoder/scene/upmixer.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "codec/dsp/kernels.h"
+#include "codec/format/grid.h"
+
+namespace bearing {
+namespace {
+
+// The encoder's synthesis and Opus delay the transport by a hop and a bit. Rounded up to two hops,
+// that puts our frames on the encoder's, and the start of a block two frames into its packet.
+constexpr int kFramesLate = 2;
+
+}  // namespace
+
+Upmixer::Upmixer(const StreamConfig& config)
+    : config_(config),
+      samples_(static_cast<std::size_t>(config.framing.hop - kOpusDelay + config.framing.block()) *
+               config.channels()),
+      stft_(config.framing.hop, config.channels()),
+      decorrelator_(config),
+      fill_(config),
+      frame_(config) {
+  for (int band = 0; band < kBands; ++band) matrices_.emplace_back(config, band);
+}
+
+void Upmixer::push(const BlockParameters& parameters, std::span<const float> transport) noexcept {
+  while (frames_ready() > 0) next_frame();
+  const auto kept =
+      std::copy(samples_.begin() + std::ssize(transport), samples_.end(), samples_.begin());
+  std::copy(transport.begin(), transport.end(), kept);
+  pending_ = parameters;
+  next_frame_ = 0;
+}
+
+const SceneFrame& Upmixer::next_frame() noexcept {
+  assert(frames_ready() > 0);
+  if (next_frame_ == kFramesLate) start_block(pending_);
+  const auto hop = static_cast<std::size_t>(config_.framing.hop) * config_.channels();
+  stft_.process(std::span(samples_).subspan(next_frame_++ * hop, hop), frame_.transport);
+  decorrelator_.advance();
+  for (int band = 0; band < kBands; ++band) upmix(band);
+  return frame_;
+}
+
+void Upmixer::start_block(const BlockParameters& parameters) noexcept {
+  for (int band = 0; band < kBands; ++band) {
+    const BandParameters& slots = parameters.bands[band];
+    BandMatrices& matrices = matrices_[band];
+    matrices.update(slots);
+    ambience_gains_[band] = std::sqrt(ambience_power(slots.ambience));
+    if (ambience_gains_[band] > 0) fill_.set(band, matrices.missing());
+    BandSources& sources = frame_.bands[band];
+    sources.count = matrices.source_count();
+    for (int source = 0; source < sources.count; ++source) {
+      const Slot& slot = slots[matrices.source_slot(source)];
+      sources.directions[source] = grid_direction(slot.beam);
+      sources.partly_in_bed[source] = slot.directness < kMaxDirectness;
+    }
+  }
+}
+
+void Upmixer::upmix(int band) noexcept {
+  const BinRange bins = config_.framing.band(band);
+  const BandMatrices& matrices = matrices_[band];
+  multiply(frame_.transport.rows(bins), matrices.to_sources(), frame_.sources.rows(bins));
+  multiply(frame_.transport.rows(bins), matrices.to_bed(), frame_.bed.rows(bins));
+
+  decorrelator_.push(band, frame_.transport, matrices.slot_count() - 1);
+  if (ambience_gains_[band] > 0) fill_.add(decorrelator_, band, ambience_gains_[band], frame_.bed);
+}
+
+void Upmixer::reset() noexcept {
+  std::ranges::fill(samples_, 0.0f);
+  next_frame_ = kFramesPerBlock;
+  stft_.reset();
+  decorrelator_.reset();
+  start_block({});
+}
+
+}  // namespace bearing
