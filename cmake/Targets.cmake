@@ -22,7 +22,7 @@ add_compile_options("$<$<AND:$<CONFIG:Sanitize>,$<CXX_COMPILER_ID:Clang>>:\
 -fsanitize-blacklist=${PROJECT_SOURCE_DIR}/cmake/unsanitized.txt>")
 if(BEARING_FUZZ)
   add_compile_options(-gline-tables-only -fsanitize=fuzzer-no-link
-    -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tools/fuzz/unguided.txt)
+    -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tools/dev/fuzz/unguided.txt)
 endif()
 
 find_package(PkgConfig REQUIRED)

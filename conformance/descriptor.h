@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "codec/format/config.h"
-#include "tools/measure/audio.h"
+#include "tools/lab/measure/audio.h"
 
 namespace bearing::conformance {
 

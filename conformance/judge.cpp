@@ -7,8 +7,8 @@
 #include "tools/io/audio_reader.h"
 #include "tools/io/input_file.h"
 #include "tools/io/text.h"
-#include "tools/measure/alignment.h"
-#include "tools/measure/probes.h"
+#include "tools/lab/measure/alignment.h"
+#include "tools/lab/measure/probes.h"
 
 namespace bearing::conformance {
 namespace {

@@ -13,4 +13,4 @@ string(REGEX REPLACE "(..)(..)" "0x\\2\\1," words "${words}")
 file(CONFIGURE OUTPUT default_head.inc CONTENT "${words}\n")
 target_include_directories(bearing_decoder PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
-bearing_tests(decoder_tests bearing_decoder bearing_encoder bearing_simulate)
+bearing_tests(decoder_tests bearing_methods bearing_simulate)

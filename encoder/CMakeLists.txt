@@ -4,4 +4,4 @@ bearing_library(bearing_encoder array)
 bearing_vectorise(encoder.cpp)
 target_link_libraries(bearing_encoder PUBLIC bearing_codec PRIVATE Threads::Threads)
 
-bearing_tests(encoder_tests bearing_encoder bearing_simulate)
+bearing_tests(encoder_tests bearing_methods bearing_simulate)

@@ -1,9 +1,9 @@
-# Each subfolder is one library or program.
-file(GLOB parts CONFIGURE_DEPENDS */CMakeLists.txt)
-if(NOT BEARING_PROGRAM)
-  list(FILTER parts INCLUDE REGEX "/(arrays|io|library|outputs|sofa)/CMakeLists.txt$")
+# Each part is one library or program, and may use those before it.
+set(parts io load library)
+if(BEARING_PROGRAM)
+  list(APPEND parts methods lab/measure lab/simulate python gstreamer cli/map cli/play cli
+    dev/default_head dev/fuzz dev/train)
 endif()
 foreach(part IN LISTS parts)
-  cmake_path(GET part PARENT_PATH folder)
-  add_subdirectory(${folder})
+  add_subdirectory(${part})
 endforeach()

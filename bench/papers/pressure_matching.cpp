@@ -8,8 +8,8 @@
 
 #include "codec/array/array_presets.h"
 #include "codec/dsp/fft.h"
-#include "tools/render/direct_renderer.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/simulate/scene.h"
+#include "tools/methods/direct_renderer.h"
 
 namespace bearing {
 namespace {

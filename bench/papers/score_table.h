@@ -9,10 +9,10 @@
 
 #include "codec/base/error.h"
 #include "decoder/outputs/binaural_output.h"
-#include "tools/measure/score.h"
-#include "tools/render/direct_renderer.h"
-#include "tools/simulate/scene.h"
-#include "tools/sofa/sofa_file.h"
+#include "tools/lab/measure/score.h"
+#include "tools/lab/simulate/scene.h"
+#include "tools/load/sofa_file.h"
+#include "tools/methods/direct_renderer.h"
 
 namespace bearing {
 

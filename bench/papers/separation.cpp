@@ -3,7 +3,7 @@
 //
 //   paper_separation
 
-#include "tools/arrays/separation.h"
+#include "tools/methods/separation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,9 +13,9 @@
 
 #include "codec/array/array_presets.h"
 #include "codec/dsp/stft.h"
-#include "tools/measure/probes.h"
-#include "tools/simulate/random.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/simulate/random.h"
+#include "tools/lab/simulate/scene.h"
 
 namespace bearing {
 namespace {

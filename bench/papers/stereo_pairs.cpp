@@ -4,9 +4,9 @@
 #include <cstdio>
 #include <numeric>
 
-#include "tools/outputs/target.h"
-#include "tools/render/direct_renderer.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/simulate/scene.h"
+#include "tools/load/target.h"
+#include "tools/methods/direct_renderer.h"
 
 namespace bearing {
 namespace {

@@ -17,7 +17,7 @@ target_link_libraries(bearing_quality PUBLIC bearing_encoder bearing_simulate)
 add_executable(bearing_report main.cpp)
 target_compile_definitions(bearing_report PRIVATE BEARING_VERSION="${PROJECT_VERSION}")
 target_compile_options(bearing_report PRIVATE -O0) # CLI11 is slow to optimise
-target_link_libraries(bearing_report PRIVATE bearing_quality bearing_sofa CLI11::CLI11 Threads::Threads)
+target_link_libraries(bearing_report PRIVATE bearing_quality bearing_load CLI11::CLI11 Threads::Threads)
 
 bearing_tests(quality_tests bearing_quality)
 if(BEARING_TESTS)

@@ -6,9 +6,9 @@
 #include "tools/io/ambisonic_layout.h"
 #include "tools/io/labels.h"
 #include "tools/io/text.h"
-#include "tools/measure/audio_file.h"
-#include "tools/measure/probes.h"
-#include "tools/simulate/random_scene.h"
+#include "tools/lab/measure/audio_file.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/simulate/random_scene.h"
 
 namespace bearing::bench {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "bench/quality/results.h"
-#include "tools/simulate/random.h"
+#include "tools/lab/simulate/random.h"
 
 namespace bearing::bench {
 

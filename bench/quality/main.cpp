@@ -16,7 +16,7 @@
 #include "encoder/settings.h"
 #include "tools/io/output_file.h"
 #include "tools/io/text.h"
-#include "tools/sofa/sofa_file.h"
+#include "tools/load/sofa_file.h"
 
 namespace bearing::bench {
 namespace {

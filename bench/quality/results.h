@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tools/measure/score.h"
+#include "tools/lab/measure/score.h"
 
 namespace bearing::bench {
 

@@ -9,7 +9,7 @@
 #include "tools/io/audio_writer.h"
 #include "tools/io/input_file.h"
 #include "tools/io/resampler.h"
-#include "tools/measure/probes.h"
+#include "tools/lab/measure/probes.h"
 
 namespace bearing::bench {
 namespace {

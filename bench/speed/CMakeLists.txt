@@ -7,7 +7,7 @@ add_executable(bearing_speed ${sources})
 set_source_files_properties(whole.cpp PROPERTIES COMPILE_DEFINITIONS
   BEARING_PEER_SOFA="${BEARING_PEER_SOFA}")
 target_link_libraries(bearing_speed PRIVATE
-  bearing_encoder bearing_outputs bearing_simulate benchmark::benchmark PkgConfig::SpatialAudio)
+  bearing_encoder bearing_load bearing_simulate benchmark::benchmark PkgConfig::SpatialAudio)
 
 if(BEARING_TESTS)
   add_test(NAME benchmarks_run COMMAND bearing_speed --benchmark_min_time=0)

@@ -1,8 +1,8 @@
 #include "bench/speed/material.h"
 
 #include "encoder/ambisonic_input.h"
-#include "tools/outputs/target.h"
-#include "tools/simulate/random_scene.h"
+#include "tools/lab/simulate/random_scene.h"
+#include "tools/load/target.h"
 
 namespace bearing::bench {
 

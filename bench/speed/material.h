@@ -7,7 +7,7 @@
 
 #include "decoder/render/output.h"
 #include "encoder/encoder.h"
-#include "tools/measure/audio.h"
+#include "tools/lab/measure/audio.h"
 
 namespace bearing::bench {
 

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "codec/format/packet.h"
-#include "tools/simulate/sounds.h"
+#include "tools/lab/simulate/sounds.h"
 
 namespace bearing::conformance {
 namespace {

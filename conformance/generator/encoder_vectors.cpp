@@ -2,7 +2,7 @@
 #include "conformance/generator/recipes.h"
 #include "encoder/array/input_models.h"
 #include "encoder/encoder.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/simulate/scene.h"
 
 namespace bearing::conformance {
 namespace {

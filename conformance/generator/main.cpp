@@ -8,7 +8,7 @@
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "tools/io/audio_writer.h"
-#include "tools/measure/probes.h"
+#include "tools/lab/measure/probes.h"
 
 namespace bearing::conformance {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "codec/format/grid.h"
 #include "conformance/validator.h"
-#include "tools/simulate/random.h"
+#include "tools/lab/simulate/random.h"
 
 namespace bearing::conformance {
 namespace {

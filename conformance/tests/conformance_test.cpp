@@ -13,8 +13,8 @@
 #include "decoder/stream_reader.h"
 #include "tools/io/input_file.h"
 #include "tools/io/json.h"
-#include "tools/measure/probes.h"
-#include "tools/simulate/random.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/simulate/random.h"
 
 namespace bearing::conformance {
 namespace {

@@ -5,7 +5,7 @@
 namespace bearing {
 
 // The KEMAR measurements of Bill Gardner and Keith Martin (MIT Media Lab, 1994), equalised for
-// headphones by tools/default_head. They are built in, so a player needs no file.
+// headphones by tools/dev/default_head. They are built in, so a player needs no file.
 Sofa kemar_sofa();
 
 // The table is in 16-bit little-endian integers. For each direction on the left it has the azimuth

@@ -2,7 +2,7 @@
 
 #include "codec/dsp/plain_kernels.h"
 #include "decoder/scene/decorrelator.h"
-#include "tools/simulate/random.h"
+#include "tools/lab/simulate/random.h"
 
 namespace bearing {
 namespace {

@@ -7,8 +7,8 @@
 #include "decoder/stream_reader.h"
 #include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"
-#include "tools/measure/probes.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/simulate/scene.h"
 
 namespace bearing {
 namespace {

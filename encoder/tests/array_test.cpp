@@ -6,9 +6,9 @@
 #include "encoder/array/band_subspace.h"
 #include "encoder/array/capsule_monitor.h"
 #include "encoder/array/input_models.h"
-#include "tools/measure/probes.h"
-#include "tools/simulate/random.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/simulate/random.h"
+#include "tools/lab/simulate/scene.h"
 
 namespace bearing {
 namespace {

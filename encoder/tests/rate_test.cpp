@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "encoder/tests/round_trip.h"
-#include "tools/measure/score.h"
-#include "tools/simulate/random_scene.h"
+#include "tools/lab/measure/score.h"
+#include "tools/lab/simulate/random_scene.h"
 
 namespace bearing::test {
 namespace {

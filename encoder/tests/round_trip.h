@@ -10,8 +10,8 @@
 #include "decoder/outputs/ambisonic_output.h"
 #include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"
-#include "tools/measure/probes.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/simulate/scene.h"
 
 namespace bearing::test {
 

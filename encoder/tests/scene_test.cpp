@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "encoder/tests/round_trip.h"
-#include "tools/measure/alignment.h"
+#include "tools/lab/measure/alignment.h"
 
 namespace bearing::test {
 namespace {

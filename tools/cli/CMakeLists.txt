@@ -9,17 +9,15 @@ set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is
 target_link_libraries(bearing PRIVATE
   CLI11::CLI11
   Threads::Threads
-  bearing_arrays
   bearing_conformance
   bearing_decoder
   bearing_encoder
   bearing_io
+  bearing_load
   bearing_map
-  bearing_outputs
+  bearing_methods
   bearing_play
-  bearing_render
-  bearing_simulate
-  bearing_sofa)
+  bearing_simulate)
 
 bearing_python_tests(cli_tests)
 

@@ -4,10 +4,10 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/io/text.h"
-#include "tools/measure/audio_file.h"
-#include "tools/measure/probes.h"
-#include "tools/measure/score.h"
-#include "tools/sofa/sofa_file.h"
+#include "tools/lab/measure/audio_file.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/measure/score.h"
+#include "tools/load/sofa_file.h"
 
 namespace bearing::cli {
 namespace {

@@ -3,9 +3,9 @@
 #include <filesystem>
 
 #include "codec/array/array_presets.h"
-#include "tools/arrays/array_file.h"
 #include "tools/io/audio_info.h"
 #include "tools/io/text.h"
+#include "tools/load/array_file.h"
 
 namespace bearing::cli {
 namespace {

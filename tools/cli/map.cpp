@@ -4,10 +4,10 @@
 #include "decoder/scene/scene_decoder.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
+#include "tools/cli/map/picture.h"
 #include "tools/io/output_file.h"
 #include "tools/io/stream_file.h"
 #include "tools/io/text.h"
-#include "tools/map/picture.h"
 
 namespace bearing::cli {
 namespace {

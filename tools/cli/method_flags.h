@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "tools/cli/command.h"
-#include "tools/render/direct_renderer.h"
+#include "tools/methods/direct_renderer.h"
 
 namespace bearing::cli {
 

@@ -5,8 +5,8 @@
 
 #include "tools/cli/command.h"
 #include "tools/io/audio_writer.h"
-#include "tools/outputs/listener_options.h"
-#include "tools/outputs/target.h"
+#include "tools/load/listener_options.h"
+#include "tools/load/target.h"
 
 namespace bearing::cli {
 

@@ -6,10 +6,10 @@
 #include "tools/cli/console.h"
 #include "tools/cli/method_flags.h"
 #include "tools/cli/output_flags.h"
+#include "tools/cli/play/player.h"
 #include "tools/cli/recording.h"
 #include "tools/io/stream_file.h"
 #include "tools/io/text.h"
-#include "tools/play/player.h"
 
 namespace bearing::cli {
 namespace {

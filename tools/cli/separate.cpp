@@ -2,12 +2,12 @@
 #include <filesystem>
 #include <utility>
 
-#include "tools/arrays/separation.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/recording.h"
 #include "tools/io/audio_writer.h"
 #include "tools/io/text.h"
+#include "tools/methods/separation.h"
 
 namespace bearing::cli {
 namespace {

@@ -1,13 +1,13 @@
 #include <algorithm>
 
 #include "codec/dsp/harmonics.h"
-#include "tools/arrays/array_file.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/io/audio_writer.h"
-#include "tools/measure/probes.h"
-#include "tools/simulate/scene_file.h"
-#include "tools/sofa/sofa_file.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/simulate/scene_file.h"
+#include "tools/load/array_file.h"
+#include "tools/load/sofa_file.h"
 
 namespace bearing::cli {
 namespace {

@@ -3,8 +3,8 @@
 
 #include "codec/format/ogg_writer.h"
 #include "encoder/array/input_models.h"
-#include "tools/arrays/array_file.h"
 #include "tools/library/boundary.h"
+#include "tools/load/array_file.h"
 
 using namespace bearing;
 using namespace bearing::api;

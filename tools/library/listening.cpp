@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "codec/format/grid.h"
-#include "tools/outputs/target.h"
+#include "tools/load/target.h"
 
 struct bearing_output {
   bearing::Target target;

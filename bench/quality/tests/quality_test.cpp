@@ -6,9 +6,9 @@
 #include "bench/quality/opus_trip.h"
 #include "bench/quality/report.h"
 #include "bench/quality/stimuli.h"
-#include "tools/measure/alignment.h"
-#include "tools/measure/probes.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/measure/alignment.h"
+#include "tools/lab/measure/probes.h"
+#include "tools/lab/simulate/scene.h"
 
 namespace bearing::bench {
 namespace {

@@ -1,8 +1,8 @@
 #include <random>
 #include <thread>
 
+#include "tools/lab/measure/probes.h"
 #include "tools/library/tests/helpers.h"
-#include "tools/measure/probes.h"
 
 namespace bearing::test {
 namespace {

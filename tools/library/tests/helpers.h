@@ -8,8 +8,8 @@
 #include <memory>
 #include <vector>
 
-#include "tools/measure/audio.h"
-#include "tools/simulate/scene.h"
+#include "tools/lab/measure/audio.h"
+#include "tools/lab/simulate/scene.h"
 
 namespace bearing::test {
 

@@ -1,4 +1,0 @@
-bearing_library(bearing_arrays)
-target_link_libraries(bearing_arrays PUBLIC bearing_io bearing_sofa bearing_decoder bearing_encoder)
-
-bearing_tests(arrays_tests bearing_arrays bearing_simulate)

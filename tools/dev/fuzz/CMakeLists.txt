@@ -1,0 +1,17 @@
+if(NOT BEARING_TESTS AND NOT BEARING_FUZZ)
+  return()
+endif()
+
+bearing_library(bearing_fuzz)
+target_link_libraries(bearing_fuzz PUBLIC bearing_codec
+  PRIVATE bearing_encoder bearing_load bearing_simulate)
+target_compile_options(bearing_fuzz PRIVATE -O1)
+target_compile_definitions(bearing_fuzz
+  INTERFACE BEARING_FUZZ_FINDINGS="${CMAKE_CURRENT_SOURCE_DIR}/findings")
+
+bearing_tests(fuzz_tests bearing_fuzz)
+
+if(BEARING_FUZZ)
+  add_executable(bearing-fuzz libfuzzer/main.cpp)
+  target_link_libraries(bearing-fuzz PRIVATE bearing_fuzz -fsanitize=fuzzer)
+endif()

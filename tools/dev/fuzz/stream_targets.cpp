@@ -1,0 +1,308 @@
+// The three layers of a stream. Sound costs far more than parsing, so the first byte of an input
+// says whether to make any, and how.
+#include <ogg/ogg.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "codec/format/metadata.h"
+#include "codec/format/ogg_writer.h"
+#include "decoder/decoder.h"
+#include "decoder/outputs/ambisonic_output.h"
+#include "decoder/stream_reader.h"
+#include "encoder/ambisonic_input.h"
+#include "encoder/encoder.h"
+#include "tools/dev/fuzz/targets.h"
+#include "tools/lab/simulate/random.h"
+#include "tools/lab/simulate/scene.h"
+
+namespace bearing::fuzz {
+namespace {
+
+constexpr uint8_t kParse = 0, kPlay = 0xA0, kFromPipe = 1, kKeepChecksums = 2;
+constexpr int kMaxPlayedBlocks = 6;
+
+// Peaks of the output: for a transport at full scale, and for anything that Opus can be made to
+// say.
+constexpr float kMaxGain = 1e3f, kMaxPeak = 1e6f;
+
+bool wants_sound(uint8_t mode) { return (mode & 0xF0) == kPlay; }
+
+void require_within(std::span<const float> samples, float peak) {
+  require(std::ranges::all_of(samples, [&](float sample) { return std::abs(sample) <= peak; }),
+          "the output is finite and bounded");
+}
+
+std::shared_ptr<const Output> first_order() {
+  static const auto output = std::make_shared<AmbisonicOutput>(1);
+  return output;
+}
+
+// Records each follow a length of two bytes. They are copied so that a sanitizer sees their ends.
+std::vector<Input> read_records(ByteReader& input) {
+  std::vector<Input> records;
+  while (!input.rest().empty()) {
+    const Bytes record = input.take(input.little_endian(2));
+    records.emplace_back(record.begin(), record.end());
+  }
+  return records;
+}
+
+void append_record(Bytes record, Input& input) {
+  input.push_back(static_cast<uint8_t>(record.size()));
+  input.push_back(static_cast<uint8_t>(record.size() >> 8));
+  input.insert(input.end(), record.begin(), record.end());
+}
+
+std::optional<StreamConfig> config_of(Bytes metadata) {
+  PacketHeader header;
+  if (read_header(metadata, header) != Status::ok || !header.key) return std::nullopt;
+  return header.config;
+}
+
+void play_over_noise(const StreamConfig& config, std::span<const BlockParameters> blocks) {
+  Upmixer upmixer(config);
+  Playback playback(config, first_order());
+  sim::Random random(1);
+  std::vector<float> transport(config.framing.block() * config.channels());
+  for (float& sample : transport) sample = random.uniform(-1, 1);
+  std::vector<float> hop(config.framing.hop * playback.channels());
+  for (const BlockParameters& block : blocks) {
+    upmixer.push(block, transport);
+    while (upmixer.frames_ready() > 0) {
+      playback.process(upmixer.next_frame(), hop);
+      require_within(hop, kMaxGain);
+    }
+  }
+}
+
+bool run_metadata(Bytes bytes) {
+  ByteReader input(bytes);
+  const uint8_t mode = input.byte();
+  const std::vector<Input> records = read_records(input);
+  const auto config = records.empty() ? std::nullopt : config_of(records[0]);
+  if (!config) return false;
+
+  MetadataReader reader(*config);
+  MetadataReader second_reader(*config);
+  MetadataWriter writer;
+  std::vector<BlockParameters> blocks;
+  for (const Input& record : records) {
+    const BlockParameters before = reader.parameters();
+    if (reader.read(record) != Status::ok) {
+      require(reader.parameters() == before, "a failure leaves the parameters alone");
+      continue;
+    }
+    const Bytes again =
+        writer.write({blocks.empty(), kFormatVersion, *config}, reader.parameters());
+    require(second_reader.read(again) == Status::ok &&
+                second_reader.parameters() == reader.parameters(),
+            "what was read can be written and read again");
+    blocks.push_back(reader.parameters());
+  }
+  const bool accepted = blocks.size() == records.size();
+  if (blocks.size() > kMaxPlayedBlocks) blocks.resize(kMaxPlayedBlocks);
+  if (wants_sound(mode) && !blocks.empty()) play_over_noise(*config, blocks);
+  return accepted;
+}
+
+bool splits_and_joins(const StreamConfig& config, Bytes packet) {
+  PacketSplitter splitter(config);
+  if (splitter.split(packet) != Status::ok) return false;
+  std::vector<Input> streams;
+  for (int i = 0; i < config.streams(); ++i) {
+    const Bytes plain = splitter.plain_packet(i);
+    streams.emplace_back(plain.begin(), plain.end());
+  }
+  const Bytes metadata = splitter.metadata();
+  Input joined;
+  join_packet(std::vector<Bytes>(streams.begin(), streams.end()), metadata, joined);
+  require(splitter.split(joined) == Status::ok && std::ranges::equal(splitter.metadata(), metadata),
+          "the metadata survives splitting and joining");
+  for (int i = 0; i < config.streams(); ++i) {
+    require(std::ranges::equal(splitter.plain_packet(i), streams[i]),
+            "the audio survives splitting and joining");
+  }
+  return true;
+}
+
+bool run_packet(Bytes bytes) {
+  ByteReader input(bytes);
+  const uint8_t mode = input.byte();
+  const int streams = input.byte() % (kMaxSlots + 1) + 1;
+  std::vector<Input> packets = read_records(input);
+  Bytes metadata;
+  if (packets.empty() || find_metadata(packets[0], streams, metadata) != Status::ok) return false;
+  const auto config = config_of(metadata);
+  if (!config) return false;
+
+  bool accepted = true;
+  for (const Input& packet : packets) accepted &= splits_and_joins(*config, packet);
+  if (!wants_sound(mode)) return accepted;
+
+  Controls controls;
+  Decoder decoder(*config, first_order(), controls);
+  std::vector<float> hop(config->framing.hop * decoder.channels());
+  if (packets.size() > kMaxPlayedBlocks) packets.resize(kMaxPlayedBlocks);
+  for (const Input& packet : packets) {
+    accepted &= decoder.decode(packet) == Status::ok;
+    require(decoder.hops_ready() == kFramesPerBlock, "every packet gives one block");
+    while (decoder.hops_ready() > 0) {
+      decoder.render_hop(hop);
+      require_within(hop, kMaxPeak);
+    }
+  }
+  return accepted;
+}
+
+// Without this, hardly any changed page would get past libogg.
+void mend_checksums(Input& stream) {
+  constexpr std::string_view kMagic = "OggS";
+  for (size_t at = 0; at + kOggPageHeaderBytes <= stream.size(); ++at) {
+    if (!std::equal(kMagic.begin(), kMagic.end(), &stream[at])) continue;
+    ByteReader rest(Bytes(stream).subspan(at + kOggPageHeaderBytes - 1));
+    const Bytes lacing = rest.take(rest.byte());
+    const Bytes body = rest.take(std::accumulate(lacing.begin(), lacing.end(), size_t{0}));
+    if (rest.overrun()) continue;
+    const auto header_bytes = static_cast<long>(kOggPageHeaderBytes + lacing.size());
+    ogg_page page{&stream[at], header_bytes, &stream[at] + header_bytes, std::ssize(body)};
+    ogg_page_checksum_set(&page);
+    at += header_bytes + body.size() - 1;
+  }
+}
+
+void walk_packets(ByteSource& source, const WarningSink& warn, int64_t bytes) {
+  PacketReader reader(source, warn);
+  int64_t frames = 0;
+  while (reader.next_link()) {
+    while (const auto packet = reader.next_packet()) {
+      require(packet->skip >= 0 && packet->frames >= 0 &&
+                  packet->skip + packet->frames <= reader.link().config.framing.block(),
+              "a packet plays a part of its block");
+      frames += packet->frames;
+      require(frames <= kMaxGapFrames + bytes * kSampleRate, "work is in proportion to the bytes");
+    }
+    require(reader.link().input_frames() >= 0, "a length is not negative");
+  }
+  if (const auto duration = reader.duration()) {
+    for (const int64_t position : {*duration, *duration / 3, int64_t{0}}) {
+      reader.seek(position);
+      reader.next_packet();
+    }
+  }
+}
+
+void play_stream(ByteSource& source, const WarningSink& warn) {
+  StreamReader reader(source, first_order(), warn);
+  std::vector<float> samples(Framing::standard().block() * 6);
+  const auto read = [&] {
+    const size_t frames = reader.read(samples);
+    require_within(std::span(samples).first(frames * reader.channels()),
+                   kMaxPeak * std::max(1.0f, reader.link().head.gain()));
+    return frames > 0;
+  };
+  int reads = 0;
+  while (reads < kMaxPlayedBlocks && reader.next_link()) {
+    while (reads++ < kMaxPlayedBlocks && read()) continue;
+  }
+  if (const auto duration = reader.packets().duration()) {
+    reader.seek(*duration / 2);
+    require(reader.position() == *duration / 2, "a seek ends at its target");
+    read();
+  }
+}
+
+bool run_stream(Bytes bytes) {
+  ByteReader input(bytes);
+  const uint8_t mode = input.byte();
+  Input stream(input.rest().begin(), input.rest().end());
+  if ((mode & kKeepChecksums) == 0) mend_checksums(stream);
+  MemorySource file(stream);
+  PushSource pipe(stream.size() + 1);
+  pipe.push(stream);
+  pipe.finish();
+  ByteSource& source = (mode & kFromPipe) != 0 ? static_cast<ByteSource&>(pipe) : file;
+
+  bool clean = true;
+  const WarningSink warn = [&](const Warning& warning) {
+    require(!describe(warning).empty(), "a warning has words");
+    clean = false;
+  };
+  try {
+    wants_sound(mode) ? play_stream(source, warn) : walk_packets(source, warn, std::ssize(stream));
+  } catch (const Error&) {
+    return false;
+  }
+  return clean;
+}
+
+// One short encode in each of the forms that the targets take, without their mode.
+struct Encoded {
+  Input metadata, packets, stream;
+};
+
+Encoded encode(SceneShape shape, Framing framing, const EncoderSettings& settings, Paging paging,
+               float duration_s, float sound_s) {
+  const sim::Scene scene{
+      .duration_s = duration_s,
+      .sources = {{.place = {60, 20}, .end = sim::Place{-40, 0}, .stop_s = sound_s},
+                  {.sound = sim::Sound::pink, .place = {170, -30}, .stop_s = sound_s}}};
+  const Audio audio =
+      sim::simulate(scene, sim::ambisonics(shape.order + (shape.head_locked ? 1 : 0)))
+          .first_channels(shape.harmonics() + (shape.head_locked ? 2 : 0));
+  Encoded out;
+  std::optional<OggWriter> ogg;
+  int streams = 0;
+  Encoder encoder(std::make_unique<AmbisonicInput>(shape, framing), settings,
+                  [&](const EncodedPacket& packet) {
+                    ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
+                    if (packet.end_position > 4 * framing.block()) return;
+                    Bytes metadata;
+                    require(find_metadata(packet.bytes, streams, metadata) == Status::ok,
+                            "the encoder writes metadata");
+                    append_record(metadata, out.metadata);
+                    append_record(packet.bytes, out.packets);
+                  });
+  streams = encoder.config().streams();
+  out.packets.push_back(static_cast<uint8_t>(streams - 1));
+  ogg.emplace(OpusHead::for_stream(encoder.config(), 96000), Tags{{"TITLE", "Seed"}}, paging,
+              [&](Bytes page) { out.stream.insert(out.stream.end(), page.begin(), page.end()); });
+  encoder.write(audio.samples);
+  encoder.finish(-1);
+  return out;
+}
+
+std::vector<Input> seeds(Input Encoded::*form) {
+  static const std::vector<Encoded> encodes = {
+      encode(SceneShape::full(1), Framing::standard(), {.bitrate = 24000, .sources = {}},
+             Paging::file, 2.2f, 0.15f),
+      encode(SceneShape::full(3), Framing::low_delay(), {.bitrate = 96000, .sources = {}},
+             Paging::live, 0.06f, 0.06f),
+      encode({2, 1, true}, Framing::standard(),
+             {.bitrate = 96000, .sources = 2, .cbr = true, .all_key = true}, Paging::file, 0.05f,
+             0.05f)};
+  std::vector<Input> bodies;
+  bodies.reserve(encodes.size() + 1);
+  for (const Encoded& encoded : encodes) bodies.push_back(encoded.*form);
+  if (form == &Encoded::stream) {
+    Input chain = bodies[1];
+    chain.insert(chain.end(), bodies[2].begin(), bodies[2].end());
+    bodies.push_back(chain);
+  }
+  std::vector<Input> inputs;
+  for (const Input& body : bodies) {
+    for (const uint8_t mode : {kParse, kPlay, kFromPipe}) {
+      Input& input = inputs.emplace_back(1, mode);
+      input.insert(input.end(), body.begin(), body.end());
+    }
+  }
+  return inputs;
+}
+
+}  // namespace
+
+const Target kMetadata{"metadata", run_metadata, [] { return seeds(&Encoded::metadata); }};
+const Target kPacket{"packet", run_packet, [] { return seeds(&Encoded::packets); }};
+const Target kStream{"stream", run_stream, [] { return seeds(&Encoded::stream); }};
+
+}  // namespace bearing::fuzz

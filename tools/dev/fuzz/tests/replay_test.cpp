@@ -1,0 +1,51 @@
+// The fuzz targets without libFuzzer: their seeds, what was once found, and a little random damage.
+#include <gtest/gtest.h>
+
+#include <filesystem>
+#include <fstream>
+#include <random>
+
+#include "tools/dev/fuzz/targets.h"
+
+namespace bearing::fuzz {
+namespace {
+
+class Fuzz : public testing::TestWithParam<const Target*> {};
+
+INSTANTIATE_TEST_SUITE_P(, Fuzz, testing::ValuesIn(kTargets),
+                         [](const auto& target) { return std::string(target.param->name); });
+
+TEST_P(Fuzz, AcceptsItsSeeds) {
+  int number = 0;
+  for (const Input& seed : GetParam()->seeds()) EXPECT_TRUE(GetParam()->run(seed)) << number++;
+  EXPECT_FALSE(GetParam()->run({}));
+}
+
+TEST_P(Fuzz, SurvivesDamagedSeeds) {
+  std::mt19937 random(1);
+  for (const Input& seed : GetParam()->seeds()) {
+    for (int trial = 0; trial < 20; ++trial) {
+      Input input = seed;
+      for (int flips = 0; flips <= trial % 3; ++flips) {
+        const size_t bit = random() % (8 * input.size());
+        input[bit / 8] ^= 1 << bit % 8;
+      }
+      if (trial % 5 == 0) input.resize(random() % input.size());
+      EXPECT_NO_THROW(GetParam()->run(input)) << trial;
+    }
+  }
+}
+
+// Each file is named for its target and its fault.
+TEST(FuzzFindings, StayFixed) {
+  for (const auto& entry : std::filesystem::directory_iterator(BEARING_FUZZ_FINDINGS)) {
+    const std::string name = entry.path().filename();
+    const auto* target = std::ranges::find(kTargets, name.substr(0, name.find('-')), &Target::name);
+    ASSERT_NE(target, kTargets.end()) << name;
+    std::ifstream file(entry.path(), std::ios::binary);
+    EXPECT_NO_THROW((*target)->run(Input(std::istreambuf_iterator<char>(file), {}))) << name;
+  }
+}
+
+}  // namespace
+}  // namespace bearing::fuzz

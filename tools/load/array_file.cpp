@@ -1,0 +1,169 @@
+#include "tools/load/array_file.h"
+
+#include <array>
+#include <filesystem>
+
+#include "codec/array/array_presets.h"
+#include "codec/base/error.h"
+#include "tools/io/json.h"
+#include "tools/load/sofa_file.h"
+
+namespace bearing {
+namespace {
+
+constexpr double kShortest = 1e-4, kLongest = 1;  // m
+
+std::vector<std::string> preset_names() {
+  std::vector<std::string> names;
+  for (const ArrayPreset& preset : array_presets()) names.emplace_back(preset.name);
+  return names;
+}
+
+float number_or(const Json& object, std::string_view key, float absent, double min, double max) {
+  return static_cast<float>(object.number_or(key, absent, min, max));
+}
+
+// The share of omni, by name or as a number.
+float read_pattern(const Json& object, float absent) {
+  const Json* pattern = object.find("pattern");
+  if (pattern == nullptr) return absent;
+  if (pattern->is_number()) return static_cast<float>(pattern->number(0, 1));
+  constexpr std::array kShares = {1.0f, 0.7f, 0.5f, 0.37f, 0.25f, 0.0f};
+  return kShares[pattern->choice(
+      {"omni", "subcardioid", "cardioid", "supercardioid", "hypercardioid", "figure-of-eight"})];
+}
+
+Vec3 read_vector(const Json& value, double limit) {
+  const std::vector<Json>& items = value.items();
+  if (items.size() != 3) value.fail("needs three numbers: x, y and z");
+  const auto at = [&](int axis) { return static_cast<float>(items[axis].number(-limit, limit)); };
+  return {at(0), at(1), at(2)};
+}
+
+Vec3 read_angles(const Json& object) {
+  return direction_from(static_cast<float>(object.at("azimuth").number(-360, 360)),
+                        number_or(object, "elevation", 0, -90, 90));
+}
+
+Vec3 read_aim(const Json& aim) {
+  if (aim.is_object()) {
+    aim.allow_only({"azimuth", "elevation"});
+    return read_angles(aim);
+  }
+  const Vec3 vector = read_vector(aim, 1e6);
+  if (length(vector) == 0) aim.fail("is zero, and points nowhere");
+  return normalized(vector);
+}
+
+Vec3 read_position(const Json& capsule, float array_radius_m) {
+  if (const Json* position = capsule.find("position")) {
+    for (const char* key : {"azimuth", "elevation", "radius", "height"}) {
+      if (const Json* extra = capsule.find(key)) extra->fail("cannot be given with a position");
+    }
+    return read_vector(*position, kLongest);
+  }
+  if (capsule.find("azimuth") == nullptr) capsule.fail("needs a position or an azimuth");
+  if (array_radius_m == 0 && capsule.find("radius") == nullptr) {
+    capsule.fail("needs a radius, of its own or of the array");
+  }
+  const Vec3 lift{0, 0, number_or(capsule, "height", 0, -kLongest, kLongest)};
+  return number_or(capsule, "radius", array_radius_m, 0, kLongest) * read_angles(capsule) + lift;
+}
+
+Capsule read_capsule(const Json& json, float array_radius_m, float array_omni) {
+  if (json.is_array()) {
+    const Vec3 position = read_vector(json, kLongest);
+    return {position, normalized(position), array_omni};
+  }
+  json.allow_only({"position", "azimuth", "elevation", "radius", "height", "aim", "pattern"});
+  const Vec3 position = read_position(json, array_radius_m);
+  const Vec3 outwards = json.find("azimuth") ? read_angles(json) : normalized(position);
+  const Json* aim = json.find("aim");
+  return {position, aim ? read_aim(*aim) : outwards, read_pattern(json, array_omni)};
+}
+
+MicrophoneArray read_geometry(const Json& json) {
+  json.allow_only({"name", "baffle", "radius", "pattern", "mounting", "capsules"});
+  MicrophoneArray array;
+  if (const Json* baffle = json.find("baffle")) {
+    array.baffle = static_cast<Baffle>(baffle->choice({"open", "sphere", "cylinder"}));
+  }
+  array.radius_m = array.baffle == Baffle::open
+                       ? number_or(json, "radius", 0, kShortest, kLongest)
+                       : static_cast<float>(json.at("radius").number(kShortest, kLongest));
+  const float omni = read_pattern(json, 1);
+  for (const Json& capsule : json.at("capsules").items()) {
+    array.capsules.push_back(read_capsule(capsule, array.radius_m, omni));
+  }
+  return array;
+}
+
+// A preset with another size or pattern.
+MicrophoneArray read_variant(const Json& json) {
+  json.allow_only({"name", "preset", "radius", "pattern", "mounting"});
+  MicrophoneArray array = array_presets()[json.at("preset").choice(preset_names())].make();
+  const float radius_m = array.baffle == Baffle::open ? array.reach_m() : array.radius_m;
+  const float factor = number_or(json, "radius", radius_m, kShortest, kLongest) / radius_m;
+  array.radius_m *= factor;
+  for (Capsule& capsule : array.capsules) {
+    capsule.position_m = factor * capsule.position_m;
+    capsule.aim = normalized(capsule.position_m);
+    capsule.omni = read_pattern(json, capsule.omni);
+  }
+  return array;
+}
+
+Sofa load_valid_sofa(const std::string& path) {
+  Sofa sofa = load_sofa(path);
+  try {
+    sofa.validate();
+  } catch (const Error& error) {
+    throw Error(path + ": " + error.what());
+  }
+  return sofa;
+}
+
+[[noreturn]] void fail_unknown(const std::string& name) {
+  const std::vector<std::string> names = preset_names();
+  std::string hint = suggestion(name, names);
+  if (hint.empty()) {
+    for (const std::string& known : names)
+      hint += (hint.empty() ? "; the presets are " : ", ") + known;
+  }
+  throw Error("the array " + in_quotes(name) + " is neither a preset nor a file" + hint);
+}
+
+}  // namespace
+
+MicrophoneArray parse_array(const Text& json) {
+  const Json root = Json::parse(json);
+  MicrophoneArray array = root.find("preset") ? read_variant(root) : read_geometry(root);
+  array.name = json.name;
+  if (const Json* mounting = root.find("mounting")) mount(array, lower_case(mounting->string()));
+  validate(array);
+  return array;
+}
+
+MicrophoneArray sofa_array(const std::string& name, const Sofa& sofa) {
+  std::vector<Vec3> directions;
+  std::vector<float> delays;
+  for (int measurement = 0; measurement < sofa.measurements; ++measurement) {
+    directions.push_back(sofa.position_m(measurement));
+    for (int receiver = 0; receiver < sofa.receivers; ++receiver) {
+      delays.push_back(sofa.delay_samples(measurement, receiver));
+    }
+  }
+  return measured_array(name, std::move(directions), sofa.receivers, sofa.rate_hz, sofa.responses,
+                        std::move(delays));
+}
+
+MicrophoneArray load_array(const std::string& name_or_file) {
+  if (auto preset = find_array_preset(lower_case(name_or_file))) return *std::move(preset);
+  if (std::error_code ignored; !std::filesystem::exists(name_or_file, ignored))
+    fail_unknown(name_or_file);
+  if (lower_case(name_or_file).ends_with(".sofa"))
+    return sofa_array(name_or_file, load_valid_sofa(name_or_file));
+  return parse_array(read_text(name_or_file));
+}
+
+}  // namespace bearing

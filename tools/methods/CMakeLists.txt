@@ -1,0 +1,4 @@
+bearing_library(bearing_methods)
+target_link_libraries(bearing_methods PUBLIC bearing_encoder bearing_decoder)
+
+bearing_tests(methods_tests bearing_methods bearing_load bearing_simulate)

@@ -1,0 +1,99 @@
+#include "tools/methods/scene_source.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "codec/dsp/stft.h"
+#include "decoder/scene/upmixer.h"
+#include "encoder/scene_encoder.h"
+
+namespace bearing {
+namespace {
+
+class WholeScene final : public SceneSource {
+ public:
+  explicit WholeScene(std::unique_ptr<InputModel> input)
+      : input_(std::move(input)),
+        config_{.scene = input_->shape(), .framing = input_->framing()},
+        analysis_(config_.framing.hop, input_->channels()),
+        recorded_(kFramesPerBlock, Spectrum(config_.framing.bins(), input_->channels())),
+        scene_(kFramesPerBlock, Spectrum(config_.framing.bins(), config_.scene.harmonics())),
+        frame_(config_) {}
+
+  [[nodiscard]] const StreamConfig& config() const noexcept override { return config_; }
+  [[nodiscard]] int delay_samples() const noexcept override { return config_.framing.hop; }
+
+  void push(std::span<const float> samples) override {
+    const std::size_t hop = samples.size() / kFramesPerBlock;
+    for (int frame = 0; frame < kFramesPerBlock; ++frame) {
+      analysis_.process(samples.subspan(frame * hop, hop), recorded_[frame]);
+    }
+    input_->to_scene(recorded_, scene_);
+    next_ = 0;
+  }
+
+  const SceneFrame& next_frame() noexcept override {
+    std::swap(frame_.bed, scene_[next_]);
+    for (int side = 0; config_.scene.head_locked && side < 2; ++side) {
+      for (int bin = 0; bin < config_.framing.bins(); ++bin) {
+        frame_.transport.set(bin, config_.slots + side,
+                             recorded_[next_].at(bin, input_->channels() - 2 + side));
+      }
+    }
+    ++next_;
+    return frame_;
+  }
+
+ private:
+  std::unique_ptr<InputModel> input_;
+  StreamConfig config_;
+  StftAnalysis analysis_;
+  std::vector<Spectrum> recorded_, scene_;
+  SceneFrame frame_;
+  int next_ = 0;
+};
+
+class TransportedScene final : public SceneSource {
+ public:
+  TransportedScene(std::unique_ptr<InputModel> input, const RatePlan& plan)
+      : config_(plan.config),
+        encoder_(std::move(input), plan),
+        upmixer_(config_),
+        delayed_(static_cast<std::size_t>(config_.framing.block() + kOpusDelay) *
+                 config_.channels()) {}
+
+  [[nodiscard]] const StreamConfig& config() const noexcept override { return config_; }
+  [[nodiscard]] int delay_samples() const noexcept override { return config_.framing.pre_skip(); }
+
+  // The upmixer counts on Opus's delay, so that is all of Opus that stays.
+  void push(std::span<const float> samples) override {
+    encoder_.process(samples, block_);
+    const auto size = std::ssize(block_.samples);
+    std::ranges::copy(block_.samples, std::shift_left(delayed_.begin(), delayed_.end(), size));
+    upmixer_.push(block_.parameters, std::span(delayed_).first(size));
+  }
+
+  const SceneFrame& next_frame() noexcept override { return upmixer_.next_frame(); }
+
+ private:
+  StreamConfig config_;
+  SceneEncoder encoder_;
+  Upmixer upmixer_;
+  TransportBlock block_;
+  std::vector<float> delayed_;
+};
+
+}  // namespace
+
+std::unique_ptr<SceneSource> whole_scene(std::unique_ptr<InputModel> input) {
+  return std::make_unique<WholeScene>(std::move(input));
+}
+
+std::unique_ptr<SceneSource> transported_scene(std::unique_ptr<InputModel> input,
+                                               const EncoderSettings& settings) {
+  const RatePlan plan = plan_rate(input->shape(), input->framing(), settings);
+  return std::make_unique<TransportedScene>(std::move(input), plan);
+}
+
+}  // namespace bearing

@@ -1,0 +1,154 @@
+#include "tools/methods/sparse_separator.h"
+
+#include <algorithm>
+
+#include "codec/dsp/kernels.h"
+#include "encoder/array/sensor_model.h"
+
+namespace bearing {
+namespace {
+
+constexpr int kGridDirections = 130;
+constexpr float kSpacingDeg = 13;  // the least between two waves
+constexpr float kCatchmentDeg = 25;
+constexpr float kRidge = 1e-3f;
+constexpr float kSilence = 1e-9f;  // a bin's energy against the block's
+
+constexpr int kFocussSteps = 8;
+constexpr float kFocussNoise = 0.003f;  // against the strongest wave
+
+constexpr int kCsSteps = 50;
+constexpr float kCsThreshold = 0.03f;  // sets the speed of convergence
+
+// The bearings, and then directions all around that the sensors can tell from those before.
+std::vector<Vec3> wave_directions(const Sensors& sensors, std::span<const Vec3> bearings) {
+  std::vector<Vec3> waves(bearings.begin(), bearings.end());
+  for (const Vec3 point : fibonacci_sphere(kGridDirections)) {
+    const Vec3 direction = resolve_ambiguity(sensors, point);
+    const auto crowds = [=](Vec3 wave) { return angle_between_deg(wave, direction) < kSpacingDeg; };
+    if (std::ranges::none_of(waves, crowds)) waves.push_back(direction);
+  }
+  return waves;
+}
+
+Matrix ownership(std::span<const Vec3> waves, std::span<const Vec3> bearings) {
+  Matrix owners(static_cast<int>(waves.size()), static_cast<int>(bearings.size()));
+  for (int wave = 0; wave < owners.rows(); ++wave) {
+    const auto angle = [&](Vec3 bearing) { return angle_between_deg(bearing, waves[wave]); };
+    const auto nearest = std::ranges::min_element(bearings, {}, angle);
+    if (angle(*nearest) < kCatchmentDeg) owners[wave][nearest - bearings.begin()] = 1;
+  }
+  return owners;
+}
+
+}  // namespace
+
+SparseSeparator::SparseSeparator(const Sensors& sensors, std::span<const Vec3> bearings,
+                                 Separation method, Framing framing)
+    : method_(method) {
+  const std::vector<Vec3> directions = wave_directions(sensors, bearings);
+  const int waves = static_cast<int>(directions.size());
+  const int channels = channel_count(sensors);
+  Steering steering(sensors, directions);
+  for (int bin = 0; bin < framing.bins(); ++bin) {
+    const ConstComplexRows response = steering.at(framing.bin_hz(bin));
+    ComplexMatrix whitener = whiten(diffuse_coherence(response), kRidge, kRidge / 10).matrix;
+    ComplexMatrix atoms(waves, whitener.columns()), scan(whitener.columns(), waves);
+    multiply(response, whitener.all(), atoms.all());
+    adjoint(atoms.all(), scan.all());
+    dictionaries_.push_back({std::move(whitener), std::move(atoms), std::move(scan)});
+  }
+  ownership_ = ownership(directions, bearings);
+  snapshots_ = remainder_ = ComplexMatrix(kFramesPerBlock, channels);
+  waves_ = state_ = mirror_ = ComplexMatrix(kFramesPerBlock, waves);
+  weighted_ = ComplexMatrix(waves, channels);
+  gram_ = ComplexMatrix(channels, channels);
+  powers_ = Matrix(1, waves);
+}
+
+void SparseSeparator::process(std::span<const Spectrum> input,
+                              std::span<Spectrum> sources) noexcept {
+  float total = 0;
+  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
+    total += energy({input[frame].all()});
+    sources[frame].clear();
+  }
+  for (int bin = 0; bin < std::ssize(dictionaries_); ++bin) {
+    const Dictionary& dictionary = dictionaries_[bin];
+    const ComplexRows snapshots = snapshots_.corner(kFramesPerBlock, dictionary.atoms.columns());
+    for (int frame = 0; frame < kFramesPerBlock; ++frame) {
+      multiply({input[frame].rows({bin, bin + 1})}, dictionary.whitener.all(),
+               snapshots.slice(frame, 1));
+    }
+    const float heard = energy(snapshots);
+    if (!(heard > kSilence * total + 1e-30f)) continue;
+
+    scale(snapshots, 1 / std::sqrt(heard));
+    if (method_ == Separation::focuss) {
+      solve_focuss(dictionary, snapshots);
+    } else {
+      solve_cs(dictionary, snapshots);
+    }
+    scale(waves_.all(), std::sqrt(heard));
+    for (int frame = 0; frame < kFramesPerBlock; ++frame) {
+      multiply(waves_.all().slice(frame, 1).parts, ownership_.all(),
+               sources[frame].rows({bin, bin + 1}));
+    }
+  }
+}
+
+// Each step is the solution of least weighted norm, with the last one's powers as weights.
+void SparseSeparator::solve_focuss(const Dictionary& dictionary,
+                                   ConstComplexRows snapshots) noexcept {
+  const int modes = snapshots.columns();
+  const ComplexRows weighted = weighted_.corner(waves_.columns(), modes);
+  const ComplexRows gram = gram_.corner(modes, modes);
+  const ComplexRows filtered = remainder_.corner(kFramesPerBlock, modes);
+  const std::span<float> weights = powers_[0];
+  std::ranges::fill(weights, 1.0f);
+  const float noise = kFocussNoise;
+  for (int step = 0; step < kFocussSteps; ++step) {
+    copy(dictionary.atoms.all(), weighted);
+    for (int wave = 0; wave < weighted.rows(); ++wave)
+      scale(weighted.slice(wave, 1), weights[wave]);
+    correlate(dictionary.atoms.all(), weighted, gram);
+    for (int mode = 0; mode < modes; ++mode) gram.add(mode, mode, noise);
+    invert(gram);
+    multiply(snapshots, gram, filtered);
+    multiply(filtered, dictionary.scan.all(), waves_.all());
+    for (int wave = 0; wave < weighted.rows(); ++wave)
+      scale_column(waves_.all(), wave, weights[wave]);
+
+    column_energies(waves_.all(), powers_.all());
+    const float strongest = std::ranges::max(weights) + 1e-20f;
+    for (float& weight : weights) weight /= strongest;
+  }
+}
+
+// Douglas-Rachford splitting: shrink each wave, mirror, then project on the waves that explain the
+// snapshots. In a tight frame that projection needs no inverse.
+void SparseSeparator::solve_cs(const Dictionary& dictionary, ConstComplexRows snapshots) noexcept {
+  const ComplexRows remainder = remainder_.corner(kFramesPerBlock, snapshots.columns());
+  const ComplexRows waves = waves_.all(), state = state_.all(), mirror = mirror_.all();
+  clear(waves);
+  clear(state);
+  const float thr = kCsThreshold;
+  for (int step = 0; step < kCsSteps; ++step) {
+    copy(waves, mirror);
+    scale(mirror, 2);
+    add_scaled(state, -1, mirror);
+    multiply(mirror, dictionary.atoms.all(), remainder);
+    add_scaled(snapshots, -1, remainder);
+    scale(remainder, -1 / static_cast<float>(waves.columns()));
+    copy(waves, state);
+    multiply_add(remainder, dictionary.scan.all(), state);
+
+    copy(state, waves);
+    column_energies(state, powers_.all());
+    for (int wave = 0; wave < waves.columns(); ++wave) {
+      scale_column(waves, wave, 1 - thr / std::max(std::sqrt(powers_[0][wave]), thr));
+    }
+  }
+}
+
+}  // namespace bearing

@@ -1,4 +1,0 @@
-bearing_library(bearing_outputs)
-target_link_libraries(bearing_outputs PUBLIC bearing_decoder bearing_io bearing_sofa PRIVATE bearing_arrays)
-
-bearing_tests(outputs_tests bearing_outputs)

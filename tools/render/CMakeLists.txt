@@ -1,2 +1,0 @@
-bearing_library(bearing_render)
-target_link_libraries(bearing_render PUBLIC bearing_encoder bearing_decoder PRIVATE bearing_arrays)
