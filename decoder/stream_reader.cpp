@@ -20,14 +20,14 @@ void StreamReader::seek(int64_t position) {
 }
 
 size_t StreamReader::read(std::span<float> interleaved) {
-  if (!player_) return 0;
+  if (!decoder_) return 0;
   const size_t width = channels();
   const size_t wanted = interleaved.size() / width;
   size_t done = 0;
   while (done < wanted && (frames_left_ > 0 || load_packet())) {
     const auto count = static_cast<int>(std::min<size_t>(wanted - done, frames_left_));
     const std::span<float> out = interleaved.subspan(done * width, count * width);
-    player_->read(out);
+    decoder_->read(out);
     if (gain_ != 1) {
       for (float& sample : out) sample *= gain_;
     }
@@ -39,10 +39,10 @@ size_t StreamReader::read(std::span<float> interleaved) {
 }
 
 void StreamReader::start_at(int64_t position) {
-  if (player_ && link().config == player_->config()) {
-    player_->reset();
+  if (decoder_ && link().config == decoder_->config()) {
+    decoder_->reset();
   } else {
-    player_.emplace(link().config, output_, controls_);
+    decoder_.emplace(link().config, output_, controls_);
   }
   gain_ = link().head.gain();
   position_ = first_wanted_ = position;
@@ -57,16 +57,16 @@ bool StreamReader::load_packet() {
     const int64_t first = std::max(packet->position + packet->skip, first_wanted_);
     Status status = Status::ok;
     if (packet->lost) {
-      player_->conceal();
+      decoder_->conceal();
     } else {
-      status = player_->decode(packet->bytes);
+      status = decoder_->decode(packet->bytes);
     }
     if (first >= end) continue;
 
     const bool faulty = status != Status::ok && status != Status::needs_key;
     if (faulty && !concealing_ && warn_) warn_({Warning::Kind::bad_packet, first, 0, status});
     concealing_ = faulty;
-    player_->skip(static_cast<int>(first - packet->position));
+    decoder_->skip(static_cast<int>(first - packet->position));
     frames_left_ = static_cast<int>(end - first);
     position_ = first;
     block_position_ = packet->position;

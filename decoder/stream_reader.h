@@ -4,8 +4,8 @@
 #include <optional>
 #include <span>
 
+#include "decoder/decoder.h"
 #include "decoder/ogg/packet_reader.h"
-#include "decoder/packet_player.h"
 
 namespace bearing {
 
@@ -33,13 +33,13 @@ class StreamReader {
   [[nodiscard]] int64_t position() const { return position_; }
 
   // These need a link.
-  [[nodiscard]] bool in_link() const { return player_.has_value(); }
-  [[nodiscard]] int channels() const { return player_->channels(); }
+  [[nodiscard]] bool in_link() const { return decoder_.has_value(); }
+  [[nodiscard]] int channels() const { return decoder_->channels(); }
   [[nodiscard]] bool link_ended() const { return frames_left_ == 0 && packets_.link_ended(); }
   [[nodiscard]] const Link& link() const { return packets_.link(); }
 
   // The block of the last frame that was read, and where it begins.
-  [[nodiscard]] const BlockParameters& parameters() const { return player_->parameters(); }
+  [[nodiscard]] const BlockParameters& parameters() const { return decoder_->parameters(); }
   [[nodiscard]] int64_t block_position() const { return block_position_; }
 
   // For the links and the duration.
@@ -56,7 +56,7 @@ class StreamReader {
   WarningSink warn_;
   PacketReader packets_;
   Controls controls_;
-  std::optional<PacketPlayer> player_;
+  std::optional<Decoder> decoder_;
   float gain_ = 1;
   int64_t position_ = 0, block_position_ = 0;
   int64_t first_wanted_ = 0;  // frames before it only settle the decoder

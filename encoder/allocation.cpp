@@ -128,7 +128,7 @@ Allocation Allocator::allocate(const BlockParameters& block,
   const int slots = plan_.config.slots;
   Allocation allocation;
 
-  // The last block's final frame reaches into this packet.
+  // The last block's final window reaches into this packet.
   Widths widths{};
   for (int slot = 0; slot < slots; ++slot) {
     const int width = width_in_use(block, slot);

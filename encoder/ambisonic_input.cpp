@@ -24,8 +24,8 @@ AmbisonicInput::AmbisonicInput(SceneShape shape, Framing framing)
 }
 
 void AmbisonicInput::to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept {
-  for (std::size_t frame = 0; frame < input.size(); ++frame) {
-    multiply(input[frame].all(), to_n3d_.all(), scene[frame].all());
+  for (std::size_t hop = 0; hop < input.size(); ++hop) {
+    multiply(input[hop].all(), to_n3d_.all(), scene[hop].all());
   }
 }
 

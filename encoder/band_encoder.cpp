@@ -48,8 +48,8 @@ BandEncoder::BandEncoder(const StreamConfig& config, int band)
 
 void BandEncoder::observe(std::span<const Spectrum> scene) noexcept {
   covariance_.clear();
-  for (const Spectrum& frame : scene) {
-    correlate_add(frame.rows(bins_), frame.rows(bins_), covariance_.all());
+  for (const Spectrum& spectrum : scene) {
+    correlate_add(spectrum.rows(bins_), spectrum.rows(bins_), covariance_.all());
   }
   energy_ = density_ = 0;
   for (int acn = 0; acn < covariance_.rows(); ++acn) {
@@ -130,7 +130,7 @@ BandLoad BandEncoder::choose_ambience(BandParameters& parameters, int last_level
     load.lost_purity = purity(lost_.all(), loss.energy);
     // Even a diffuse field seems a little pure in so few samples.
     const float diffuse_purity = purity(matrices_.missing(), loss.dimensions) +
-                                 1 / static_cast<float>(kFramesPerBlock * bins_.size());
+                                 1 / static_cast<float>(kHopsPerBlock * bins_.size());
     const float diffuseness = std::min(diffuse_purity / (load.lost_purity + kTiny), 1.0f);
     fill = isotropic ? 1 : std::lerp(kLeastFill, 1.0f, std::pow(diffuseness, kDiffusenessPower));
   }
@@ -156,8 +156,8 @@ void BandEncoder::downmix(std::span<const Spectrum> scene, std::span<Spectrum> t
       to_transport_[acn][slot] = gain_ * downmix_[acn][slot];
     }
   }
-  for (std::size_t frame = 0; frame < scene.size(); ++frame) {
-    multiply(scene[frame].rows(bins_), to_transport_.all(), transport[frame].rows(bins_));
+  for (std::size_t hop = 0; hop < scene.size(); ++hop) {
+    multiply(scene[hop].rows(bins_), to_transport_.all(), transport[hop].rows(bins_));
   }
 }
 

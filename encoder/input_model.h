@@ -26,7 +26,7 @@ class InputModel {
   [[nodiscard]] virtual SceneShape shape() const noexcept = 0;
   [[nodiscard]] virtual Framing framing() const noexcept = 0;
 
-  // Turns the frames of one block into N3D harmonics of the shape's order.
+  // Turns the spectra of one block into N3D harmonics of the shape's order.
   virtual void to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept = 0;
 
   // The sources that the last block was found to have, strongest first, if the model dictates

@@ -24,14 +24,14 @@ SceneEncoder::SceneEncoder(std::unique_ptr<InputModel> input, const RatePlan& pl
       allocator_(plan),
       search_(plan.config, plan.key_interval == 1) {
   const StreamConfig& config = plan.config;
-  frames_.assign(kFramesPerBlock, {config.framing.bins(), input_->channels()});
-  scene_.assign(kFramesPerBlock, {config.framing.bins(), config.scene.harmonics()});
-  transport_.assign(kFramesPerBlock, {config.framing.bins(), config.channels()});
+  recorded_.assign(kHopsPerBlock, {config.framing.bins(), input_->channels()});
+  scene_.assign(kHopsPerBlock, {config.framing.bins(), config.scene.harmonics()});
+  transport_.assign(kHopsPerBlock, {config.framing.bins(), config.channels()});
   for (int band = 0; band < kBands; ++band) bands_.emplace_back(config, band);
 }
 
 void SceneEncoder::prime(std::span<const float> samples) noexcept {
-  analysis_.process(samples, frames_[0]);
+  analysis_.process(samples, recorded_[0]);
 }
 
 void SceneEncoder::process(std::span<const float> samples, TransportBlock& block) {
@@ -39,7 +39,7 @@ void SceneEncoder::process(std::span<const float> samples, TransportBlock& block
   blocks_to_key_ = (block.key ? plan_.key_interval : blocks_to_key_) - 1;
 
   analyse(samples);
-  input_->to_scene(frames_, scene_);
+  input_->to_scene(recorded_, scene_);
   observe();
   encode_bands(block);
   if (plan_.config.scene.head_locked) copy_head_locked();
@@ -47,9 +47,9 @@ void SceneEncoder::process(std::span<const float> samples, TransportBlock& block
 }
 
 void SceneEncoder::analyse(std::span<const float> samples) noexcept {
-  const std::size_t hop = samples.size() / kFramesPerBlock;
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-    analysis_.process(samples.subspan(frame * hop, hop), frames_[frame]);
+  const std::size_t step = samples.size() / kHopsPerBlock;
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    analysis_.process(samples.subspan(hop * step, step), recorded_[hop]);
   }
 }
 
@@ -120,21 +120,21 @@ void SceneEncoder::encode_bands(TransportBlock& block) noexcept {
 }
 
 void SceneEncoder::copy_head_locked() noexcept {
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-    for (int bin = 0; bin < transport_[frame].bins(); ++bin) {
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    for (int bin = 0; bin < transport_[hop].bins(); ++bin) {
       for (int side = 0; side < 2; ++side) {
-        const Complex value = frames_[frame].at(bin, input_->channels() - 2 + side);
-        transport_[frame].set(bin, plan_.config.slots + side, value);
+        const Complex value = recorded_[hop].at(bin, input_->channels() - 2 + side);
+        transport_[hop].set(bin, plan_.config.slots + side, value);
       }
     }
   }
 }
 
 void SceneEncoder::synthesise(std::vector<float>& samples) {
-  const auto hop = static_cast<std::size_t>(plan_.config.framing.hop) * plan_.config.channels();
-  samples.resize(kFramesPerBlock * hop);
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-    synthesis_.process(transport_[frame], std::span(samples).subspan(frame * hop, hop));
+  const auto step = static_cast<std::size_t>(plan_.config.framing.hop) * plan_.config.channels();
+  samples.resize(kHopsPerBlock * step);
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    synthesis_.process(transport_[hop], std::span(samples).subspan(hop * step, step));
   }
 }
 

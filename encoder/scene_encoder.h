@@ -45,7 +45,7 @@ class SceneEncoder {
   RatePlan plan_;
   StftAnalysis analysis_;
   StftSynthesis synthesis_;
-  std::vector<Spectrum> frames_, scene_, transport_;
+  std::vector<Spectrum> recorded_, scene_, transport_;
   std::vector<BandEncoder> bands_;
   Allocator allocator_;
   BeamSearch search_;

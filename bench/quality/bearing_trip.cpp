@@ -52,8 +52,8 @@ Audio decode(const Stream& stream, int order) {
     } else {
       check(decoder.decode(packet));
     }
-    for (; decoder.frames_ready() > 0; rest = rest.subspan(hop)) {
-      playback.process(decoder.next_frame(), rest.first(hop));
+    for (; decoder.hops_ready() > 0; rest = rest.subspan(hop)) {
+      playback.process(decoder.next_hop(), rest.first(hop));
     }
   }
   return decoded;

@@ -31,23 +31,23 @@ void filterbank(benchmark::State& state) {
   const int channels = static_cast<int>(state.range());
   StftAnalysis analysis(kFraming.hop, channels);
   StftSynthesis synthesis(kFraming.hop, channels);
-  Spectrum frame(kFraming.bins(), channels);
+  Spectrum spectrum(kFraming.bins(), channels);
   std::vector<float> hop(kFraming.hop * channels);
   time_passes(state, [&] {
     for_each_piece(kFraming.hop, [&](auto samples) {
-      analysis.process(samples.first(hop.size()), frame);
-      synthesis.process(frame, hop);
+      analysis.process(samples.first(hop.size()), spectrum);
+      synthesis.process(spectrum, hop);
     });
   });
 }
 
 void covariance(benchmark::State& state, void (*kernel)(ConstRows, ConstRows, Rows) noexcept) {
-  const Spectrum frame(kFraming.bins(), scene().channels);
-  Matrix sums(frame.channels(), frame.channels());
+  const Spectrum spectrum(kFraming.bins(), scene().channels);
+  Matrix sums(spectrum.channels(), spectrum.channels());
   time_passes(state, [&] {
     for_each_piece(kFraming.hop, [&](auto) {
       for (int band = 0; band < kBands; ++band) {
-        kernel(frame.rows(kFraming.band(band)), frame.rows(kFraming.band(band)), sums.all());
+        kernel(spectrum.rows(kFraming.band(band)), spectrum.rows(kFraming.band(band)), sums.all());
       }
     });
   });
@@ -115,7 +115,7 @@ void upmixer(benchmark::State& state) {
   time_passes(state, [&] {
     for (const TransportBlock& block : blocks) {
       stage.push(block.parameters, block.samples);
-      while (stage.frames_ready() > 0) stage.next_frame();
+      while (stage.hops_ready() > 0) stage.next_hop();
     }
   });
 }
@@ -125,12 +125,12 @@ void playback(benchmark::State& state, const char* target) {
   SceneDecoder decoder(coded_scene().config);
   Playback stage(coded_scene().config, make_output(target));
   std::vector<float> hop(kFraming.hop * stage.channels());
-  std::vector<SceneFrame> frames(kFramesPerBlock, SceneFrame(coded_scene().config));
+  std::vector<SceneFrame> frames(kHopsPerBlock, SceneFrame(coded_scene().config));
   time_passes(state, [&] {
     for (const auto& packet : coded_scene().packets) {
       state.PauseTiming();
       if (decoder.decode(packet) != Status::ok) state.SkipWithError("a bad packet");
-      for (SceneFrame& frame : frames) frame = decoder.next_frame();
+      for (SceneFrame& frame : frames) frame = decoder.next_hop();
       state.ResumeTiming();
       for (const SceneFrame& frame : frames) stage.process(frame, hop);
     }

@@ -41,9 +41,9 @@ void decode_bearing(benchmark::State& state, const char* target, float yaw_step_
     for (size_t i = 0; i < times.size(); ++i) {
       const Stopwatch stopwatch;
       if (decoder.decode(stream.packets[i]) != Status::ok) state.SkipWithError("a bad packet");
-      while (decoder.hops_ready() > 0) {
+      while (decoder.frames_ready() > 0) {
         controls.set_pose({Quaternion::from_head_angles(yaw_deg += yaw_step_deg, 0, 0)});
-        decoder.render_hop(hop);
+        decoder.read(hop);
       }
       times[i] = std::min(times[i], 1 / stopwatch.speed(kFraming.block()));
     }

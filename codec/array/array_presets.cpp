@@ -144,11 +144,11 @@ std::optional<MicrophoneArray> find_array_preset(std::string_view name) {
 void mount(MicrophoneArray& array, std::string_view mounting) {
   const auto* found = std::ranges::find(kMountings, mounting, &Mounting::name);
   if (found == kMountings.end()) {
-    throw Error(array.name + ": the mounting is up, down, endfire or endfire-inverted, not \"" +
+    throw_error(array.name + ": the mounting is up, down, endfire or endfire-inverted, not \"" +
                 std::string(mounting) + '"');
   }
   if (array.baffle == Baffle::cylinder && mounting != "up") {
-    throw Error(array.name + ": a cylinder can only be mounted up");
+    throw_error(array.name + ": a cylinder can only be mounted up");
   }
   for (Capsule& capsule : array.capsules) {
     capsule.position_m = found->turn(capsule.position_m);

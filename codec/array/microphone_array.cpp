@@ -9,13 +9,13 @@
 namespace bearing {
 namespace {
 
-constexpr float kMaxReachMetres = 1;  // a wave must cross the array well within a frame
+constexpr float kMaxReachMetres = 1;  // a wave must cross the array well within a window
 constexpr float kSurfaceTolerance = 0.1f;
 constexpr float kReferenceHz = 500;
 
 void check_count(const std::string& name, int capsules) {
   if (capsules >= 2 && capsules <= kMaxCapsules) return;
-  throw Error(name + ": an array has 2 to " + std::to_string(kMaxCapsules) + " capsules, not " +
+  throw_error(name + ": an array has 2 to " + std::to_string(kMaxCapsules) + " capsules, not " +
               std::to_string(capsules));
 }
 
@@ -69,14 +69,14 @@ void validate(const MicrophoneArray& array) {
     const Capsule& capsule = array.capsules[index];
     const std::string which = array.name + ": capsule " + std::to_string(index + 1);
     if (!(length(capsule.position_m) <= kMaxReachMetres)) {
-      throw Error(which + " is more than 1 m from the centre (lengths are in metres)");
+      throw_error(which + " is more than 1 m from the centre (lengths are in metres)");
     }
     if (!(capsule.omni >= 0 && capsule.omni <= 1)) {
-      throw Error(which + " has a pattern outside 0 (figure of eight) to 1 (omni)");
+      throw_error(which + " has a pattern outside 0 (figure of eight) to 1 (omni)");
     }
     if (array.baffle == Baffle::open) continue;
-    if (capsule.omni != 1) throw Error(which + " is on a rigid baffle, so it must be an omni");
-    if (!on_baffle(array, capsule.position_m)) throw Error(which + " is not on the baffle");
+    if (capsule.omni != 1) throw_error(which + " is on a rigid baffle, so it must be an omni");
+    if (!on_baffle(array, capsule.position_m)) throw_error(which + " is not on the baffle");
   }
 }
 
@@ -86,11 +86,11 @@ MicrophoneArray measured_array(std::string name, std::vector<Vec3> directions, i
   check_count(name, capsules);
   const int count = static_cast<int>(directions.size()) * capsules;
   if (count == 0 || responses.empty() || responses.size() % count != 0) {
-    throw Error(name + ": there is not one response for each direction and capsule");
+    throw_error(name + ": there is not one response for each direction and capsule");
   }
-  if (!(rate_hz >= 8000 && rate_hz <= 768000)) throw Error(name + ": the sample rate is absurd");
+  if (!(rate_hz >= 8000 && rate_hz <= 768000)) throw_error(name + ": the sample rate is absurd");
   if (!std::ranges::all_of(responses, [](float x) { return std::isfinite(x); })) {
-    throw Error(name + ": a response is not finite");
+    throw_error(name + ": a response is not finite");
   }
 
   const int taps = static_cast<int>(responses.size() / count);
@@ -107,7 +107,7 @@ MicrophoneArray measured_array(std::string name, std::vector<Vec3> directions, i
   MicrophoneArray array{
       .name = std::move(name), .capsules = std::vector<Capsule>(capsules), .measured = measured};
   measured->gain = 1 / mean_on_axis_gain(array);
-  if (!std::isnormal(measured->gain)) throw Error(array.name + ": the responses are silent");
+  if (!std::isnormal(measured->gain)) throw_error(array.name + ": the responses are silent");
   return array;
 }
 

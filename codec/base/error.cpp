@@ -1,6 +1,21 @@
 #include "codec/base/error.h"
 
+#include <cstdio>
+#include <cstdlib>
+#include <new>
+
 namespace bearing {
+
+#if __cpp_exceptions
+void throw_error(const std::string& message) { throw Error(message); }
+void throw_out_of_memory() { throw std::bad_alloc(); }
+#else
+[[gnu::weak]] void throw_error(const std::string& message) {
+  std::fputs((message + '\n').c_str(), stderr);
+  std::abort();
+}
+void throw_out_of_memory() { throw_error("out of memory"); }
+#endif
 
 const char* describe(Status status) noexcept {
   switch (status) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace bearing {
 
@@ -10,6 +11,11 @@ class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+// codec/ and decoder/ throw through these, so that they also compile with exceptions off. The
+// message then goes to standard error and the program ends, unless it has its own throw_error().
+[[noreturn]] void throw_error(const std::string& message);
+[[noreturn]] void throw_out_of_memory();
 
 // Why a packet cannot be decoded.
 enum class [[nodiscard]] Status{

@@ -1,4 +1,4 @@
-// How time and frequency are divided: frames, blocks, bins and bands (spec 1.3).
+// How time and frequency are divided: hops, blocks, bins and bands (spec 1.3).
 #pragma once
 
 #include <array>
@@ -6,7 +6,7 @@
 namespace bearing {
 
 inline constexpr int kSampleRate = 48000;
-inline constexpr int kFramesPerBlock = 4;
+inline constexpr int kHopsPerBlock = 4;
 inline constexpr int kOpusDelay = 120;  // samples, when it is held to CELT
 
 // Opus's narrow, wide, super-wide and full band each end on an edge.
@@ -26,14 +26,14 @@ struct BinRange {
   [[nodiscard]] constexpr int size() const { return last - first; }
 };
 
-// A frame is two hops long. A block is four hops, and makes one packet.
+// The filterbank's window is two hops long. A block is four hops, and makes one packet.
 struct Framing {
   int hop = 480;
 
   static constexpr Framing standard() { return {480}; }
   static constexpr Framing low_delay() { return {240}; }
 
-  [[nodiscard]] constexpr int block() const { return kFramesPerBlock * hop; }
+  [[nodiscard]] constexpr int block() const { return kHopsPerBlock * hop; }
   [[nodiscard]] constexpr float block_s() const {
     return static_cast<float>(block()) / kSampleRate;
   }

@@ -109,7 +109,7 @@ HWY_INLINE void store_samples(hn::Vec<Tag> values, Tag tag, std::span<float> sam
 }
 
 struct Forward {
-  // Windows hop `half` of the frame into the planes, and leaves unused lanes zero.
+  // Windows the earlier or the later `half` into the planes, and leaves unused lanes zero.
   template <class Tag>
   static HWY_INLINE void window(Tag tag, const FftPlan& plan, std::span<const float> samples,
                                 Index half, int first_channel, Planes to) {
@@ -131,7 +131,7 @@ struct Forward {
     }
   }
 
-  // Separates the spectra of the even and the odd samples, and joins them into the frame's.
+  // Separates the spectra of the even and the odd samples, and joins them into the whole's.
   template <class Tag>
   static HWY_INLINE void split(Tag tag, const FftPlan& plan, Planes from, Planes to, Index step) {
     const Index width = plan.work.columns();
@@ -152,15 +152,15 @@ struct Forward {
 
   template <class Tag>
   static HWY_NOINLINE void run(Tag tag, FftPlan* plan, std::span<const float> earlier,
-                               std::span<const float> later, Rows frame) {
+                               std::span<const float> later, Rows spectrum) {
     const Planes input = work_planes(*plan, 0);
     for (int first = 0; first < plan->channels; first += plan->work.columns()) {
       for (int half = 0; half < 2; ++half) {
         window(tag, *plan, half == 0 ? earlier : later, half, first, input);
       }
       const Planes result = transform(*plan, input, work_planes(*plan, 1));
-      split(tag, *plan, result, {frame[0].data() + first, frame[1].data() + first},
-            Index{2} * frame.stride);
+      split(tag, *plan, result, {spectrum[0].data() + first, spectrum[1].data() + first},
+            Index{2} * spectrum.stride);
     }
   }
 };
@@ -217,13 +217,13 @@ struct Inverse {
   }
 
   template <class Tag>
-  static HWY_NOINLINE void run(Tag tag, FftPlan* plan, ConstRows frame, Rows overlap,
+  static HWY_NOINLINE void run(Tag tag, FftPlan* plan, ConstRows spectrum, Rows overlap,
                                std::span<float> samples) {
     const Planes input = work_planes(*plan, 0);
     const int width = plan->work.columns();
     // Last channels first: their unused lanes spill into the first channels of the next sample.
     for (int first = (plan->channels - 1) / width * width; first >= 0; first -= width) {
-      join(tag, *plan, frame.data + first, frame.stride, input);
+      join(tag, *plan, spectrum.data + first, spectrum.stride, input);
       const Planes result = transform(*plan, input.swapped(), work_planes(*plan, 1));
       overlap_add(tag, *plan, result.swapped(), first, overlap, samples);
     }
@@ -231,12 +231,12 @@ struct Inverse {
 };
 
 void forward(FftPlan& plan, std::span<const float> earlier, std::span<const float> later,
-             Rows frame) {
-  run_for_width<Forward>(plan.work.columns(), &plan, earlier, later, frame);
+             Rows spectrum) {
+  run_for_width<Forward>(plan.work.columns(), &plan, earlier, later, spectrum);
 }
 
-void inverse(FftPlan& plan, ConstRows frame, Rows overlap, std::span<float> samples) {
-  run_for_width<Inverse>(plan.work.columns(), &plan, frame, overlap, samples);
+void inverse(FftPlan& plan, ConstRows spectrum, Rows overlap, std::span<float> samples) {
+  run_for_width<Inverse>(plan.work.columns(), &plan, spectrum, overlap, samples);
 }
 
 }  // namespace
@@ -260,22 +260,22 @@ FftPlan::FftPlan(int hop_samples, int channel_count, std::vector<float> window_o
     for (; rest > 1 && rest % radix == 0; rest /= radix) radices.push_back(radix);
   }
   if (rest != 1 || hop % 2 != 0)
-    throw Error("the filterbank cannot use a hop of " + std::to_string(hop));
+    throw_error("the filterbank cannot use a hop of " + std::to_string(hop));
   for (int k = 0; k < 2 * hop; ++k) {
     twiddles[k] = Complex(std::polar(1.0, -std::numbers::pi * k / hop));
   }
 }
 
 void forward_fft(FftPlan& plan, std::span<const float> earlier, std::span<const float> later,
-                 Spectrum& frame) noexcept {
-  assert(frame.bins() > plan.hop && frame.channels() >= plan.channels);
-  HWY_DYNAMIC_DISPATCH(forward)(plan, earlier, later, frame.all());
+                 Spectrum& spectrum) noexcept {
+  assert(spectrum.bins() > plan.hop && spectrum.channels() >= plan.channels);
+  HWY_DYNAMIC_DISPATCH(forward)(plan, earlier, later, spectrum.all());
 }
 
-void inverse_fft(FftPlan& plan, const Spectrum& frame, Matrix& overlap,
+void inverse_fft(FftPlan& plan, const Spectrum& spectrum, Matrix& overlap,
                  std::span<float> samples) noexcept {
-  assert(frame.bins() > plan.hop && frame.channels() >= plan.channels);
-  HWY_DYNAMIC_DISPATCH(inverse)(plan, frame.all(), overlap.all(), samples);
+  assert(spectrum.bins() > plan.hop && spectrum.channels() >= plan.channels);
+  HWY_DYNAMIC_DISPATCH(inverse)(plan, spectrum.all(), overlap.all(), samples);
 }
 
 }  // namespace bearing

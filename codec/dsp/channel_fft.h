@@ -22,13 +22,13 @@ struct FftPlan {
   Matrix work;                    // four planes of `hop` rows, for up to 16 channels at a time
 };
 
-// `earlier` and `later` are the two interleaved hops of the frame. The result is not scaled.
+// `earlier` and `later` are the two interleaved hops of the window. The result is not scaled.
 void forward_fft(FftPlan& plan, std::span<const float> earlier, std::span<const float> later,
-                 Spectrum& frame) noexcept;
+                 Spectrum& spectrum) noexcept;
 
 // Windows the unscaled inverse. Its first hop plus `overlap` goes to `samples`, and its second
 // replaces `overlap`, which has a row per sample.
-void inverse_fft(FftPlan& plan, const Spectrum& frame, Matrix& overlap,
+void inverse_fft(FftPlan& plan, const Spectrum& spectrum, Matrix& overlap,
                  std::span<float> samples) noexcept;
 
 }  // namespace bearing

@@ -1,15 +1,15 @@
 // Apart from the rest of complex_matrix.h because Eigen is slow to compile.
 #include <Eigen/Eigenvalues>
 
-#include "codec/array/microphone_array.h"
 #include "codec/dsp/complex_matrix.h"
 
 namespace bearing {
 
 void eigendecompose(ComplexRows a, std::span<float> values) noexcept {
   // A bounded size keeps the solver off the heap.
-  using Bounded = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor,
-                                kMaxCapsules, kMaxCapsules>;
+  constexpr int kMaxSize = 128;  // the capsules of the largest array
+  using Bounded =
+      Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor, kMaxSize, kMaxSize>;
   const int size = a.rows();
   const Eigen::SelfAdjointEigenSolver<Bounded> solver(
       Bounded::NullaryExpr(size, size, [a](Eigen::Index row, Eigen::Index column) {

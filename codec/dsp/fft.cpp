@@ -2,14 +2,14 @@
 
 #include <kiss_fftr.h>
 
-#include <new>
+#include "codec/base/error.h"
 
 namespace bearing {
 
 RealFft::RealFft(int size)
     : forward_(kiss_fftr_alloc(size, 0, nullptr, nullptr)),
       inverse_(kiss_fftr_alloc(size, 1, nullptr, nullptr)) {
-  if (!forward_ || !inverse_) throw std::bad_alloc();
+  if (!forward_ || !inverse_) throw_out_of_memory();
 }
 
 void RealFft::forward(std::span<const float> samples,

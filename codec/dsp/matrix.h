@@ -1,4 +1,4 @@
-// Real matrices for the per-frame code. Rows are padded with zeros to whole vectors, so that the
+// Real matrices for the per-hop code. Rows are padded with zeros to whole vectors, so that the
 // kernels need no remainder loops. Set-up code that needs factorisations uses Eigen.
 #pragma once
 

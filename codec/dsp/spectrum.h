@@ -9,7 +9,7 @@ namespace bearing {
 
 using Complex = std::complex<float>;
 
-// One frame of several channels. Each bin is a row of real parts and a row of imaginary parts,
+// One hop of several channels. Each bin is a row of real parts and a row of imaginary parts,
 // with a column per channel, so mixing by a real matrix is one product over a range of rows.
 class Spectrum {
  public:

@@ -20,9 +20,9 @@ std::vector<float> sine_window(int size, double gain) {
 StftAnalysis::StftAnalysis(int hop, int channels)
     : plan_(hop, channels, sine_window(2 * hop, 1)), history_(hop * channels) {}
 
-void StftAnalysis::process(std::span<const float> samples, Spectrum& frame) noexcept {
+void StftAnalysis::process(std::span<const float> samples, Spectrum& spectrum) noexcept {
   samples = samples.first(history_.size());
-  forward_fft(plan_, history_, samples, frame);
+  forward_fft(plan_, history_, samples, spectrum);
   std::copy(samples.begin(), samples.end(), history_.begin());
 }
 
@@ -31,8 +31,8 @@ void StftAnalysis::reset() noexcept { std::ranges::fill(history_, 0.0f); }
 StftSynthesis::StftSynthesis(int hop, int channels)
     : plan_(hop, channels, sine_window(2 * hop, 0.5 / hop)), overlap_(hop, channels) {}
 
-void StftSynthesis::process(const Spectrum& frame, std::span<float> samples) noexcept {
-  inverse_fft(plan_, frame, overlap_, samples.first(plan_.hop * plan_.channels));
+void StftSynthesis::process(const Spectrum& spectrum, std::span<float> samples) noexcept {
+  inverse_fft(plan_, spectrum, overlap_, samples.first(plan_.hop * plan_.channels));
 }
 
 void StftSynthesis::reset() noexcept { overlap_.clear(); }

@@ -1,5 +1,5 @@
 // The filterbank: a sine-window STFT with half overlap (spec 6.3 and 6.8). Analysis followed by
-// synthesis returns the input one hop late. Samples are interleaved. A frame is the plain DFT of
+// synthesis returns the input one hop late. Samples are interleaved. A spectrum is the plain DFT of
 // the windowed samples; the scaling is all in the synthesis. The hop is even, with no prime factor
 // above 5.
 #pragma once
@@ -16,8 +16,8 @@ class StftAnalysis {
  public:
   StftAnalysis(int hop, int channels);
 
-  // Takes one hop, and gives the frame that ends with it.
-  void process(std::span<const float> samples, Spectrum& frame) noexcept;
+  // Takes one hop, and gives the spectrum of the window that ends with it.
+  void process(std::span<const float> samples, Spectrum& spectrum) noexcept;
   void reset() noexcept;
 
  private:
@@ -29,8 +29,8 @@ class StftSynthesis {
  public:
   StftSynthesis(int hop, int channels);
 
-  // Takes a frame, and gives the hop that it begins with.
-  void process(const Spectrum& frame, std::span<float> samples) noexcept;
+  // Takes a spectrum, and gives the hop that its window begins with.
+  void process(const Spectrum& spectrum, std::span<float> samples) noexcept;
   void reset() noexcept;
 
  private:

@@ -43,6 +43,9 @@ struct StreamConfig {
   // Transport channels in all: the slots, then head-locked left and right.
   [[nodiscard]] constexpr int channels() const { return slots + (scene.head_locked ? 2 : 0); }
 
+  // Frames by which a decoder's output comes later than the container's timeline says.
+  [[nodiscard]] constexpr int lag() const { return 0; }
+
   friend constexpr bool operator==(const StreamConfig&, const StreamConfig&) = default;
 };
 

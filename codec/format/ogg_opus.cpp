@@ -115,7 +115,7 @@ std::vector<uint8_t> write_opus_tags(const Tags& tags) {
   put(out, tags.size(), 4);
   for (const Tag& tag : tags) {
     if (!is_tag_name(tag.name)) {
-      throw Error("tag \"" + tag.name + "\": a name is printable ASCII without '='");
+      throw_error("tag \"" + tag.name + "\": a name is printable ASCII without '='");
     }
     put_text(out, tag.name + '=' + tag.value);
   }

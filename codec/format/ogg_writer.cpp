@@ -1,8 +1,9 @@
 #include "codec/format/ogg_writer.h"
 
 #include <limits>
-#include <new>
 #include <utility>
+
+#include "codec/base/error.h"
 
 namespace bearing {
 namespace {
@@ -36,7 +37,7 @@ void stamp(std::vector<uint8_t>& bytes, uint32_t serial) {
 OggWriter::OggWriter(const OpusHead& head, const Tags& tags, Paging paging, Sink sink)
     : paging_(paging), sink_(std::move(sink)) {
   const std::vector headers = {write_opus_head(head), write_opus_tags(tags)};
-  if (ogg_stream_init(&stream_, 0) != 0) throw std::bad_alloc();
+  if (ogg_stream_init(&stream_, 0) != 0) throw_out_of_memory();
   for (const auto& header : headers) {
     submit(header, 0, false);
     end_page();
@@ -64,7 +65,7 @@ void OggWriter::submit(Bytes packet, int64_t end_position, bool last) {
   entry.bytes = static_cast<long>(packet.size());
   entry.e_o_s = last ? 1 : 0;
   entry.granulepos = end_position;
-  if (ogg_stream_packetin(&stream_, &entry) != 0) throw std::bad_alloc();
+  if (ogg_stream_packetin(&stream_, &entry) != 0) throw_out_of_memory();
   position_ = end_position;
 }
 

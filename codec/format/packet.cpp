@@ -118,7 +118,7 @@ void write_packet(std::span<const Bytes> streams, Bytes metadata, size_t padding
   OpusFrames stream;
   for (size_t i = 0; i < streams.size(); ++i) {
     ByteReader in(streams[i]);
-    if (!read_stream(in, false, stream)) throw Error(describe(Status::bad_framing));
+    if (!read_stream(in, false, stream)) throw_error(describe(Status::bad_framing));
     const bool self_delimited = i + 1 < streams.size();
     const size_t padding = write_stream(stream, self_delimited, i == 0 ? padding_field : 0, out);
     if (i == 0) {

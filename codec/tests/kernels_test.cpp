@@ -99,12 +99,12 @@ float sine_window(int i, int hop) {
   return static_cast<float>(std::sin(std::numbers::pi * (i + 0.5) / (2 * hop)));
 }
 
-TEST_P(EveryTarget, AnalysisIsTheDftOfTheWindowedFrame) {
+TEST_P(EveryTarget, AnalysisIsTheDftOfTheWindowedSamples) {
   for (const auto [hop, channels] : kShapes) {
     const std::vector<float> hops[] = {noise(hop * channels), noise(hop * channels)};
     StftAnalysis analysis(hop, channels);
-    Spectrum frame(hop + 1, channels);
-    for (const auto& samples : hops) analysis.process(samples, frame);
+    Spectrum spectrum(hop + 1, channels);
+    for (const auto& samples : hops) analysis.process(samples, spectrum);
 
     RealFft fft(2 * hop);
     std::vector<float> windowed(2 * hop);
@@ -115,10 +115,10 @@ TEST_P(EveryTarget, AnalysisIsTheDftOfTheWindowedFrame) {
       }
       fft.forward(windowed, bins);
       for (int bin = 0; bin <= hop; ++bin) {
-        ASSERT_LT(std::abs(frame.at(bin, channel) - bins[bin]), 3e-5) << hop << " " << channels;
+        ASSERT_LT(std::abs(spectrum.at(bin, channel) - bins[bin]), 3e-5) << hop << " " << channels;
       }
     }
-    const Rows rows = frame.all();
+    const Rows rows = spectrum.all();
     for (int i = 0; i < rows.rows * rows.stride; ++i) {
       if (i % rows.stride < channels) continue;
       ASSERT_EQ(rows.data[i], 0) << "padding of " << channels << " channels";
@@ -128,20 +128,20 @@ TEST_P(EveryTarget, AnalysisIsTheDftOfTheWindowedFrame) {
 
 TEST_P(EveryTarget, SynthesisIsTheWindowedInverseDft) {
   for (const auto [hop, channels] : kShapes) {
-    Spectrum frame(hop + 1, channels);
-    for (int row = 0; row < frame.all().rows; ++row) {
-      std::ranges::copy(noise(channels), frame.all()[row].begin());
+    Spectrum spectrum(hop + 1, channels);
+    for (int row = 0; row < spectrum.all().rows; ++row) {
+      std::ranges::copy(noise(channels), spectrum.all()[row].begin());
     }
     StftSynthesis synthesis(hop, channels);
     std::vector<std::vector<float>> hops(2, std::vector<float>(hop * channels));
-    synthesis.process(frame, hops[0]);
+    synthesis.process(spectrum, hops[0]);
     synthesis.process(Spectrum(hop + 1, channels), hops[1]);
 
     RealFft fft(2 * hop);
     std::vector<Complex> bins(hop + 1);
     std::vector<float> samples(2 * hop);
     for (int channel = 0; channel < channels; ++channel) {
-      for (int bin = 0; bin <= hop; ++bin) bins[bin] = frame.at(bin, channel);
+      for (int bin = 0; bin <= hop; ++bin) bins[bin] = spectrum.at(bin, channel);
       fft.inverse(bins, samples);
       for (int i = 0; i < 2 * hop; ++i) {
         ASSERT_NEAR(hops[i / hop][i % hop * channels + channel],
@@ -156,7 +156,7 @@ TEST_P(EveryTarget, FilterbankReturnsTheInputOneHopLate) {
   for (const auto [hop, channels] : kShapes) {
     StftAnalysis analysis(hop, channels);
     StftSynthesis synthesis(hop, channels);
-    Spectrum frame(hop + 1, channels);
+    Spectrum spectrum(hop + 1, channels);
     std::vector<float> before(hop * channels);
     std::vector<float> output(hop * channels);
     for (int step = 0; step < 4; ++step) {
@@ -166,8 +166,8 @@ TEST_P(EveryTarget, FilterbankReturnsTheInputOneHopLate) {
         std::ranges::fill(before, 0.0f);
       }
       const auto input = noise(hop * channels);
-      analysis.process(input, frame);
-      synthesis.process(frame, output);
+      analysis.process(input, spectrum);
+      synthesis.process(spectrum, output);
       for (int i = 0; i < hop * channels; ++i) ASSERT_NEAR(output[i], before[i], 2e-6);
       before = input;
     }

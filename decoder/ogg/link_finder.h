@@ -2,24 +2,12 @@
 
 #include <optional>
 
-#include "codec/format/packet_header.h"
+#include "codec/format/probe.h"
 #include "decoder/ogg/link.h"
 #include "decoder/ogg/page_reader.h"
 #include "decoder/ogg/warning.h"
 
 namespace bearing {
-
-// A stream that was written for a later decoder.
-class VersionError : public Error {
- public:
-  VersionError(const std::string& name, int version);
-};
-
-// Reads the header of the metadata in a packet of `streams` Opus streams.
-Status read_packet_header(Bytes packet, int streams, PacketHeader& header) noexcept;
-
-// The same when the number of streams is unknown. Only a key packet passes.
-Status probe_packet(Bytes packet, PacketHeader& header) noexcept;
 
 // Reads the opening of a link: the Opus headers, if they are there, and the packets up to the
 // first key packet, which has the configuration.

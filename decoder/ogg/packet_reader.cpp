@@ -62,9 +62,9 @@ std::optional<int64_t> PacketReader::duration() const {
 }
 
 void PacketReader::seek(int64_t position) {
-  if (links_.empty()) throw Error(source_.name() + ": cannot seek in a pipe or a live stream");
+  if (links_.empty()) throw_error(source_.name() + ": cannot seek in a pipe or a live stream");
   if (position < 0 || position > links_.back().end()) {
-    throw Error(source_.name() + ": cannot seek outside the stream");
+    throw_error(source_.name() + ": cannot seek outside the stream");
   }
   const auto link = std::ranges::upper_bound(links_, position, {}, &Link::start) - 1;
   link_index_ = static_cast<int>(link - links_.begin());

@@ -1,6 +1,6 @@
 #include "decoder/ogg/page_reader.h"
 
-#include <new>
+#include "codec/base/error.h"
 
 namespace bearing {
 namespace {
@@ -12,7 +12,7 @@ constexpr int kMaxPacketsPerPage = 255;
 
 PageReader::PageReader(ByteSource& source) : source_(source) {
   ogg_sync_init(&sync_);
-  if (ogg_sync_buffer(&sync_, kMaxPageBytes + kReadBytes) == nullptr) throw std::bad_alloc();
+  if (ogg_sync_buffer(&sync_, kMaxPageBytes + kReadBytes) == nullptr) throw_out_of_memory();
 }
 
 std::optional<Page> PageReader::next(int64_t limit) {
@@ -85,7 +85,7 @@ void PageReader::seek(int64_t offset) {
 
 PacketAssembler::PacketAssembler() {
   packets_.reserve(kMaxPacketsPerPage);
-  if (ogg_stream_init(&stream_, 0) != 0) throw std::bad_alloc();
+  if (ogg_stream_init(&stream_, 0) != 0) throw_out_of_memory();
 }
 
 void PacketAssembler::reset(int serial, size_t max_bytes) noexcept {
@@ -102,7 +102,7 @@ void PacketAssembler::reserve() {
   ogg_packet packet{};
   packet.packet = filler.data();
   packet.bytes = static_cast<long>(bytes);
-  if (ogg_stream_packetin(&stream_, &packet) != 0) throw std::bad_alloc();
+  if (ogg_stream_packetin(&stream_, &packet) != 0) throw_out_of_memory();
   ogg_stream_reset(&stream_);
 }
 

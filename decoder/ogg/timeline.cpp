@@ -1,7 +1,7 @@
 #include "decoder/ogg/timeline.h"
 
 #include "codec/format/packet.h"
-#include "decoder/ogg/link_finder.h"
+#include "codec/format/probe.h"
 
 namespace bearing {
 namespace {

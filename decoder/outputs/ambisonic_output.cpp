@@ -11,7 +11,7 @@ AmbisonicOutput::AmbisonicOutput(int order, Convention convention) : order_(orde
   const bool fuma = convention == Convention::fuma;
   const int most = fuma ? kMaxFumaOrder : kMaxOrder;
   if (order < 0 || order > most) {
-    throw Error(std::string("the order of ") + (fuma ? "FuMa" : "Ambisonic") + " output is " +
+    throw_error(std::string("the order of ") + (fuma ? "FuMa" : "Ambisonic") + " output is " +
                 std::to_string(order) + ", but must be 0 to " + std::to_string(most));
   }
   for (int channel = 0; channel < harmonic_count(order); ++channel) {

@@ -34,7 +34,7 @@ std::vector<HullFace> convex_hull(std::span<const Vec3> points) {
   std::string options = "qhull C-1e-6 Pp";
   if (qh_new_qhull(qh.get(), 3, static_cast<int>(points.size()), coordinates.data(), False,
                    options.data(), nullptr, nullptr) != 0) {
-    throw Error("the directions do not form a surface around the listener");
+    throw_error("the directions do not form a surface around the listener");
   }
 
   std::vector<HullFace> faces;

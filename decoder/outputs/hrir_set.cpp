@@ -31,13 +31,13 @@ Complex lag(float delay_samples, int bin) noexcept {
 
 void check_kind(const Sofa& sofa) {
   if (sofa.convention != "SimpleFreeFieldHRIR") {
-    throw Error("the SOFA convention is " +
+    throw_error("the SOFA convention is " +
                 (sofa.convention.empty() ? "unnamed" : sofa.convention) +
                 ", but a head needs SimpleFreeFieldHRIR");
   }
   sofa.validate();
   if (sofa.receivers != kEars) {
-    throw Error("the SOFA file has " + std::to_string(sofa.receivers) +
+    throw_error("the SOFA file has " + std::to_string(sofa.receivers) +
                 " receivers, but a head has two ears");
   }
 }
@@ -60,7 +60,7 @@ std::vector<int> choose_measurements(const Sofa& sofa) {
     by_cell.try_emplace({std::lround(p.z), std::lround(p.y), std::lround(p.x)}, i);
   }
   if (by_cell.size() < 4) {
-    throw Error("the SOFA file has " + std::to_string(by_cell.size()) +
+    throw_error("the SOFA file has " + std::to_string(by_cell.size()) +
                 " distinct directions, but a head needs at least 4");
   }
   std::vector<int> chosen;
@@ -189,12 +189,12 @@ void HrirSet::transform(const Sofa& sofa, std::span<const int> measurements) {
           sofa.delay_samples(measurements[vertex], ear) - sofa.delay_samples(front, 0);
       delays_[vertex][ear] = stated * kSampleRate / sofa.rate_hz;
       if (std::abs(delays_[vertex][ear]) > 2 * kLead) {
-        throw Error("the delays of the SOFA file differ by more than 5 ms, as no head's do");
+        throw_error("the delays of the SOFA file differ by more than 5 ms, as no head's do");
       }
     }
   }
   if (lost > 0.1 * kept) {
-    throw Error("the responses in the SOFA file last over 20 ms, as a room's do but no head's");
+    throw_error("the responses in the SOFA file last over 20 ms, as a room's do but no head's");
   }
 }
 
@@ -210,7 +210,7 @@ float HrirSet::diffuse_level(int measured) const {
       }
     }
   }
-  if (!(sum > 1e-20f)) throw Error("the responses in the SOFA file are silent");
+  if (!(sum > 1e-20f)) throw_error("the responses in the SOFA file are silent");
   return std::sqrt(sum / weights);
 }
 

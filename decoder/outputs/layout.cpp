@@ -58,20 +58,20 @@ float Layout::farthest_m() const noexcept {
 }
 
 void Layout::validate() const {
-  if (loudspeakers.size() < 2) throw Error("a layout needs at least two loudspeakers");
+  if (loudspeakers.size() < 2) throw_error("a layout needs at least two loudspeakers");
   for (std::size_t i = 0; i < loudspeakers.size(); ++i) {
     const Loudspeaker& speaker = loudspeakers[i];
     const std::string channel = std::to_string(speaker.channel + 1);
     if (speaker.channel < 0 || speaker.channel >= kMaxLayoutChannels) {
-      throw Error("a layout has at most " + std::to_string(kMaxLayoutChannels) + " channels");
+      throw_error("a layout has at most " + std::to_string(kMaxLayoutChannels) + " channels");
     }
     if (!(speaker.distance_m > 0 && speaker.distance_m <= kMaxLoudspeakerDistanceM)) {
-      throw Error("the distance of channel " + channel + " must be above 0 and at most 100 m");
+      throw_error("the distance of channel " + channel + " must be above 0 and at most 100 m");
     }
     for (const Loudspeaker& other : std::span(loudspeakers).first(i)) {
-      if (other.channel == speaker.channel) throw Error("two loudspeakers have channel " + channel);
+      if (other.channel == speaker.channel) throw_error("two loudspeakers have channel " + channel);
       if (!(angle_between_deg(other.direction, speaker.direction) > 0.5f)) {
-        throw Error("channels " + std::to_string(other.channel + 1) + " and " + channel +
+        throw_error("channels " + std::to_string(other.channel + 1) + " and " + channel +
                     " lie in the same direction");
       }
     }

@@ -43,12 +43,12 @@ std::optional<StereoPair> StereoPair::named(std::string_view name) noexcept {
 }
 
 void StereoPair::validate() const {
-  if (!(omni >= 0 && omni <= 1)) throw Error("the pattern of a pair must be 0 to 1");
+  if (!(omni >= 0 && omni <= 1)) throw_error("the pattern of a pair must be 0 to 1");
   if (!(angle_deg >= 0 && angle_deg <= 360)) {
-    throw Error("the angle of a pair must be 0 to 360 degrees");
+    throw_error("the angle of a pair must be 0 to 360 degrees");
   }
   if (!(spacing_m >= 0 && spacing_m <= kMaxSpacingM)) {
-    throw Error("the spacing of a pair must be 0 to 2 metres");
+    throw_error("the spacing of a pair must be 0 to 2 metres");
   }
 }
 

@@ -14,7 +14,7 @@
 namespace bearing {
 
 struct StereoPair {
-  // Wider pairs have delays that the filterbank's frames cannot hold.
+  // Wider pairs have delays that the filterbank's windows cannot hold.
   static constexpr float kMaxSpacingM = 2;
 
   float omni;       // the pattern is omni + (1 - omni) cos(angle)

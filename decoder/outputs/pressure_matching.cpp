@@ -70,7 +70,7 @@ class Zone {
       : layout_(layout), panner_(panner) {
     for (const Loudspeaker& speaker : layout.loudspeakers) {
       if (!(radius_m > 0 && radius_m < speaker.distance_m)) {
-        throw Error("the zone of pressure matching must lie inside the loudspeakers");
+        throw_error("the zone of pressure matching must lie inside the loudspeakers");
       }
     }
     for (int i = 0; i < kControlPoints; ++i) {  // a sunflower's spiral
@@ -137,13 +137,13 @@ class MeasuredRoom {
       : model_(room.array, azimuths()), capsules_(room.array.channels()) {
     const int speakers = static_cast<int>(layout.loudspeakers.size());
     if (std::ssize(room.samples) != speakers) {
-      throw Error("there are room responses for " + std::to_string(room.samples.size()) +
+      throw_error("there are room responses for " + std::to_string(room.samples.size()) +
                   " loudspeakers, but the layout has " + std::to_string(speakers));
     }
     std::vector<int> delays;
     float arrival = 0;
     for (int i = 0; i < speakers; ++i) {
-      if (std::ssize(room.samples[i]) < capsules_) throw Error("a room response is empty");
+      if (std::ssize(room.samples[i]) < capsules_) throw_error("a room response is empty");
       delays.push_back(panner.delay_samples(layout.loudspeakers[i].channel));
       arrival += arrival_frame(room.samples[i], capsules_) + static_cast<float>(delays[i]);
     }
@@ -156,7 +156,7 @@ class MeasuredRoom {
     for (const Loudspeaker& speaker : layout.loudspeakers) {
       wanted += std::pow(layout.farthest_m() / speaker.distance_m, 2.0f);
     }
-    if (!(power > 0)) throw Error("the room responses are silent");
+    if (!(power > 0)) throw_error("the room responses are silent");
     gain_ = std::sqrt(wanted * static_cast<float>(kSteps * capsules_) / power);
   }
 

@@ -48,19 +48,19 @@ void Sofa::validate() const {
   const std::int64_t count = std::int64_t{measurements} * receivers;
   if (measurements <= 0 || receivers <= 0 || taps <= 0 || std::ssize(responses) % taps != 0 ||
       std::ssize(responses) / taps != count) {
-    throw Error("the SOFA file is damaged: Data.IR does not hold the responses that it should");
+    throw_error("the SOFA file is damaged: Data.IR does not hold the responses that it should");
   }
   if (std::ssize(positions) != 3 * std::int64_t{measurements}) {
-    throw Error("the SOFA file does not give a SourcePosition for each measurement");
+    throw_error("the SOFA file does not give a SourcePosition for each measurement");
   }
   if (!delays.empty() && std::ssize(delays) != receivers && std::ssize(delays) != count) {
-    throw Error("the SOFA file is damaged: Data.Delay does not fit Data.IR");
+    throw_error("the SOFA file is damaged: Data.Delay does not fit Data.IR");
   }
   if (!(rate_hz >= 8000 && rate_hz <= 768000)) {
-    throw Error("the sampling rate of the SOFA file is not between 8 and 768 kHz");
+    throw_error("the sampling rate of the SOFA file is not between 8 and 768 kHz");
   }
   if (!all_finite(responses) || !all_finite(positions) || !all_finite(delays)) {
-    throw Error("the SOFA file is damaged: it holds values that are not finite");
+    throw_error("the SOFA file is damaged: it holds values that are not finite");
   }
 }
 
@@ -76,9 +76,9 @@ float Sofa::delay_samples(int measurement, int receiver) const noexcept {
 }
 
 std::optional<Sofa> parse_sofa(std::span<const char> bytes) {
-  if (bytes.empty()) throw Error("not a SOFA file: it is empty");
+  if (bytes.empty()) throw_error("not a SOFA file: it is empty");
   if (!std::string_view(bytes.data(), bytes.size()).starts_with("\x89HDF\r\n\x1a\n")) {
-    throw Error("not a SOFA file");
+    throw_error("not a SOFA file");
   }
   int error = 0;
   const Hrtf file(mysofa_load_data(bytes.data(), bytes.size(), &error), mysofa_free);

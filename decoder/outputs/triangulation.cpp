@@ -72,13 +72,13 @@ std::vector<HullFace> close_hull(std::vector<Vec3>& points) {
     if (gaps.empty()) return faces;
     points.insert(points.end(), gaps.begin(), gaps.end());
   }
-  throw Error("the directions do not form a surface around the listener");
+  throw_error("the directions do not form a surface around the listener");
 }
 
 }  // namespace
 
 Triangulation::Triangulation(std::span<const Vec3> directions) {
-  if (directions.size() < 2) throw Error("at least two directions are needed");
+  if (directions.size() < 2) throw_error("at least two directions are needed");
   std::vector<Vec3> points(directions.begin(), directions.end());
   for (const HullFace& face : close_hull(points)) {
     const std::vector<int>& corners = face.corners;

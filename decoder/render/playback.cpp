@@ -15,7 +15,7 @@ Playback::Playback(const StreamConfig& config, const std::shared_ptr<const Outpu
   }
 }
 
-Playback::Playback(Framing framing, std::unique_ptr<FrameRenderer> renderer)
+Playback::Playback(Framing framing, std::unique_ptr<HopRenderer> renderer)
     : hop_(framing.hop),
       renderer_(std::move(renderer)),
       rendered_(framing.bins(), renderer_->channels()),

@@ -9,18 +9,18 @@
 
 namespace bearing {
 
-// From frames of a scene to samples: the renderer, the filterbank, and the output's delays.
+// From hops of a scene to samples: the renderer, the filterbank, and the output's delays.
 class Playback {
  public:
   Playback(const StreamConfig& config, const std::shared_ptr<const Output>& output);
-  Playback(Framing framing, std::unique_ptr<FrameRenderer> renderer);
+  Playback(Framing framing, std::unique_ptr<HopRenderer> renderer);
 
   [[nodiscard]] int channels() const noexcept { return rendered_.channels(); }
 
   // Costs little if nothing has changed.
   void set_listener(const Pose& pose, const Edit& edit) noexcept;
 
-  // Takes a frame, and gives the interleaved hop that it begins with.
+  // Gives one hop, interleaved: that with which the window begins.
   void process(const SceneFrame& frame, std::span<float> samples) noexcept;
 
   // Forgets the sound, but keeps the pose and the edit.
@@ -34,7 +34,7 @@ class Playback {
   };
 
   int hop_;
-  std::unique_ptr<FrameRenderer> renderer_;
+  std::unique_ptr<HopRenderer> renderer_;
   Pose pose_;
   Edit edit_;
   Spectrum rendered_;

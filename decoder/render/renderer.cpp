@@ -83,7 +83,7 @@ void Renderer::render(const SceneFrame& frame, Spectrum& out) noexcept {
   scale(out.all(), edit_.gain);
 }
 
-// Most directions last for several frames, so a response is fetched only when it changes.
+// Most directions last for several hops, so a response is fetched only when it changes.
 void Renderer::aim_sources(int band, const BandSources& sources) noexcept {
   for (int source = 0; source < sources.count; ++source) {
     Aim wanted{arrival(sources.directions[source], pose_, edit_), sources.partly_in_bed[source]};

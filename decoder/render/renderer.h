@@ -12,11 +12,11 @@
 
 namespace bearing {
 
-// Turns frames of a scene into frames of an output. A new pose needs no fade of its own: the
+// Turns hops of a scene into spectra of an output. A new pose needs no fade of its own: the
 // overlap of the filterbank's windows is one.
-class FrameRenderer {
+class HopRenderer {
  public:
-  virtual ~FrameRenderer() = default;
+  virtual ~HopRenderer() = default;
 
   [[nodiscard]] virtual int channels() const noexcept = 0;
 
@@ -26,12 +26,12 @@ class FrameRenderer {
   // `out` has channels() columns.
   virtual void render(const SceneFrame& frame, Spectrum& out) noexcept = 0;
 
-  // Forgets earlier frames.
+  // Forgets earlier hops.
   virtual void reset() noexcept {}
 };
 
 // Plays each plane wave by the output's response to it, and the bed by the output's bed mixer.
-class Renderer final : public FrameRenderer {
+class Renderer final : public HopRenderer {
  public:
   Renderer(const StreamConfig& config, std::shared_ptr<const Output> output);
 

@@ -26,7 +26,7 @@ class Lcg {
 
 Decorrelator::Decorrelator(const StreamConfig& config)
     : framing_(config.framing), harmonics_(config.scene.harmonics()) {
-  for (auto& frame : history_) frame.resize(framing_.bins());
+  for (auto& hop : history_) hop.resize(framing_.bins());
 
   // Three delays in two quadratures are six incoherent signals. Each run of six harmonics gets
   // them all, shuffled and with random signs.
@@ -60,7 +60,7 @@ std::array<float, Decorrelator::kDelays> Decorrelator::delay_gains(int band,
   std::array<float, kDelays> gains{};
   const float now = power_[now_][band];
   for (int delay = 1; delay <= kDelays; ++delay) {
-    const float then = power_[frame_before(delay)][band];
+    const float then = power_[hop_before(delay)][band];
     gains[delay - 1] = gain * (now < kMaxLift * kMaxLift * then ? std::sqrt(now / then) : kMaxLift);
   }
   return gains;
@@ -72,7 +72,7 @@ void Decorrelator::spread(int band, float gain, Spectrum& copies) const noexcept
   for (int bin = bins.first; bin < bins.last; ++bin) {
     std::array<Complex, 4 * kDelays> choices;
     for (int delay = 1; delay <= kDelays; ++delay) {
-      const Complex value = gains[delay - 1] * history_[frame_before(delay)][bin];
+      const Complex value = gains[delay - 1] * history_[hop_before(delay)][bin];
       const Complex turned = {-value.imag(), value.real()};
       std::ranges::copy(std::array{value, turned, -value, -turned}, &choices[4 * (delay - 1)]);
     }
@@ -88,7 +88,7 @@ void Decorrelator::spread(int band, float gain, Spectrum& copies) const noexcept
 }
 
 void Decorrelator::reset() noexcept {
-  for (auto& frame : history_) std::ranges::fill(frame, Complex{});
+  for (auto& hop : history_) std::ranges::fill(hop, Complex{});
   power_ = {};
 }
 
@@ -119,8 +119,7 @@ void MixedCopies::add(const Decorrelator& decorrelator, int band, float gain,
   const std::array gains = decorrelator.delay_gains(band, gain);
   const Rows signals = signals_.rows(bins);
   for (int delay = 0; delay < Decorrelator::kDelays; ++delay) {
-    const Complex* history =
-        &decorrelator.history_[decorrelator.frame_before(delay + 1)][bins.first];
+    const Complex* history = &decorrelator.history_[decorrelator.hop_before(delay + 1)][bins.first];
     for (int i = 0; i < bins.size(); ++i) {
       const Complex value = gains[delay] * history[i];
       signals[2 * i][2 * delay] = value.real();

@@ -9,14 +9,14 @@
 
 namespace bearing {
 
-// Makes an incoherent copy of the residual for each harmonic. A copy is the residual a few frames
+// Makes an incoherent copy of the residual for each harmonic. A copy is the residual a few hops
 // ago, turned by quarters in phase, with a delay and turn that change every few bins. Each copy is
 // held to the residual's present level, so a transient leaves no echo (spec 6.6).
 class Decorrelator {
  public:
   explicit Decorrelator(const StreamConfig& config);
 
-  // Moves on to the next frame. Every band must then be pushed.
+  // Moves on to the next hop. Every band must then be pushed.
   void advance() noexcept { now_ = (now_ + 1) % kHistory; }
 
   // Stores one band of a transport channel as the residual. A negative channel stores silence.
@@ -33,7 +33,7 @@ class Decorrelator {
   static constexpr int kDelays = 3;
   static constexpr int kHistory = kDelays + 1;
 
-  [[nodiscard]] int frame_before(int delay) const noexcept {
+  [[nodiscard]] int hop_before(int delay) const noexcept {
     return (now_ + kHistory - delay) % kHistory;
   }
 

@@ -3,7 +3,6 @@
 #include <opus.h>
 
 #include <algorithm>
-#include <new>
 
 #include "codec/base/denormals.h"
 #include "codec/format/grid.h"
@@ -39,7 +38,7 @@ SceneDecoder::SceneDecoder(const StreamConfig& config)
       upmixer_(config) {
   const auto add_stream = [this](int first_channel, int channels) {
     OpusDecoder* opus = opus_decoder_create(kSampleRate, channels, nullptr);
-    if (opus == nullptr) throw std::bad_alloc();
+    if (opus == nullptr) throw_out_of_memory();
     streams_.push_back({{opus, {}}, first_channel, channels});
   };
   if (config.scene.head_locked) add_stream(config.slots, 2);

@@ -11,20 +11,20 @@ struct OpusDecoder;
 
 namespace bearing {
 
-// Turns each packet into four frames of a scene (spec 6.2 and 7.2). Only the constructor allocates.
+// Turns each packet into four hops of a scene (spec 6.2 and 7.2). Only the constructor allocates.
 class SceneDecoder {
  public:
   explicit SceneDecoder(const StreamConfig& config);
 
-  // Whatever the result, four frames are ready. Where the audio cannot be read it is concealed,
+  // Whatever the result, four hops are ready. Where the audio cannot be read it is concealed,
   // and where the metadata cannot, the last parameters are held.
   Status decode(Bytes packet) noexcept;
 
   // Stands in for a lost packet.
   void conceal() noexcept;
 
-  [[nodiscard]] int frames_ready() const noexcept { return upmixer_.frames_ready(); }
-  const SceneFrame& next_frame() noexcept { return upmixer_.next_frame(); }
+  [[nodiscard]] int hops_ready() const noexcept { return upmixer_.hops_ready(); }
+  const SceneFrame& next_hop() noexcept { return upmixer_.next_hop(); }
 
   // Those in force for the last packet.
   [[nodiscard]] const BlockParameters& parameters() const noexcept { return parameters_; }

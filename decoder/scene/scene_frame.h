@@ -15,7 +15,7 @@ struct BandSources {
   std::array<bool, kMaxSlots> partly_in_bed{};  // the rest of the same wave is there
 };
 
-// One frame of a decoded scene, before any output is chosen. The sound field is the sum of the
+// One hop of a decoded scene, before any output is chosen. The sound field is the sum of the
 // plane waves and the bed. Bins above the last band are zero in both.
 struct SceneFrame {
   explicit SceneFrame(const StreamConfig& config);

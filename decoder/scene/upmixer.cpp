@@ -10,8 +10,8 @@ namespace bearing {
 namespace {
 
 // The encoder's synthesis and Opus delay the transport by a hop and a bit. Rounded up to two hops,
-// that puts our frames on the encoder's, and the start of a block two frames into its packet.
-constexpr int kFramesLate = 2;
+// that puts our hops on the encoder's, and the start of a block two hops into its packet.
+constexpr int kHopsLate = 2;
 
 }  // namespace
 
@@ -27,19 +27,19 @@ Upmixer::Upmixer(const StreamConfig& config)
 }
 
 void Upmixer::push(const BlockParameters& parameters, std::span<const float> transport) noexcept {
-  while (frames_ready() > 0) next_frame();
+  while (hops_ready() > 0) next_hop();
   const auto kept =
       std::copy(samples_.begin() + std::ssize(transport), samples_.end(), samples_.begin());
   std::copy(transport.begin(), transport.end(), kept);
   pending_ = parameters;
-  next_frame_ = 0;
+  next_hop_ = 0;
 }
 
-const SceneFrame& Upmixer::next_frame() noexcept {
-  assert(frames_ready() > 0);
-  if (next_frame_ == kFramesLate) start_block(pending_);
+const SceneFrame& Upmixer::next_hop() noexcept {
+  assert(hops_ready() > 0);
+  if (next_hop_ == kHopsLate) start_block(pending_);
   const auto hop = static_cast<std::size_t>(config_.framing.hop) * config_.channels();
-  stft_.process(std::span(samples_).subspan(next_frame_++ * hop, hop), frame_.transport);
+  stft_.process(std::span(samples_).subspan(next_hop_++ * hop, hop), frame_.transport);
   decorrelator_.advance();
   for (int band = 0; band < kBands; ++band) upmix(band);
   return frame_;
@@ -74,7 +74,7 @@ void Upmixer::upmix(int band) noexcept {
 
 void Upmixer::reset() noexcept {
   std::ranges::fill(samples_, 0.0f);
-  next_frame_ = kFramesPerBlock;
+  next_hop_ = kHopsPerBlock;
   stft_.reset();
   decorrelator_.reset();
   start_block({});

@@ -15,14 +15,14 @@ class Upmixer {
  public:
   explicit Upmixer(const StreamConfig& config);
 
-  // Takes one block, interleaved, as Opus delivers it: kOpusDelay samples late. Frames of the
+  // Takes one block, interleaved, as Opus delivers it: kOpusDelay samples late. Hops of the
   // last block that were not fetched are dropped.
   void push(const BlockParameters& parameters, std::span<const float> transport) noexcept;
 
-  [[nodiscard]] int frames_ready() const noexcept { return kFramesPerBlock - next_frame_; }
+  [[nodiscard]] int hops_ready() const noexcept { return kHopsPerBlock - next_hop_; }
 
   // Valid until the next call.
-  const SceneFrame& next_frame() noexcept;
+  const SceneFrame& next_hop() noexcept;
 
   void reset() noexcept;
 
@@ -32,7 +32,7 @@ class Upmixer {
 
   StreamConfig config_;
   std::vector<float> samples_;  // the end of the last block, then this one
-  int next_frame_ = kFramesPerBlock;
+  int next_hop_ = kHopsPerBlock;
   BlockParameters pending_;
   StftAnalysis stft_;
   std::vector<BandMatrices> matrices_;

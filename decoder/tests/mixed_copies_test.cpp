@@ -26,7 +26,7 @@ TEST(MixedCopies, EqualTheCopiesTimesTheMix) {
     }
     Spectrum residual(framing.bins(), 1);
     Spectrum copies(framing.bins(), harmonics), expected = copies, actual = copies;
-    for (int frame = 0; frame < 5; ++frame) {
+    for (int hop = 0; hop < 5; ++hop) {
       randomise(residual.all());
       decorrelator.advance();
       for (int band = 0; band < kBands; ++band) {

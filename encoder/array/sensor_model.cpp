@@ -151,12 +151,12 @@ WhitenedBlock::WhitenedBlock(const SensorModel& model) {
   for (const Cell& cell : model.cells()) cells_.emplace_back(cell.snapshots(), cell.modes());
 }
 
-void WhitenedBlock::load(const SensorModel& model, std::span<const Spectrum> frames) noexcept {
+void WhitenedBlock::load(const SensorModel& model, std::span<const Spectrum> spectra) noexcept {
   for (std::size_t index = 0; index < cells_.size(); ++index) {
     const Cell& cell = model.cells()[index];
-    for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-      multiply({frames[frame].rows(cell.bins)}, cell.whitener.all(),
-               cells_[index].all().slice(frame * cell.bins.size(), cell.bins.size()));
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      multiply({spectra[hop].rows(cell.bins)}, cell.whitener.all(),
+               cells_[index].all().slice(hop * cell.bins.size(), cell.bins.size()));
     }
   }
 }

@@ -42,7 +42,7 @@ struct Cell {
   float linear_error = 0;      // the share of the harmonics that least squares cannot recover
 
   [[nodiscard]] int modes() const noexcept { return whitener.columns(); }
-  [[nodiscard]] int snapshots() const noexcept { return kFramesPerBlock * bins.size(); }
+  [[nodiscard]] int snapshots() const noexcept { return kHopsPerBlock * bins.size(); }
 
   // Writes one row.
   void steering_vector(int direction, ComplexRows out) const noexcept;
@@ -78,13 +78,13 @@ class SensorModel {
   std::vector<int> first_cell_;
 };
 
-// One block in the whitened domain. For each cell, the rows are its bins, frame after frame, and
+// One block in the whitened domain. For each cell, the rows are its bins, hop after hop, and
 // the columns its modes.
 class WhitenedBlock {
  public:
   explicit WhitenedBlock(const SensorModel& model);
 
-  void load(const SensorModel& model, std::span<const Spectrum> frames) noexcept;
+  void load(const SensorModel& model, std::span<const Spectrum> spectra) noexcept;
 
   ConstComplexRows operator[](int cell) const noexcept { return cells_[cell].all(); }
 

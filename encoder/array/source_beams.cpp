@@ -24,9 +24,8 @@ SourceBeams::SourceBeams(const SensorModel& model, BeamRule rule)
 void SourceBeams::encode(const SensorModel& model, const Cell& cell, const Picks& picks,
                          ConstComplexRows snapshots, std::span<Spectrum> scene) noexcept {
   const int bins = cell.bins.size();
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-    multiply(snapshots.slice(frame * bins, bins), cell.encoder.all(),
-             {scene[frame].rows(cell.bins)});
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    multiply(snapshots.slice(hop * bins, bins), cell.encoder.all(), {scene[hop].rows(cell.bins)});
   }
   if (picks.count == 0) return;
 
@@ -39,8 +38,8 @@ void SourceBeams::encode(const SensorModel& model, const Cell& cell, const Picks
     const std::span<const float> harmonics = model.harmonics_of(picks.directions[pick]);
     for (int acn = 0; acn < model.harmonics(); ++acn) correction.add(pick, acn, harmonics[acn]);
   }
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-    multiply_add(signals.slice(frame * bins, bins), correction, {scene[frame].rows(cell.bins)});
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    multiply_add(signals.slice(hop * bins, bins), correction, {scene[hop].rows(cell.bins)});
   }
 }
 

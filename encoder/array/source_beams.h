@@ -19,7 +19,7 @@ class SourceBeams {
  public:
   SourceBeams(const SensorModel& model, BeamRule rule);
 
-  // Writes the cell's bins of each frame of the scene.
+  // Writes the cell's bins of each hop of the scene.
   void encode(const SensorModel& model, const Cell& cell, const Picks& picks,
               ConstComplexRows snapshots, std::span<Spectrum> scene) noexcept;
 

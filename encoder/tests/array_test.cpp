@@ -27,17 +27,17 @@ Audio scene_of(InputModel& model, const Audio& input) {
   const std::size_t channels = input.channels, harmonics = model.shape().harmonics();
   StftAnalysis analysis(framing.hop, input.channels);
   StftSynthesis synthesis(framing.hop, model.shape().harmonics());
-  std::vector frames(kFramesPerBlock, Spectrum(framing.bins(), input.channels));
-  std::vector scene(kFramesPerBlock, Spectrum(framing.bins(), model.shape().harmonics()));
+  std::vector spectra(kHopsPerBlock, Spectrum(framing.bins(), input.channels));
+  std::vector scene(kHopsPerBlock, Spectrum(framing.bins(), model.shape().harmonics()));
   Audio out = Audio::silence(model.shape().harmonics(), input.frames());
   for (int start = 0; start + framing.block() <= input.frames(); start += framing.block()) {
-    for (int frame = 0, at = start; frame < kFramesPerBlock; ++frame, at += framing.hop) {
+    for (int hop = 0, at = start; hop < kHopsPerBlock; ++hop, at += framing.hop) {
       analysis.process(std::span(input.samples).subspan(at * channels, framing.hop * channels),
-                       frames[frame]);
+                       spectra[hop]);
     }
-    model.to_scene(frames, scene);
-    for (int frame = 0, at = start; frame < kFramesPerBlock; ++frame, at += framing.hop) {
-      synthesis.process(scene[frame],
+    model.to_scene(spectra, scene);
+    for (int hop = 0, at = start; hop < kHopsPerBlock; ++hop, at += framing.hop) {
+      synthesis.process(scene[hop],
                         std::span(out.samples).subspan(at * harmonics, framing.hop * harmonics));
     }
   }

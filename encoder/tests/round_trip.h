@@ -60,8 +60,7 @@ inline Trip round_trip(const Audio& input, const EncoderSettings& settings, Scen
     trip.metadata_kbps += kbps_per_byte * static_cast<double>(metadata.size());
     EXPECT_EQ(decoder.decode(packet), Status::ok);
     trip.blocks.push_back(decoder.parameters());
-    while (decoder.hops_ready() > 0) {
-      decoder.render_hop(hop);
+    while (decoder.read(hop) > 0) {
       decoded.samples.insert(decoded.samples.end(), hop.begin(), hop.end());
     }
   }

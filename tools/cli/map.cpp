@@ -23,8 +23,8 @@ void add_link(PacketReader& reader, EnergyMap& map, Progress& progress) {
     } else {
       static_cast<void>(decoder.decode(packet->bytes));  // the reader has warned of any fault
     }
-    for (int start = 0; decoder.frames_ready() > 0; start += framing.hop) {
-      const SceneFrame& frame = decoder.next_frame();
+    for (int start = 0; decoder.hops_ready() > 0; start += framing.hop) {
+      const SceneFrame& frame = decoder.next_hop();
       if (start >= packet->skip && start < packet->skip + packet->frames) map.add(frame, framing);
     }
     progress.update(static_cast<double>(packet->position) / kSampleRate, total_s);

@@ -11,7 +11,7 @@
 
 #include "codec/base/error.h"
 #include "codec/format/config.h"
-#include "decoder/ogg/link_finder.h"
+#include "codec/format/probe.h"
 
 namespace bearing::api {
 

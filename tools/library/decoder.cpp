@@ -1,6 +1,6 @@
 // The packet level of the C API.
-#include "decoder/ogg/link_finder.h"
-#include "decoder/packet_player.h"
+#include "decoder/decoder.h"
+
 #include "tools/library/listening.h"
 
 using namespace bearing;
@@ -11,7 +11,7 @@ struct bearing_decoder {
       : player(config, output, controls) {}
 
   Controls controls;
-  PacketPlayer player;
+  Decoder player;
 };
 
 namespace {
@@ -63,7 +63,7 @@ int bearing_decoder_must_change(const bearing_decoder* decoder, const uint8_t* p
 
 bearing_result bearing_decoder_send(bearing_decoder* decoder, const uint8_t* packet, size_t size) {
   return guarded([&] {
-    PacketPlayer& player = given(decoder).player;
+    Decoder& player = given(decoder).player;
     if (player.frames_ready() > 0) return BEARING_AGAIN;
     if (packet == nullptr) {
       player.conceal();

@@ -1,6 +1,8 @@
 // Encoding in the C API.
 #include "encoder/encoder.h"
 
+#include <utility>
+
 #include "codec/format/ogg_writer.h"
 #include "encoder/array/input_models.h"
 #include "tools/library/boundary.h"

@@ -10,7 +10,7 @@
 namespace bearing {
 namespace {
 
-// Of the covariances, from one frame to the next: a time constant of three frames.
+// Of the covariances, from one hop to the next: a time constant of three hops.
 constexpr float kMemory = 0.7f;
 
 // Bins share a mixing matrix over this share of their frequency, a little under an ERB.

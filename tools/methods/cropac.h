@@ -15,7 +15,7 @@ namespace bearing {
 
 // Splits each bin of the first order of a bed into a plane wave and the rest. Those two only say
 // what covariance the ears should have: what is heard is the linear decoder, mixed to have it.
-class CropacRenderer final : public FrameRenderer {
+class CropacRenderer final : public HopRenderer {
  public:
   // With `diffuse_coherence`, the rest is given the head's own coherence in a diffuse field.
   CropacRenderer(const StreamConfig& config, std::shared_ptr<const BinauralOutput> output,

@@ -35,14 +35,6 @@ Playback make_playback(const StreamConfig& config, const MethodSettings& setting
                               settings.diffuse_coherence)};
 }
 
-// Moves as much as fits, and returns how much that was.
-std::size_t move_front(std::span<const float>& from, std::span<float> to) noexcept {
-  const std::size_t count = std::min(from.size(), to.size());
-  std::copy_n(from.begin(), count, to.begin());
-  from = from.subspan(count);
-  return count;
-}
-
 bool is_binaural(const Output& output) noexcept {
   return dynamic_cast<const BinauralOutput*>(&output) != nullptr;
 }
@@ -63,58 +55,41 @@ Method live_method(const Sensors& sensors, const Output& output) noexcept {
   return first_order && is_binaural(output) ? Method::cropac : Method::linear;
 }
 
-DirectRenderer::DirectRenderer(const Sensors& sensors, Reader reader,
+DirectRenderer::DirectRenderer(const Sensors& sensors, SampleSource input,
                                const MethodSettings& settings,
                                const std::shared_ptr<const Output>& output, Controls& controls)
-    : reader_(std::move(reader)),
-      input_channels_(channel_count(sensors)),
+    : input_(std::move(input), channel_count(sensors), settings.framing),
       controls_(&controls),
       source_(make_source(sensors, settings)),
       playback_(make_playback(source_->config(), settings, output)),
-      block_(static_cast<std::size_t>(settings.framing.block()) * input_channels_),
       hop_(static_cast<std::size_t>(settings.framing.hop) * channels()),
       early_hops_(source_->delay_samples() / settings.framing.hop) {}
 
-void DirectRenderer::read_block() {
-  std::span<float> room = block_;
-  while (!room.empty() && !input_ended_) {
-    if (unread_input_.empty()) {
-      unread_input_ = reader_();
-      input_frames_ += std::ssize(unread_input_) / input_channels_;
-      input_ended_ = unread_input_.empty();
-    }
-    room = room.subspan(move_front(unread_input_, room));
-  }
-  std::ranges::fill(room, 0.0f);
-  source_->push(block_);
-  frames_ready_ = kFramesPerBlock;
-}
-
 void DirectRenderer::render_hop() {
-  if (frames_ready_ == 0) read_block();
-  --frames_ready_;
+  if (hops_ready_ == 0) {
+    source_->push(input_.next());
+    hops_ready_ = kHopsPerBlock;
+  }
+  --hops_ready_;
   playback_.set_listener(controls_->pose(), controls_->edit());
-  playback_.process(source_->next_frame(), hop_);
+  playback_.process(source_->next_hop(), hop_);
 }
 
 std::size_t DirectRenderer::read(std::span<float> interleaved) {
   const FlushDenormals guard;
   for (; early_hops_ > 0; --early_hops_) render_hop();
 
-  const std::int64_t start = position_;
-  std::span<float> room = interleaved.first(interleaved.size() / channels() * channels());
-  while (!room.empty()) {
-    if (unread_hop_.empty()) {
-      render_hop();
-      const std::int64_t left = (input_frames_ - position_) * channels();
-      if (left == 0) break;
-      unread_hop_ = std::span(hop_).first(std::min<std::int64_t>(std::ssize(hop_), left));
-    }
-    const std::size_t moved = move_front(unread_hop_, room);
-    room = room.subspan(moved);
-    position_ += static_cast<std::int64_t>(moved) / channels();
-  }
-  return position_ - start;
+  const auto next = [this](std::span<float>) {
+    render_hop();
+    const std::int64_t frames =
+        std::min<std::int64_t>(std::ssize(hop_) / channels(), input_.frames() - rendered_frames_);
+    rendered_frames_ += frames;
+    return std::span(hop_).first(frames * channels());
+  };
+  const std::span<float> room = interleaved.first(interleaved.size() / channels() * channels());
+  const std::size_t frames = rendered_.read(room, next) / channels();
+  position_ += static_cast<std::int64_t>(frames);
+  return frames;
 }
 
 std::vector<float> render_recording(const Sensors& sensors, std::span<const float> samples,

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -9,6 +8,7 @@
 #include "decoder/render/controls.h"
 #include "decoder/render/playback.h"
 #include "encoder/array/input_models.h"
+#include "tools/methods/block_reader.h"
 #include "tools/methods/scene_source.h"
 
 namespace bearing {
@@ -33,11 +33,8 @@ Method live_method(const Sensors& sensors, const Output& output) noexcept;
 // From a recording to an output at 48 kHz, with the recording's length and timing.
 class DirectRenderer {
  public:
-  // Gives the next interleaved frames, valid until it is called again. None is the end.
-  using Reader = std::function<std::span<const float>()>;
-
   // The controls must outlive this. Throws Error, as check_method() does.
-  DirectRenderer(const Sensors& sensors, Reader reader, const MethodSettings& settings,
+  DirectRenderer(const Sensors& sensors, SampleSource input, const MethodSettings& settings,
                  const std::shared_ptr<const Output>& output, Controls& controls);
 
   [[nodiscard]] int channels() const noexcept { return playback_.channels(); }
@@ -50,18 +47,16 @@ class DirectRenderer {
 
  private:
   void render_hop();
-  void read_block();
 
-  Reader reader_;
-  int input_channels_;
+  BlockReader input_;
   Controls* controls_;
   std::unique_ptr<SceneSource> source_;
   Playback playback_;
-  std::vector<float> block_, hop_;
-  std::span<const float> unread_input_, unread_hop_;
-  int frames_ready_ = 0;
-  bool input_ended_ = false;
-  std::int64_t input_frames_ = 0, position_ = 0;
+  std::vector<float> hop_;
+  HopBuffer rendered_;
+  int hops_ready_ = 0;
+  std::int64_t position_ = 0;
+  std::int64_t rendered_frames_ = 0;
   int early_hops_;  // still to come before the recording's first sample
 };
 

@@ -146,9 +146,9 @@ void FullAnalysis::split(int index, int direction, float directness,
   const int bins = cell.bins.size();
   const ComplexRows source = source_.all().slice(0, cell.snapshots());
   const ComplexRows omni = rest_.corner(cell.snapshots(), 1);
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-    multiply({input[frame].rows(cell.bins)}, filters_[index].omni.all(),
-             omni.slice(frame * bins, bins));
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    multiply({input[hop].rows(cell.bins)}, filters_[index].omni.all(),
+             omni.slice(hop * bins, bins));
   }
   clear(source);
   add_scaled(omni, directness * filters_[index].evening.all()(direction, 0), source);
@@ -164,12 +164,12 @@ void FullAnalysis::split(int index, int direction, float directness,
 void FullAnalysis::write(int index, std::span<Spectrum> scene, std::span<Spectrum> waves) noexcept {
   const Cell& cell = model_.cells()[index];
   const int bins = cell.bins.size();
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-    const ComplexRows out{scene[frame].rows(cell.bins)};
-    const ComplexRows rest = rest_.corner(cell.snapshots(), cell.modes()).slice(frame * bins, bins);
-    multiply(source_.all().slice(frame * bins, bins), panning_.all(), out);
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    const ComplexRows out{scene[hop].rows(cell.bins)};
+    const ComplexRows rest = rest_.corner(cell.snapshots(), cell.modes()).slice(hop * bins, bins);
+    multiply(source_.all().slice(hop * bins, bins), panning_.all(), out);
     multiply_add(rest, cell.encoder.all(), out.left(model_.harmonics()));
-    multiply(rest, filters_[index].decomposition.all(), {waves[frame].rows(cell.bins)});
+    multiply(rest, filters_[index].decomposition.all(), {waves[hop].rows(cell.bins)});
   }
 }
 

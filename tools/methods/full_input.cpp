@@ -8,7 +8,7 @@ FullInput::FullInput(const Sensors& sensors, Framing framing)
       framing_(framing),
       analysis_(sensors, framing),
       diffuser_(analysis_.wave_directions(), analysis_.bands(), framing, scene_shape(sensors)),
-      waves_(kFramesPerBlock,
+      waves_(kHopsPerBlock,
              Spectrum(framing.bins(), static_cast<int>(analysis_.wave_directions().size()))) {}
 
 void FullInput::to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept {

@@ -17,23 +17,23 @@ class WholeScene final : public SceneSource {
       : input_(std::move(input)),
         config_{.scene = input_->shape(), .framing = input_->framing()},
         analysis_(config_.framing.hop, input_->channels()),
-        recorded_(kFramesPerBlock, Spectrum(config_.framing.bins(), input_->channels())),
-        scene_(kFramesPerBlock, Spectrum(config_.framing.bins(), config_.scene.harmonics())),
+        recorded_(kHopsPerBlock, Spectrum(config_.framing.bins(), input_->channels())),
+        scene_(kHopsPerBlock, Spectrum(config_.framing.bins(), config_.scene.harmonics())),
         frame_(config_) {}
 
   [[nodiscard]] const StreamConfig& config() const noexcept override { return config_; }
   [[nodiscard]] int delay_samples() const noexcept override { return config_.framing.hop; }
 
   void push(std::span<const float> samples) override {
-    const std::size_t hop = samples.size() / kFramesPerBlock;
-    for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-      analysis_.process(samples.subspan(frame * hop, hop), recorded_[frame]);
+    const std::size_t step = samples.size() / kHopsPerBlock;
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      analysis_.process(samples.subspan(hop * step, step), recorded_[hop]);
     }
     input_->to_scene(recorded_, scene_);
     next_ = 0;
   }
 
-  const SceneFrame& next_frame() noexcept override {
+  const SceneFrame& next_hop() noexcept override {
     std::swap(frame_.bed, scene_[next_]);
     for (int side = 0; config_.scene.head_locked && side < 2; ++side) {
       for (int bin = 0; bin < config_.framing.bins(); ++bin) {
@@ -74,7 +74,7 @@ class TransportedScene final : public SceneSource {
     upmixer_.push(block_.parameters, std::span(delayed_).first(size));
   }
 
-  const SceneFrame& next_frame() noexcept override { return upmixer_.next_frame(); }
+  const SceneFrame& next_hop() noexcept override { return upmixer_.next_hop(); }
 
  private:
   StreamConfig config_;

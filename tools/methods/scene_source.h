@@ -9,7 +9,7 @@
 
 namespace bearing {
 
-// Turns a recording into frames of a scene, with no stream between.
+// Turns a recording into a scene, with no stream between.
 class SceneSource {
  public:
   virtual ~SceneSource() = default;
@@ -19,9 +19,9 @@ class SceneSource {
   // Samples that come out of a Playback before the first of the recording.
   [[nodiscard]] virtual int delay_samples() const noexcept = 0;
 
-  // Takes one block, interleaved, and makes kFramesPerBlock frames ready.
+  // Takes one block, interleaved, and makes kHopsPerBlock hops ready.
   virtual void push(std::span<const float> samples) = 0;
-  virtual const SceneFrame& next_frame() noexcept = 0;
+  virtual const SceneFrame& next_hop() noexcept = 0;
 };
 
 // The model's scene as it is, all in the bed.

@@ -12,53 +12,32 @@ namespace {
 
 constexpr Framing kFraming = Framing::standard();
 
-// Cuts a recording into blocks of frames, with silence after it until the filterbank is empty.
-class BlockReader {
+// The spectra of a recording, block by block, until the filterbank is empty.
+class SpectrumReader {
  public:
-  BlockReader(const SampleSource& source, int channels)
-      : source_(source),
-        channels_(channels),
+  SpectrumReader(const SampleSource& source, int channels)
+      : blocks_(source, channels, kFraming),
         analysis_(kFraming.hop, channels),
-        hop_(kFraming.hop * channels),
-        frames_(kFramesPerBlock, Spectrum(kFraming.bins(), channels)) {}
+        spectra_(kHopsPerBlock, Spectrum(kFraming.bins(), channels)) {}
 
   // Empty at the end.
   std::span<const Spectrum> next() {
-    if (ended_ && analysed_ >= length_ + kFraming.hop) return {};
-    for (Spectrum& frame : frames_) {
-      fill_hop();
-      analysis_.process(hop_, frame);
-      analysed_ += kFraming.hop;
+    if (analysed_ >= length() + kFraming.hop) return {};
+    const std::span block = blocks_.next();
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      analysis_.process(block.subspan(hop * block.size() / kHopsPerBlock), spectra_[hop]);
     }
-    return frames_;
+    analysed_ += kFraming.block();
+    return spectra_;
   }
 
-  // Of the recording so far.
-  [[nodiscard]] std::int64_t length() const { return length_; }
+  [[nodiscard]] std::int64_t length() const { return blocks_.frames(); }
 
  private:
-  void fill_hop() {
-    std::span<float> room = hop_;
-    while (!room.empty() && !ended_) {
-      if (unread_.empty()) unread_ = source_();
-      ended_ = unread_.empty();
-      const std::size_t count = std::min(room.size(), unread_.size());
-      std::ranges::copy(unread_.first(count), room.begin());
-      unread_ = unread_.subspan(count);
-      room = room.subspan(count);
-      length_ += static_cast<std::int64_t>(count) / channels_;
-    }
-    std::ranges::fill(room, 0.0f);
-  }
-
-  const SampleSource& source_;
-  int channels_;
+  BlockReader blocks_;
   StftAnalysis analysis_;
-  std::vector<float> hop_;
-  std::vector<Spectrum> frames_;
-  std::span<const float> unread_;
-  std::int64_t length_ = 0, analysed_ = 0;
-  bool ended_ = false;
+  std::vector<Spectrum> spectra_;
+  std::int64_t analysed_ = 0;
 };
 
 }  // namespace
@@ -69,9 +48,9 @@ std::vector<Vec3> find_bearings(const Sensors& sensors, const SampleSource& sour
   const SensorModel model(sensors, kFraming);
   WhitenedBlock block(model);
   MpdrFinder finder(model, count, 1);
-  BlockReader reader(source, model.channels());
-  for (auto frames = reader.next(); !frames.empty(); frames = reader.next()) {
-    block.load(model, frames);
+  SpectrumReader reader(source, model.channels());
+  for (auto spectra = reader.next(); !spectra.empty(); spectra = reader.next()) {
+    block.load(model, spectra);
     finder.listen(model, block);
   }
   return finder.bearings(model, sensors);
@@ -82,16 +61,16 @@ void separate(const Sensors& sensors, const SampleSource& source, std::span<cons
   const FlushDenormals guard;
   const int count = static_cast<int>(bearings.size());
   const auto separator = make_separator(sensors, bearings, method, kFraming);
-  std::vector<Spectrum> separated(kFramesPerBlock, Spectrum(kFraming.bins(), count));
+  std::vector<Spectrum> separated(kHopsPerBlock, Spectrum(kFraming.bins(), count));
   StftSynthesis synthesis(kFraming.hop, count);
   std::vector<float> hop(kFraming.hop * count);
 
-  BlockReader reader(source, channel_count(sensors));
+  SpectrumReader reader(source, channel_count(sensors));
   std::int64_t position = -kFraming.hop;
-  for (auto frames = reader.next(); !frames.empty(); frames = reader.next()) {
-    separator->process(frames, separated);
-    for (const Spectrum& frame : separated) {
-      synthesis.process(frame, hop);
+  for (auto spectra = reader.next(); !spectra.empty(); spectra = reader.next()) {
+    separator->process(spectra, separated);
+    for (const Spectrum& spectrum : separated) {
+      synthesis.process(spectrum, hop);
       const std::int64_t wanted = std::min<std::int64_t>(reader.length() - position, kFraming.hop);
       if (position >= 0 && wanted > 0) sink(std::span(hop).first(wanted * count));
       position += kFraming.hop;

@@ -6,12 +6,11 @@
 #include <span>
 #include <vector>
 
+#include "tools/methods/block_reader.h"
 #include "tools/methods/separator.h"
 
 namespace bearing {
 
-// Gives the next interleaved frames, valid until the next call, and none at the end.
-using SampleSource = std::function<std::span<const float>()>;
 using SampleSink = std::function<void(std::span<const float>)>;
 
 // By MPDR, the strongest first: as many as asked if there are, or else those that stand out.

@@ -31,10 +31,10 @@ class TikhonovSeparator final : public Separator {
   }
 
   void process(std::span<const Spectrum> input, std::span<Spectrum> sources) noexcept override {
-    for (std::size_t frame = 0; frame < input.size(); ++frame) {
+    for (std::size_t hop = 0; hop < input.size(); ++hop) {
       for (int bin = 0; bin < std::ssize(filters_); ++bin) {
-        multiply({input[frame].rows({bin, bin + 1})}, filters_[bin].all(),
-                 {sources[frame].rows({bin, bin + 1})});
+        multiply({input[hop].rows({bin, bin + 1})}, filters_[bin].all(),
+                 {sources[hop].rows({bin, bin + 1})});
       }
     }
   }

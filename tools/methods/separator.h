@@ -19,7 +19,7 @@ class Separator {
  public:
   virtual ~Separator() = default;
 
-  // Turns the frames of one block into frames with a column per bearing: the pressure of each
+  // Turns the spectra of one block into spectra with a column per bearing: the pressure of each
   // source at the centre.
   virtual void process(std::span<const Spectrum> input, std::span<Spectrum> sources) noexcept = 0;
 };

@@ -59,8 +59,8 @@ SparseSeparator::SparseSeparator(const Sensors& sensors, std::span<const Vec3> b
     dictionaries_.push_back({std::move(whitener), std::move(atoms), std::move(scan)});
   }
   ownership_ = ownership(directions, bearings);
-  snapshots_ = remainder_ = ComplexMatrix(kFramesPerBlock, channels);
-  waves_ = state_ = mirror_ = ComplexMatrix(kFramesPerBlock, waves);
+  snapshots_ = remainder_ = ComplexMatrix(kHopsPerBlock, channels);
+  waves_ = state_ = mirror_ = ComplexMatrix(kHopsPerBlock, waves);
   weighted_ = ComplexMatrix(waves, channels);
   gram_ = ComplexMatrix(channels, channels);
   powers_ = Matrix(1, waves);
@@ -69,16 +69,16 @@ SparseSeparator::SparseSeparator(const Sensors& sensors, std::span<const Vec3> b
 void SparseSeparator::process(std::span<const Spectrum> input,
                               std::span<Spectrum> sources) noexcept {
   float total = 0;
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-    total += energy({input[frame].all()});
-    sources[frame].clear();
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    total += energy({input[hop].all()});
+    sources[hop].clear();
   }
   for (int bin = 0; bin < std::ssize(dictionaries_); ++bin) {
     const Dictionary& dictionary = dictionaries_[bin];
-    const ComplexRows snapshots = snapshots_.corner(kFramesPerBlock, dictionary.atoms.columns());
-    for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-      multiply({input[frame].rows({bin, bin + 1})}, dictionary.whitener.all(),
-               snapshots.slice(frame, 1));
+    const ComplexRows snapshots = snapshots_.corner(kHopsPerBlock, dictionary.atoms.columns());
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      multiply({input[hop].rows({bin, bin + 1})}, dictionary.whitener.all(),
+               snapshots.slice(hop, 1));
     }
     const float heard = energy(snapshots);
     if (!(heard > kSilence * total + 1e-30f)) continue;
@@ -90,9 +90,9 @@ void SparseSeparator::process(std::span<const Spectrum> input,
       solve_cs(dictionary, snapshots);
     }
     scale(waves_.all(), std::sqrt(heard));
-    for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-      multiply(waves_.all().slice(frame, 1).parts, ownership_.all(),
-               sources[frame].rows({bin, bin + 1}));
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      multiply(waves_.all().slice(hop, 1).parts, ownership_.all(),
+               sources[hop].rows({bin, bin + 1}));
     }
   }
 }
@@ -103,7 +103,7 @@ void SparseSeparator::solve_focuss(const Dictionary& dictionary,
   const int modes = snapshots.columns();
   const ComplexRows weighted = weighted_.corner(waves_.columns(), modes);
   const ComplexRows gram = gram_.corner(modes, modes);
-  const ComplexRows filtered = remainder_.corner(kFramesPerBlock, modes);
+  const ComplexRows filtered = remainder_.corner(kHopsPerBlock, modes);
   const std::span<float> weights = powers_[0];
   std::ranges::fill(weights, 1.0f);
   const float noise = kFocussNoise;
@@ -128,7 +128,7 @@ void SparseSeparator::solve_focuss(const Dictionary& dictionary,
 // Douglas-Rachford splitting: shrink each wave, mirror, then project on the waves that explain the
 // snapshots. In a tight frame that projection needs no inverse.
 void SparseSeparator::solve_cs(const Dictionary& dictionary, ConstComplexRows snapshots) noexcept {
-  const ComplexRows remainder = remainder_.corner(kFramesPerBlock, snapshots.columns());
+  const ComplexRows remainder = remainder_.corner(kHopsPerBlock, snapshots.columns());
   const ComplexRows waves = waves_.all(), state = state_.all(), mirror = mirror_.all();
   clear(waves);
   clear(state);

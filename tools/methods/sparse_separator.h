@@ -32,8 +32,8 @@ class SparseSeparator final : public Separator {
   Separation method_;
   std::vector<Dictionary> dictionaries_;  // for each bin
   Matrix ownership_;                      // waves by sources: 1 where the wave is part of it
-  ComplexMatrix snapshots_, remainder_;   // frames by modes
-  ComplexMatrix waves_, state_, mirror_;  // frames by waves
+  ComplexMatrix snapshots_, remainder_;   // hops by modes
+  ComplexMatrix waves_, state_, mirror_;  // hops by waves
   ComplexMatrix weighted_, gram_;
   Matrix powers_;  // one row: of each wave
 };

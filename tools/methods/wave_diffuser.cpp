@@ -19,7 +19,7 @@ WaveDiffuser::WaveDiffuser(std::span<const Vec3> directions, std::span<const Bin
     : count_(static_cast<int>(directions.size())),
       harmonics_(count_, kMaxHarmonics),
       decorrelators_(count_, Decorrelator(config_for(count_, framing))),
-      copies_(kFramesPerBlock, Spectrum(framing.bins(), count_)),
+      copies_(kHopsPerBlock, Spectrum(framing.bins(), count_)),
       spread_(framing.bins(), config_for(count_, framing).scene.harmonics()),
       mixed_(framing.bins(), count_),
       wanted_(count_ * count_),
@@ -34,16 +34,16 @@ WaveDiffuser::WaveDiffuser(std::span<const Vec3> directions, std::span<const Bin
 }
 
 void WaveDiffuser::process(std::span<const Spectrum> waves, std::span<Spectrum> scene) noexcept {
-  for (int frame = 0; frame < kFramesPerBlock; ++frame) decorrelate(waves[frame], copies_[frame]);
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) decorrelate(waves[hop], copies_[hop]);
   for (Band& band : bands_) {
     measure(band, waves);
     for (int wave = 0; wave < count_; ++wave) {
       wanted_[wave * (count_ + 1)] = band.covariance[wave * (count_ + 1)];
     }
     solver_.solve(band.covariance, wanted_);
-    for (int frame = 0; frame < kFramesPerBlock; ++frame) {
-      mix(band.bins, waves[frame], copies_[frame]);
-      multiply_add(mixed_.rows(band.bins), harmonics_.all(), scene[frame].rows(band.bins));
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      mix(band.bins, waves[hop], copies_[hop]);
+      multiply_add(mixed_.rows(band.bins), harmonics_.all(), scene[hop].rows(band.bins));
     }
   }
 }
@@ -63,12 +63,12 @@ void WaveDiffuser::decorrelate(const Spectrum& waves, Spectrum& copies) noexcept
 
 void WaveDiffuser::measure(Band& band, std::span<const Spectrum> waves) const noexcept {
   for (Complex& value : band.covariance) value *= kMemory;
-  for (const Spectrum& frame : waves) {
+  for (const Spectrum& spectrum : waves) {
     for (int bin = band.bins.first; bin < band.bins.last; ++bin) {
       auto value = band.covariance.begin();
       for (int row = 0; row < count_; ++row) {
         for (int column = 0; column < count_; ++column) {
-          *value++ += frame.at(bin, row) * std::conj(frame.at(bin, column));
+          *value++ += spectrum.at(bin, row) * std::conj(spectrum.at(bin, column));
         }
       }
     }

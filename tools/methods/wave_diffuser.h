@@ -18,7 +18,7 @@ class WaveDiffuser {
   WaveDiffuser(std::span<const Vec3> directions, std::span<const BinRange> bands, Framing framing,
                SceneShape known);
 
-  // Takes a block of frames with a column per direction, and adds it to a scene in N3D of the
+  // Takes a block of spectra with a column per direction, and adds it to a scene in N3D of the
   // highest order.
   void process(std::span<const Spectrum> waves, std::span<Spectrum> scene) noexcept;
 
@@ -36,7 +36,7 @@ class WaveDiffuser {
   Matrix harmonics_;  // a row per direction
   std::vector<Band> bands_;
   std::vector<Decorrelator> decorrelators_;  // one per wave
-  std::vector<Spectrum> copies_;             // one per frame
+  std::vector<Spectrum> copies_;             // one per hop
   Spectrum spread_, mixed_;
   std::vector<Complex> wanted_;
   OptimalMixing solver_;

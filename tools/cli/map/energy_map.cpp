@@ -46,7 +46,7 @@ void blur_into_column(std::span<const float> cells, bool wraps, Matrix& out, int
 }  // namespace
 
 void EnergyMap::add(const SceneFrame& frame, Framing framing) {
-  make_room_for_frame();
+  make_room_for_hop();
   samples_ += framing.hop;
   for (int band = 0; band < kBands; ++band) {
     const BinRange bins = framing.band(band);
@@ -62,7 +62,7 @@ void EnergyMap::add(const SceneFrame& frame, Framing framing) {
 }
 
 // When the steps run out, each pair becomes one.
-void EnergyMap::make_room_for_frame() {
+void EnergyMap::make_room_for_hop() {
   if (samples_ < std::ssize(steps_) * samples_per_step_) return;
   if (steps_.size() == kMaxSteps) {
     for (int i = 0; i < kMaxSteps / 2; ++i) {

@@ -40,7 +40,7 @@ class EnergyMap {
     std::array<float, kElevations> by_elevation{};
   };
 
-  void make_room_for_frame();
+  void make_room_for_hop();
   void add_wave(Vec3 direction, float energy) noexcept;
   void add_bed(const Spectrum& bed, Framing framing, BinRange bins) noexcept;
 

@@ -69,8 +69,8 @@ void play_over_noise(const StreamConfig& config, std::span<const BlockParameters
   std::vector<float> hop(config.framing.hop * playback.channels());
   for (const BlockParameters& block : blocks) {
     upmixer.push(block, transport);
-    while (upmixer.frames_ready() > 0) {
-      playback.process(upmixer.next_frame(), hop);
+    while (upmixer.hops_ready() > 0) {
+      playback.process(upmixer.next_hop(), hop);
       require_within(hop, kMaxGain);
     }
   }
@@ -146,11 +146,8 @@ bool run_packet(Bytes bytes) {
   if (packets.size() > kMaxPlayedBlocks) packets.resize(kMaxPlayedBlocks);
   for (const Input& packet : packets) {
     accepted &= decoder.decode(packet) == Status::ok;
-    require(decoder.hops_ready() == kFramesPerBlock, "every packet gives one block");
-    while (decoder.hops_ready() > 0) {
-      decoder.render_hop(hop);
-      require_within(hop, kMaxPeak);
-    }
+    require(decoder.frames_ready() == config->framing.block(), "every packet gives one block");
+    while (decoder.read(hop) > 0) require_within(hop, kMaxPeak);
   }
   return accepted;
 }
