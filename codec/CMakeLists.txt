@@ -1,14 +1,15 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-pkg_check_modules(Opus REQUIRED IMPORTED_TARGET GLOBAL opus)
-pkg_check_modules(Ogg REQUIRED IMPORTED_TARGET GLOBAL ogg)
-pkg_check_modules(KissFFT REQUIRED IMPORTED_TARGET GLOBAL kissfft-float)
-pkg_check_modules(Highway REQUIRED IMPORTED_TARGET GLOBAL libhwy)
+if(NOT TARGET Eigen3::Eigen)
+  find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+endif()
+bearing_dependency(Opus opus)
+bearing_dependency(Ogg ogg)
+bearing_dependency(KissFFT kissfft-float)
+bearing_dependency(Highway libhwy)
 
+bearing_library(bearing_codec base dsp format array NOT_STANDALONE array/*.cpp dsp/complex_eigen.cpp)
 # Kernels are built for AVX-512, AVX2, SSSE3 or NEON, and for plain floats.
-set_property(TARGET PkgConfig::Highway APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS
+target_compile_definitions(bearing_codec PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
-
-bearing_library(bearing_codec base dsp format array)
 target_link_libraries(bearing_codec PUBLIC PkgConfig::Opus PkgConfig::Ogg PkgConfig::KissFFT
   PkgConfig::Highway Eigen3::Eigen)
 

@@ -2,13 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-#include <numeric>
-#include <string>
 
 #include "codec/base/error.h"
 #include "codec/dsp/fft.h"
-#include "decoder/outputs/default_head.h"
 
 namespace bearing {
 namespace {
@@ -16,7 +12,19 @@ namespace {
 constexpr int kEars = HrirSet::kEars;
 constexpr int kTaps = HrirSet::kTaps;
 constexpr int kBinHz = kSampleRate / kTaps;
-constexpr int kMaxDirections = 12000;
+
+// A head's delay is its mean group delay over these bins. Below them the loudspeaker that measured
+// it adds a delay of its own, and above them the notches of the outer ear do.
+constexpr BinRange kDelayBins{200 / kBinHz, 8000 / kBinHz};
+
+// Its level is that of diffuse pink noise in these, where measurements of one head agree.
+constexpr BinRange kLevelBins{100 / kBinHz, 4000 / kBinHz + 1};
+
+// More of the responses' energy than this outside kTaps is reverberation.
+constexpr double kMaxLostShare = 0.1;
+
+// A power that counts as none, and is safe to divide by.
+constexpr float kTinyPower = 1e-20f;
 
 // Without the checks for infinity that keep std::complex's own product from being inlined.
 Complex times(Complex a, Complex b) noexcept {
@@ -25,59 +33,8 @@ Complex times(Complex a, Complex b) noexcept {
 float power(Complex a) noexcept { return a.real() * a.real() + a.imag() * a.imag(); }
 
 // What a delay does to a bin.
-Complex lag(float delay_samples, int bin) noexcept {
+Complex delay_phase(float delay_samples, int bin) noexcept {
   return std::polar(1.0f, -2 * kPi * delay_samples * static_cast<float>(bin) / kTaps);
-}
-
-void check_kind(const Sofa& sofa) {
-  if (sofa.convention != "SimpleFreeFieldHRIR") {
-    throw_error("the SOFA convention is " +
-                (sofa.convention.empty() ? "unnamed" : sofa.convention) +
-                ", but a head needs SimpleFreeFieldHRIR");
-  }
-  sofa.validate();
-  if (sofa.receivers != kEars) {
-    throw_error("the SOFA file has " + std::to_string(sofa.receivers) +
-                " receivers, but a head has two ears");
-  }
-}
-
-// One measurement for each direction, from the farthest distance if there are several. Very dense
-// sets are thinned to about two degrees.
-std::vector<int> choose_measurements(const Sofa& sofa) {
-  check_kind(sofa);
-  std::vector<float> distances(sofa.measurements);
-  for (int i = 0; i < sofa.measurements; ++i) distances[i] = length(sofa.position_m(i));
-  std::vector<float> sorted = distances;
-  std::ranges::sort(sorted);
-  const float far_m = 0.8f * sorted[sorted.size() * 9 / 10];
-
-  const float cells = sofa.measurements > kMaxDirections ? 24 : 250;
-  std::map<std::array<long, 3>, int> by_cell;
-  for (int i = 0; i < sofa.measurements; ++i) {
-    if (distances[i] < far_m) continue;
-    const Vec3 p = cells * normalized(sofa.position_m(i));
-    by_cell.try_emplace({std::lround(p.z), std::lround(p.y), std::lround(p.x)}, i);
-  }
-  if (by_cell.size() < 4) {
-    throw_error("the SOFA file has " + std::to_string(by_cell.size()) +
-                " distinct directions, but a head needs at least 4");
-  }
-  std::vector<int> chosen;
-  chosen.reserve(by_cell.size());
-  for (const auto& [cell, measurement] : by_cell) chosen.push_back(measurement);
-  return chosen;
-}
-
-std::vector<Vec3> directions_of(const Sofa& sofa, std::span<const int> measurements) {
-  std::vector<Vec3> directions;
-  for (const int i : measurements) directions.push_back(normalized(sofa.position_m(i)));
-  return directions;
-}
-
-std::span<const float> taps_of(const Sofa& sofa, int measurement, int ear) {
-  const auto first = (static_cast<std::size_t>(measurement) * kEars + ear) * sofa.taps;
-  return std::span(sofa.responses).subspan(first, sofa.taps);
 }
 
 int peak_index(std::span<const float> samples) {
@@ -85,38 +42,40 @@ int peak_index(std::span<const float> samples) {
   return static_cast<int>(peak - samples.begin());
 }
 
-// Takes from each ear of [bin][ear] its mean group delay up to 8 kHz. The delay is rounded to
-// quarters of a sample, so that what undoes it can be looked up.
-class Aligner {
+// Takes the delay out of one ear of [bin][ear]. The delay is rounded to quarters of a sample, so
+// that the phase that undoes it in each bin is one of a table.
+class DelayRemover {
  public:
-  explicit Aligner(float gain) : turns_(kSteps) {
-    for (int step = 0; step < kSteps; ++step) turns_[step] = gain * lag(-1.0f / kParts, step);
+  explicit DelayRemover(float gain) : phases_(kSteps) {
+    for (int step = 0; step < kSteps; ++step)
+      phases_[step] = gain * delay_phase(-1.0f / kStepsPerSample, step);
   }
 
   // Returns the delay, in samples.
-  float align(std::span<Complex> spectra, int ear) const noexcept {
+  float remove(std::span<Complex> spectra, int ear) const noexcept {
     Complex sum;
-    for (int bin = 200 / kBinHz; bin < 8000 / kBinHz; ++bin) {
+    for (int bin = kDelayBins.first; bin < kDelayBins.last; ++bin) {
       sum += times(spectra[bin * kEars + ear], std::conj(spectra[(bin + 1) * kEars + ear]));
     }
-    const auto parts = static_cast<int>(std::lround(std::arg(sum) * kSteps / (2 * kPi)));
-    const int stride = (parts + kSteps) % kSteps;
+    const auto delay_steps = static_cast<int>(std::lround(std::arg(sum) * kSteps / (2 * kPi)));
+    const int stride = (delay_steps + kSteps) % kSteps;
     for (int i = ear, step = 0; i < std::ssize(spectra); i += kEars) {
-      spectra[i] = times(spectra[i], turns_[step]);
+      spectra[i] = times(spectra[i], phases_[step]);
       step += step + stride < kSteps ? stride : stride - kSteps;
     }
-    return static_cast<float>(parts) / kParts;
+    return static_cast<float>(delay_steps) / kStepsPerSample;
   }
 
  private:
-  static constexpr int kParts = 4;
-  static constexpr int kSteps = kParts * kTaps;
+  static constexpr int kStepsPerSample = 4;
+  static constexpr int kSteps = kStepsPerSample * kTaps;
 
-  std::vector<Complex> turns_;
+  std::vector<Complex> phases_;
 };
 
-// A weighted sum of values, brought to the weighted sum of their powers.
-struct Blend {
+// A weighted sum of values, brought to the weighted sum of their powers, so that values of unlike
+// phase do not cancel.
+struct PowerMean {
   Complex sum;
   float wanted_power = 0;
 
@@ -125,31 +84,27 @@ struct Blend {
     wanted_power += weight * power(value);
   }
   [[nodiscard]] Complex result() const noexcept {
-    return std::sqrt(wanted_power / (power(sum) + 1e-20f)) * sum;
+    return std::sqrt(wanted_power / (power(sum) + kTinyPower)) * sum;
   }
 };
 
 }  // namespace
 
-HrirSet::HrirSet(const Sofa& sofa) : HrirSet(sofa, choose_measurements(sofa)) {}
-
-HrirSet::HrirSet(const Sofa& sofa, const std::vector<int>& measurements)
-    : triangulation_(directions_of(sofa, measurements)),
+HrirSet::HrirSet(const Sofa& sofa, std::span<const int> measurements, const Mesh& mesh)
+    : triangulation_(mesh),
       spectra_(static_cast<std::size_t>(triangulation_.vertices()) * kBins * kEars),
       delays_(triangulation_.vertices()) {
   const int measured = static_cast<int>(measurements.size());
   transform(sofa, measurements);
 
-  const Aligner aligner(1 / diffuse_level(measured));
+  const DelayRemover remover(1 / diffuse_level(measured));
   for (int vertex = 0; vertex < measured; ++vertex) {
     for (int ear = 0; ear < kEars; ++ear)
-      delays_[vertex][ear] += aligner.align(spectra(vertex), ear);
+      delays_[vertex][ear] += remover.remove(spectra(vertex), ear);
   }
   fill_imaginary_vertices(measured);
   centre_delays(measured);
 }
-
-HrirSet HrirSet::default_head() { return HrirSet(kemar_sofa()); }
 
 std::span<Complex> HrirSet::spectra(int vertex) noexcept {
   return std::span(spectra_).subspan(std::size_t{kBins} * kEars * vertex, kBins * kEars);
@@ -165,7 +120,7 @@ void HrirSet::transform(const Sofa& sofa, std::span<const int> measurements) {
   const int lead = size * kLead / kTaps;
   const int front = *std::ranges::max_element(
       measurements, {}, [&](int i) { return normalized(sofa.position_m(i)).x; });
-  const int onset = peak_index(taps_of(sofa, front, 0));
+  const int onset = peak_index(sofa.response(front, 0));
 
   RealFft fft(size);
   std::vector<float> window(size);
@@ -173,7 +128,7 @@ void HrirSet::transform(const Sofa& sofa, std::span<const int> measurements) {
   double kept = 0, lost = 0;
   for (int vertex = 0; vertex < std::ssize(measurements); ++vertex) {
     for (int ear = 0; ear < kEars; ++ear) {
-      const std::span taps = taps_of(sofa, measurements[vertex], ear);
+      const std::span taps = sofa.response(measurements[vertex], ear);
       std::ranges::fill(window, 0.0f);
       for (int i = 0; i < sofa.taps; ++i) {
         const int time = i - onset;
@@ -193,16 +148,15 @@ void HrirSet::transform(const Sofa& sofa, std::span<const int> measurements) {
       }
     }
   }
-  if (lost > 0.1 * kept) {
+  if (lost > kMaxLostShare * kept) {
     throw_error("the responses in the SOFA file last over 20 ms, as a room's do but no head's");
   }
 }
 
-// For pink noise from 100 Hz to 4 kHz.
 float HrirSet::diffuse_level(int measured) const {
   float sum = 0, weights = 0;
   for (int vertex = 0; vertex < measured; ++vertex) {
-    for (int bin = 100 / kBinHz; bin <= 4000 / kBinHz; ++bin) {
+    for (int bin = kLevelBins.first; bin < kLevelBins.last; ++bin) {
       const float weight = 1 / static_cast<float>(bin);
       for (const Complex value : spectra(vertex).subspan(bin * kEars, kEars)) {
         sum += weight * power(value);
@@ -210,7 +164,7 @@ float HrirSet::diffuse_level(int measured) const {
       }
     }
   }
-  if (!(sum > 1e-20f)) throw_error("the responses in the SOFA file are silent");
+  if (!(sum > kTinyPower)) throw_error("the responses in the SOFA file are silent");
   return std::sqrt(sum / weights);
 }
 
@@ -218,12 +172,12 @@ void HrirSet::fill_imaginary_vertices(int measured) {
   for (int vertex = measured; vertex < triangulation_.vertices(); ++vertex) {
     const std::span stand_ins = triangulation_.stand_ins(vertex);
     const float share = 1 / static_cast<float>(stand_ins.size());
-    std::vector<Blend> blends(kBins * kEars);
+    std::vector<PowerMean> means(kBins * kEars);
     for (const int other : stand_ins) {
-      for (int i = 0; i < kBins * kEars; ++i) blends[i].add(spectra(other)[i], share);
+      for (int i = 0; i < kBins * kEars; ++i) means[i].add(spectra(other)[i], share);
       for (int ear = 0; ear < kEars; ++ear) delays_[vertex][ear] += share * delays_[other][ear];
     }
-    std::ranges::transform(blends, spectra(vertex).begin(), &Blend::result);
+    std::ranges::transform(means, spectra(vertex).begin(), &PowerMean::result);
   }
 }
 
@@ -245,23 +199,23 @@ void HrirSet::respond(Vec3 direction, Framing framing, BinRange bins,
 
   // As they come, the weights interpolate a linear function of the direction exactly, and the
   // delay nearly is one. The spectra want weights that add up to 1.
-  std::array<Complex, kEars> turns, steps;
+  std::array<Complex, kEars> phases, phase_steps;
   for (int ear = 0; ear < kEars; ++ear) {
     float delay = mean_delay_;
     for (int i = 0; i < 3; ++i) delay += weights[i] * delays_[vertices[i]][ear];
-    turns[ear] = lag(delay, bins.first * stride);
-    steps[ear] = lag(delay, stride);
+    phases[ear] = delay_phase(delay, bins.first * stride);
+    phase_steps[ear] = delay_phase(delay, stride);
   }
-  const float total = weights[0] + weights[1] + weights[2];
+  const float total = std::max(weights[0] + weights[1] + weights[2], kTinyPower);
   for (float& weight : weights) weight /= total;
 
   const std::array corners = {spectra(vertices[0]), spectra(vertices[1]), spectra(vertices[2])};
   for (int bin = bins.first; bin < bins.last; ++bin) {
     for (int ear = 0; ear < kEars; ++ear) {
-      Blend blend;
-      for (int i = 0; i < 3; ++i) blend.add(corners[i][bin * stride * kEars + ear], weights[i]);
-      response[(bin - bins.first) * kEars + ear] = times(blend.result(), turns[ear]);
-      turns[ear] = times(turns[ear], steps[ear]);
+      PowerMean mean;
+      for (int i = 0; i < 3; ++i) mean.add(corners[i][bin * stride * kEars + ear], weights[i]);
+      response[(bin - bins.first) * kEars + ear] = times(mean.result(), phases[ear]);
+      phases[ear] = times(phases[ear], phase_steps[ear]);
     }
   }
 }

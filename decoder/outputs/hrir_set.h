@@ -21,10 +21,13 @@ class HrirSet {
   static constexpr int kTaps = 2 * Framing::standard().hop;
   static constexpr int kLead = 128;  // of the taps, those before a frontal sound arrives
 
-  // Throws Error, with the cause but no file name, if the file cannot serve.
+  // Both throw Error, with the cause but no file name, if the file cannot serve. The first takes
+  // Qhull. For the second the file is valid, and `measurements` are the mesh's given vertices.
   explicit HrirSet(const Sofa& sofa);
+  HrirSet(const Sofa& sofa, std::span<const int> measurements, const Mesh& mesh);
 
-  // The built-in MIT KEMAR, equalised for headphones.
+  // The KEMAR measurements of Bill Gardner and Keith Martin (MIT Media Lab, 1994), equalised for
+  // headphones by tools/dev/default_head. They are built in, so a player needs no file.
   static HrirSet default_head();
 
   // The transfer functions for a unit vector, [bin - bins.first][ear].
@@ -36,8 +39,6 @@ class HrirSet {
 
  private:
   static constexpr int kBins = kTaps / 2 + 1;
-
-  HrirSet(const Sofa& sofa, const std::vector<int>& measurements);
 
   std::span<Complex> spectra(int vertex) noexcept;
   [[nodiscard]] std::span<const Complex> spectra(int vertex) const noexcept;

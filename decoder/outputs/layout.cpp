@@ -78,6 +78,13 @@ void Layout::validate() const {
   }
 }
 
+std::vector<Vec3> Layout::directions() const {
+  validate();
+  std::vector<Vec3> all(loudspeakers.size());
+  std::ranges::transform(loudspeakers, all.begin(), &Loudspeaker::direction);
+  return all;
+}
+
 std::optional<Layout> standard_layout(std::string_view name) {
   for (const Standard& standard : standards()) {
     if (standard.name != name) continue;

@@ -31,6 +31,9 @@ struct Layout {
   // Throws Error unless there are two or more loudspeakers, each with a channel and a direction
   // of its own.
   void validate() const;
+
+  // Validates first.
+  [[nodiscard]] std::vector<Vec3> directions() const;
 };
 
 // Such as "7.1.4": the angles of ITU-R BS.2051, in the order of a WAV file.

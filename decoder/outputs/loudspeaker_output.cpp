@@ -12,14 +12,6 @@
 namespace bearing {
 namespace {
 
-std::vector<Vec3> directions_of(const Layout& layout) {
-  layout.validate();
-  std::vector<Vec3> directions;
-  directions.reserve(layout.loudspeakers.size());
-  for (const Loudspeaker& speaker : layout.loudspeakers) directions.push_back(speaker.direction);
-  return directions;
-}
-
 float norm(std::span<const float> values) noexcept {
   return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0f));
 }
@@ -38,9 +30,22 @@ std::vector<float> focusing_weights(int order) {
 
 }  // namespace
 
-LoudspeakerOutput::LoudspeakerOutput(Layout layout)
+// Loudspeakers at 30 degrees, the poles, and the middles of the two gaps that those leave.
+LoudspeakerOutput LoudspeakerOutput::stereo() {
+  Mesh mesh{2, {}, {}};
+  for (const float azimuth : {30.0f, -30.0f, -120.0f, 120.0f}) {
+    mesh.vertices.push_back(direction_from(azimuth, 0));
+  }
+  mesh.vertices.insert(mesh.vertices.end(), {{0, 0, 1}, {0, 0, -1}});
+  for (int i = 0; i < 4; ++i) {
+    for (const int pole : {4, 5}) mesh.triangles.push_back({i, (i + 1) % 4, pole});
+  }
+  return {*standard_layout("stereo"), mesh};
+}
+
+LoudspeakerOutput::LoudspeakerOutput(Layout layout, const Mesh& mesh)
     : layout_(std::move(layout)),
-      triangulation_(directions_of(layout_)),
+      triangulation_(mesh),
       channels_(layout_.channels()),
       nearness_(channels_, 1.0f) {
   for (const Loudspeaker& speaker : layout_.loudspeakers) {

@@ -14,7 +14,11 @@ namespace bearing {
 class LoudspeakerOutput final : public Output {
  public:
   // Throws Error as Layout::validate() does.
-  explicit LoudspeakerOutput(Layout layout);
+  explicit LoudspeakerOutput(const Layout& layout)
+      : LoudspeakerOutput(layout, mesh_of(layout.directions())) {}
+
+  // The standard layout of that name, for the stand-alone decoder.
+  static LoudspeakerOutput stereo();
 
   [[nodiscard]] int channels() const noexcept override { return channels_; }
   [[nodiscard]] bool flat() const noexcept override { return true; }
@@ -24,6 +28,8 @@ class LoudspeakerOutput final : public Output {
   [[nodiscard]] int delay_samples(int channel) const noexcept override;
 
  private:
+  LoudspeakerOutput(Layout layout, const Mesh& mesh);
+
   // A gain for each channel, before the distances are allowed for.
   void pan(Vec3 direction, std::span<float> gains) const noexcept;
 

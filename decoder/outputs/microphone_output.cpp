@@ -61,7 +61,7 @@ MicrophoneOutput::MicrophoneOutput(const MicrophoneArray& array)
 
 MicrophoneOutput::MicrophoneOutput(const MicrophoneArray& array, const std::vector<Vec3>& grid)
     : radius_m_(array.measured ? kUnknownRadiusM : 0),
-      triangulation_(grid),
+      triangulation_(mesh_of(grid)),
       table_(grid.size() * kTableFrequencies * array.channels()) {
   ArrayResponse model(array, grid);
   for (const Capsule& capsule : array.capsules) {

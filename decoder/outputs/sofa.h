@@ -1,7 +1,6 @@
 // Impulse responses in SOFA files (AES69), for heads and for microphone arrays.
 #pragma once
 
-#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -23,14 +22,10 @@ struct Sofa {
   // Throws Error unless the sizes agree and every value is finite.
   void validate() const;
 
-  // The next two need a valid file.
+  // The others need a valid file.
   [[nodiscard]] Vec3 position_m(int measurement) const noexcept;
   [[nodiscard]] float delay_samples(int measurement, int receiver) const noexcept;
+  [[nodiscard]] std::span<const float> response(int measurement, int receiver) const noexcept;
 };
-
-// Reads the bytes of a file with libmysofa, and does not validate them. Gives nothing for HDF5
-// that libmysofa cannot read, whether damaged or only unusual, such as responses in 32-bit floats.
-// Throws Error if the bytes are not HDF5 at all.
-std::optional<Sofa> parse_sofa(std::span<const char> bytes);
 
 }  // namespace bearing

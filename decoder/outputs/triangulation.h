@@ -1,18 +1,14 @@
-// The sphere, cut into triangles between given directions: the base of amplitude panning and of
-// HRTF interpolation.
 #pragma once
 
 #include <array>
 #include <span>
 #include <vector>
 
-#include "codec/dsp/geometry.h"
+#include "decoder/outputs/mesh.h"
 
 namespace bearing {
 
-// Imaginary vertices follow the given ones. They close the gaps of rings, domes and frontal
-// layouts, and sit in the middle of faces with more than three corners, which any diagonal would
-// make lopsided.
+// Finds directions in a mesh.
 class Triangulation {
  public:
   // A direction as the sum of three vertices times their weights, none of which is negative.
@@ -21,8 +17,7 @@ class Triangulation {
     std::array<float, 3> weights;
   };
 
-  // At least two distinct unit vectors. Throws Error if they have no hull.
-  explicit Triangulation(std::span<const Vec3> directions);
+  explicit Triangulation(const Mesh& mesh);
 
   [[nodiscard]] int vertices() const noexcept { return static_cast<int>(stand_ins_.size()); }
 

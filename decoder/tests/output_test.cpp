@@ -9,7 +9,7 @@
 #include "codec/dsp/optimal_mixing.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/outputs/binaural_output.h"
-#include "decoder/outputs/default_head.h"
+#include "decoder/outputs/head_file.h"
 #include "decoder/outputs/loudspeaker_output.h"
 #include "decoder/outputs/microphone_output.h"
 #include "decoder/outputs/pressure_matching.h"
@@ -309,18 +309,68 @@ TEST(Head, ASparseRingKeepsTheTimeDifferenceAndDoesNotComb) {
   EXPECT_LT(distance(response(output, {1, 0, 0}, 9000), {1, 1}), 0.01);
 }
 
-TEST(Head, AThinnedSetStillGivesTheMeasuredCues) {
-  const Sofa whole = kemar_sofa();
-  Sofa thinned = whole;
-  thinned.measurements = 0;
-  thinned.positions.clear();
-  thinned.responses.clear();
-  for (int i = 0; i < whole.measurements; i += 7, ++thinned.measurements) {
-    std::copy_n(&whole.positions[3 * i], 3, std::back_inserter(thinned.positions));
-    std::copy_n(&whole.responses[2 * i * whole.taps], 2 * whole.taps,
-                std::back_inserter(thinned.responses));
+// The built-in head, measured again in some directions.
+Sofa measured_head(const std::vector<Vec3>& directions) {
+  const HrirSet head = HrirSet::default_head();
+  Sofa sofa{"SimpleFreeFieldHRIR", 0, 2, HrirSet::kTaps, kSampleRate, {}, {}, {}, true};
+  for (const Vec3 direction : directions) {
+    sofa.positions.insert(sofa.positions.end(), {direction.x, direction.y, direction.z});
+    for (const auto& taps : head.impulse_responses(direction)) {
+      sofa.responses.insert(sofa.responses.end(), taps.begin(), taps.end());
+    }
+    ++sofa.measurements;
   }
-  const BinauralOutput sparse{HrirSet(thinned)};
+  return sofa;
+}
+
+TEST(HeadFile, SoundsLikeItsSofaFile) {
+  for (const int directions : {50, 1500}) {
+    const Sofa sofa = measured_head(fibonacci_sphere(directions));
+    const std::vector<uint8_t> file = write_head_file(sofa);
+    const BinauralOutput whole{HrirSet(sofa)}, packed{read_head_file(file)};
+    EXPECT_LT(file.size(), 800'000);
+    float error = 0, signal = 0;
+    for (const Vec3 direction : fibonacci_sphere(77)) {
+      for (int hz = 100; hz < 8000; hz += 500) {
+        const Values wanted = response(whole, direction, hz), got = response(packed, direction, hz);
+        error += std::norm(wanted[0] - got[0]) + std::norm(wanted[1] - got[1]);
+        signal += power(wanted);
+      }
+    }
+    EXPECT_LT(decibels(error / signal), -20) << directions;
+  }
+}
+
+TEST(HeadFile, DamageGivesARefusalOrFiniteResponses) {
+  const std::vector<uint8_t> file = write_head_file(measured_head(fibonacci_sphere(6)));
+  EXPECT_THROW(read_head_file(Bytes(file).first(file.size() - 1)), Error);
+  int refused = 0;
+  for (std::size_t at = 0; at < file.size(); at = at == 20 ? file.size() - 100 : at + 1) {
+    for (const int flip : {1, 128}) {
+      std::vector<uint8_t> damaged = file;
+      damaged[at] ^= flip;
+      try {
+        const BinauralOutput head(read_head_file(damaged));
+        for (const Vec3 direction : fibonacci_sphere(20)) {
+          ASSERT_TRUE(std::isfinite(power(response(head, direction, 1000)))) << at;
+        }
+      } catch (const Error&) {
+        ++refused;
+      }
+    }
+  }
+  EXPECT_GT(refused, 100);
+}
+
+TEST(Loudspeakers, StereoWithoutAHullIsTheSame) {
+  const LoudspeakerOutput meshed(*standard_layout("stereo")), plain = LoudspeakerOutput::stereo();
+  for (const Vec3 direction : fibonacci_sphere(200)) {
+    EXPECT_LT(distance(response(plain, direction, 1000), response(meshed, direction, 1000)), 1e-5);
+  }
+}
+
+TEST(Head, AThinnedSetStillGivesTheMeasuredCues) {
+  const BinauralOutput sparse{HrirSet(measured_head(fibonacci_sphere(125)))};
   float error_db = 0;
   int count = 0;
   for (int azimuth = 0; azimuth < 360; azimuth += 10) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "tools/io/audio_info.h"
+#include "tools/load/room.h"
 
 namespace bearing::cli {
 namespace {
@@ -91,7 +92,9 @@ void OutputFlags::declare_file_format(Command& command) {
 
 Target OutputFlags::make_target() const {
   as_usage([this] { check_target(target); });
-  return bearing::make_target(target);
+  TargetOptions loaded = target;
+  if (!target.room_array.empty()) loaded.room = load_room(target.room_responses, target.room_array);
+  return bearing::make_target(loaded);
 }
 
 void OutputFlags::protect_files_from(const std::string& output) const {

@@ -1,9 +1,10 @@
 #include "tools/load/array_file.h"
 
-#include <array>
+#include <algorithm>
 #include <filesystem>
 
 #include "codec/array/array_presets.h"
+#include "codec/array/patterns.h"
 #include "codec/base/error.h"
 #include "tools/io/json.h"
 #include "tools/load/sofa_file.h"
@@ -28,9 +29,9 @@ float read_pattern(const Json& object, float absent) {
   const Json* pattern = object.find("pattern");
   if (pattern == nullptr) return absent;
   if (pattern->is_number()) return static_cast<float>(pattern->number(0, 1));
-  constexpr std::array kShares = {1.0f, 0.7f, 0.5f, 0.37f, 0.25f, 0.0f};
-  return kShares[pattern->choice(
-      {"omni", "subcardioid", "cardioid", "supercardioid", "hypercardioid", "figure-of-eight"})];
+  std::vector<std::string> names(kPatterns.size());
+  std::ranges::transform(kPatterns, names.begin(), &Pattern::name);
+  return kPatterns[pattern->choice(names)].omni;
 }
 
 Vec3 read_vector(const Json& value, double limit) {

@@ -14,7 +14,9 @@ inline constexpr std::int64_t kMaxSofaValues = 100'000'000;
 // A file of any convention, not yet validated. Throws Error with its name and the cause.
 Sofa load_sofa(const std::string& path);
 
-// An empty path gives the built-in head. Throws Error with the file's name and the cause.
+// A SOFA file or a head file. An empty path gives the built-in head. Both throw Error with the
+// file's name and the cause.
+HrirSet parse_head(const std::string& name, std::span<const char> bytes);
 HrirSet load_head(const std::string& path);
 
 }  // namespace bearing

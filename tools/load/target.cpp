@@ -5,11 +5,11 @@
 #include <filesystem>
 #include <functional>
 
+#include "codec/array/patterns.h"
 #include "codec/base/error.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/outputs/binaural_output.h"
 #include "decoder/outputs/loudspeaker_output.h"
-#include "tools/io/audio_reader.h"
 #include "tools/load/array_file.h"
 #include "tools/load/layout_file.h"
 #include "tools/load/sofa_file.h"
@@ -37,21 +37,12 @@ Plan ambisonics(const std::string& kind, Convention convention, std::string_view
 }
 
 StereoPair parse_pair(std::string_view text) {
-  constexpr std::array<std::pair<std::string_view, double>, 7> kPatterns = {{
-      {"omni", 1},
-      {"subcardioid", 0.7},
-      {"cardioid", 0.5},
-      {"supercardioid", 0.37},
-      {"hypercardioid", 0.25},
-      {"figure8", 0},
-      {"eight", 0},
-  }};
   const std::vector<std::string_view> parts = split(text, ',');
   std::array<std::optional<double>, 3> numbers;
   if (parts.size() == numbers.size()) {
     std::ranges::transform(parts, numbers.begin(), parse_number);
     for (const auto& [name, omni] : kPatterns) {
-      if (fold_name(parts[0]) == name) numbers[0] = omni;
+      if (fold_name(parts[0]) == fold_name(name)) numbers[0] = omni;
     }
   }
   if (!numbers[0] || !numbers[1] || !numbers[2]) {
@@ -63,41 +54,16 @@ StereoPair parse_pair(std::string_view text) {
   return pair;
 }
 
-Layout load_layout(const std::string& name_or_file) {
+Layout load_layout(const std::string& name_or_file, const TargetOptions& options) {
+  if (options.layout) return parse_layout(decode_text("the layout", *options.layout));
   std::optional<Layout> standard = standard_layout(lower_case(name_or_file));
   return standard ? *std::move(standard) : parse_layout(read_text(name_or_file));
 }
 
-// Shorter names come first, so that 2.wav is before 10.wav.
-std::vector<std::string> recordings_in(const std::string& folder) {
-  std::error_code failure;
-  std::vector<std::string> paths;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, failure)) {
-    if (lower_case(entry.path().extension().string()) == ".wav") paths.push_back(entry.path());
-  }
-  if (failure) throw Error(folder + ": " + lower_case(failure.message()));
-  std::ranges::sort(paths, {},
-                    [](const std::string& path) { return std::pair(path.size(), path); });
-  return paths;
-}
-
-RoomResponses load_room(const TargetOptions& options) {
-  RoomResponses room{load_array(options.room_array), {}};
-  for (const std::string& path : recordings_in(options.room_responses)) {
-    AudioReader reader(path);
-    if (reader.info().channels != room.array.channels()) {
-      throw Error(path + ": it has " + std::to_string(reader.info().channels) +
-                  " channels, but the array has " + std::to_string(room.array.channels()));
-    }
-    room.samples.push_back(reader.read_all(kSampleRate));
-  }
-  return room;
-}
-
 Target pressure_matching(const std::string& layout_name, const TargetOptions& options) {
-  const Layout layout = load_layout(layout_name);
+  const Layout layout = load_layout(layout_name, options);
   PressureMatching settings{options.zone_radius_m, options.above_aliasing};
-  if (!options.room_responses.empty()) settings.room = load_room(options);
+  settings.room = options.room;
   return {std::make_shared<PressureMatchingOutput>(layout, settings), layout.channel_mask};
 }
 
@@ -115,7 +81,11 @@ Plan plan(const TargetOptions& options) {
   const std::string detail = colon == std::string::npos ? "" : options.to.substr(colon + 1);
   const std::string word = lower_case(options.to);
 
-  if (!options.sofa.empty() && word != "binaural") {
+  if (options.layout && word != "layout" && word != "pressure") {
+    throw Error("a layout in memory is for 'layout' or 'pressure', not " + in_quotes(options.to));
+  }
+  if (options.head && !options.sofa.empty()) throw Error("the head is given twice");
+  if ((options.head || !options.sofa.empty()) && word != "binaural") {
     throw Error("a SOFA file is for binaural output, not for " + in_quotes(options.to));
   }
   if (options.room_responses.empty() != options.room_array.empty()) {
@@ -127,7 +97,8 @@ Plan plan(const TargetOptions& options) {
 
   if (word == "binaural") {
     return [=] {
-      return Target{std::make_shared<BinauralOutput>(load_head(options.sofa)), kStereoMask};
+      HrirSet head = options.head ? parse_head("the head", *options.head) : load_head(options.sofa);
+      return Target{std::make_shared<BinauralOutput>(std::move(head)), kStereoMask};
     };
   }
   if (word == "transport") return plan_of<TransportOutput>(0);
@@ -147,15 +118,16 @@ Plan plan(const TargetOptions& options) {
     return [=] { return Target{std::make_shared<MicrophoneOutput>(load_array(detail))}; };
   }
   if (kind == "pressure") {
-    if (detail.empty()) throw Error("pressure needs a layout, as in pressure:square.csv");
+    if (detail.empty() && !options.layout)
+      throw Error("pressure needs a layout, as in pressure:square.csv");
     return [=] { return pressure_matching(detail, options); };
   }
-  if (!standard_layout(word) && !names_a_file(options.to)) {
+  if (!options.layout && !standard_layout(word) && !names_a_file(options.to)) {
     throw Error("there is no output or layout file " + in_quotes(options.to) +
                 suggestion(word, target_names()));
   }
   return [=] {
-    const Layout layout = load_layout(options.to);
+    const Layout layout = load_layout(options.to, options);
     return Target{std::make_shared<LoudspeakerOutput>(layout), layout.channel_mask};
   };
 }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,11 +19,15 @@ struct TargetOptions {
   std::string sofa{};  // empty for the built-in head
   MicrophoneOutput::Bed pair_bed = MicrophoneOutput::Bed::sphere;
 
+  // The bytes of files, in place of their names. A layout goes with "layout" or "pressure".
+  std::optional<std::string_view> head{}, layout{};
+
   // For "pressure:LAYOUT".
   float zone_radius_m = PressureMatching().zone_radius_m;
   PressureMatching::AboveAliasing above_aliasing = PressureMatching().above_aliasing;
-  std::string room_responses{};  // a folder with a recording for each loudspeaker
-  std::string room_array{};      // what made them: a preset or a file
+  std::string room_responses{};         // a folder with a recording for each loudspeaker
+  std::string room_array{};             // what made them: a preset or a file
+  std::optional<RoomResponses> room{};  // what load_room() makes of those two
 };
 
 struct Target {

@@ -1,9 +1,10 @@
-// Makes the table of the built-in head from a symmetric set, the MIT KEMAR that libmysofa installs:
+// Makes the file of the built-in head from a symmetric set, the MIT KEMAR that libmysofa installs:
 //
 //   make_default_head /usr/share/libmysofa/default.sofa > decoder/outputs/default_head.bin
 //
 // The measurements include the ear canal and a small loudspeaker. Dividing by the diffuse-field
-// response takes both out.
+// response takes both out. The file in the tree is pinned by the tests of release 1, and what this
+// program makes differs from it by -48 dB.
 
 #include <algorithm>
 #include <cmath>
@@ -13,8 +14,7 @@
 
 #include "codec/base/error.h"
 #include "codec/dsp/fft.h"
-#include "decoder/outputs/default_head.h"
-#include "decoder/outputs/hrir_set.h"
+#include "decoder/outputs/head_file.h"
 #include "tools/load/sofa_file.h"
 
 namespace bearing {
@@ -23,7 +23,7 @@ namespace {
 constexpr int kTaps = HrirSet::kTaps;
 constexpr int kBins = kTaps / 2 + 1;
 constexpr int kBassBins = 6;  // up to 300 Hz
-constexpr int kKeptLead = 28;
+constexpr int kKeptTaps = 128, kKeptLead = 28;
 constexpr float kMaxBoost = 8;
 
 std::vector<Complex> both_ears(const HrirSet& head, Vec3 direction) {
@@ -56,12 +56,8 @@ std::vector<Complex> equaliser(const HrirSet& head) {
   return bins;
 }
 
-void put(float value) {
-  const long word = std::lround(value);
-  std::cout.put(static_cast<char>(word & 0xFF)).put(static_cast<char>(word >> 8 & 0xFF));
-}
-
-void put_ear(std::span<const Complex> response, int ear, std::span<const Complex> filter) {
+std::vector<float> equalised(std::span<const Complex> response, int ear,
+                             std::span<const Complex> filter) {
   std::vector<Complex> bins(kBins);
   for (int bin = 0; bin < kBins; ++bin) bins[bin] = response[2 * bin + ear] * filter[bin];
 
@@ -72,30 +68,45 @@ void put_ear(std::span<const Complex> response, int ear, std::span<const Complex
   }
   std::vector<float> taps(kTaps);
   RealFft(kTaps).inverse(bins, taps);
-  std::vector<float> kept(kDefaultHeadTaps);
-  for (int i = 0; i < kDefaultHeadTaps; ++i) {
-    const float fade = std::min(static_cast<float>(kDefaultHeadTaps - i) / 32, 1.0f);
+  std::vector<float> kept(kKeptTaps);
+  for (int i = 0; i < kKeptTaps; ++i) {
+    const float fade = std::min(static_cast<float>(kKeptTaps - i) / 32, 1.0f);
     kept[i] = fade * taps[(i - kKeptLead + kTaps) % kTaps] / kTaps;
   }
 
   // Cutting the response short loses some bass, which a broad arch puts back.
   const float lost = 1 - std::accumulate(kept.begin(), kept.end(), 0.0f);
-  for (int i = 0; i < kDefaultHeadTaps; ++i) {
-    const float arch = std::sin(kPi * (static_cast<float>(i) + 0.5f) / kDefaultHeadTaps);
-    put((kept[i] + lost * arch * kPi / (2 * kDefaultHeadTaps)) * kDefaultHeadStepsPerUnit);
+  for (int i = 0; i < kKeptTaps; ++i) {
+    const float arch = std::sin(kPi * (static_cast<float>(i) + 0.5f) / kKeptTaps);
+    kept[i] += lost * arch * kPi / (2 * kKeptTaps);
   }
+  return kept;
 }
 
-void put_table(const Sofa& sofa) {
+float rounded(float angle_deg) {
+  return std::round(angle_deg * kHeadStepsPerDegree) / kHeadStepsPerDegree;
+}
+
+// The left half, equalised, and its mirror image.
+Sofa mirrored(const Sofa& sofa) {
   const HrirSet head(sofa);
   const std::vector<Complex> filter = equaliser(head);
+  Sofa made{sofa.convention, 0, 2, kKeptTaps, kSampleRate, {}, {}, {}};
   for (int i = 0; i < sofa.measurements; ++i) {
     const Vec3 direction = normalized(sofa.position_m(i));
     if (direction.y < -1e-3f) continue;
-    put(direction.z > 0.9999f ? 0 : std::abs(azimuth_deg(direction)) * kDefaultHeadStepsPerDegree);
-    put(elevation_deg(direction) * kDefaultHeadStepsPerDegree);
-    for (int ear = 0; ear < 2; ++ear) put_ear(both_ears(head, direction), ear, filter);
+    const float azimuth = direction.z > 0.9999f ? 0 : rounded(std::abs(azimuth_deg(direction)));
+    const int sides = azimuth == 0 || azimuth == 180 ? 1 : 2;
+    for (int side = 0; side < sides; ++side, ++made.measurements) {
+      made.positions.insert(made.positions.end(),
+                            {side == 0 ? azimuth : -azimuth, rounded(elevation_deg(direction)), 1});
+      for (const int ear : {side, 1 - side}) {
+        const std::vector<float> taps = equalised(both_ears(head, direction), ear, filter);
+        made.responses.insert(made.responses.end(), taps.begin(), taps.end());
+      }
+    }
   }
+  return made;
 }
 
 }  // namespace
@@ -107,7 +118,8 @@ int main(int argc, char** argv) {
     return 2;
   }
   try {
-    bearing::put_table(bearing::load_sofa(argv[1]));
+    const bearing::Sofa head = bearing::mirrored(bearing::load_sofa(argv[1]));
+    for (const uint8_t byte : bearing::pack_head_file(head)) std::cout << byte;
   } catch (const bearing::Error& error) {
     std::cerr << error.what() << '\n';
     return 1;
