@@ -11,7 +11,7 @@ target_link_libraries(bearing PRIVATE
   Threads::Threads
   bearing_conformance
   bearing_decoder
-  bearing_encoder
+  bearing_encoding
   bearing_io
   bearing_load
   bearing_map

@@ -1,8 +1,6 @@
 #include <algorithm>
 
 #include "codec/format/ogg_writer.h"
-#include "encoder/array/input_models.h"
-#include "encoder/encoder.h"
 #include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
@@ -13,16 +11,6 @@
 
 namespace bearing::cli {
 namespace {
-
-constexpr int kMaxThreads = 64;
-
-Tag parse_tag(const std::string& text) {
-  const std::size_t equals = text.find('=');
-  if (equals == std::string::npos) throw UsageError(in_quotes(text) + " is not NAME=VALUE");
-  Tag tag{text.substr(0, equals), to_utf8(text.substr(equals + 1))};
-  write_opus_tags({tag});  // to refuse a bad name now
-  return tag;
-}
 
 // A given tag replaces the input's tags of that name. With no value it only removes them.
 Tags merge_tags(const std::vector<std::string>& of_input, const Tags& given) {
@@ -37,12 +25,6 @@ Tags merge_tags(const std::vector<std::string>& of_input, const Tags& given) {
   std::ranges::copy_if(given, std::back_inserter(tags),
                        [](const Tag& tag) { return !tag.value.empty(); });
   return tags;
-}
-
-// See PacketHeader.
-int length_correction(std::int64_t frames, int rate_hz) {
-  const std::int64_t coded = resampled_length(frames, rate_hz, kSampleRate);
-  return static_cast<int>(frames - resampled_length(coded, kSampleRate, rate_hz));
 }
 
 class Encode final : public Command {
@@ -104,14 +86,11 @@ class Encode final : public Command {
     const int rate_hz = recording.file().rate_hz;
 
     std::optional<OggWriter> ogg;
-    Encoder encoder(make_input_model(recording.sensors(), coding_.analysis, coding_.framing(),
-                                     coding_.settings.sources),
-                    coding_.settings, [&ogg](const EncodedPacket& packet) {
-                      ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
-                    });
+    Encoding encoder(recording.sensors(), rate_hz, coding_, [&ogg](const EncodedPacket& packet) {
+      ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
+    });
     OutputFile file(output);
-    ogg.emplace(OpusHead::for_stream(encoder.config(), rate_hz),
-                merge_tags(recording.file().tags, tags_), Paging::file,
+    ogg.emplace(encoder.head(), merge_tags(recording.file().tags, tags_), Paging::file,
                 [&file](Bytes page) { file.write(page); });
     // A page for each packet costs bytes, so it is spent only where someone is kept waiting.
     if (!file.seekable()) recording.when_idle([&ogg] { return ogg->flush(); });
@@ -121,7 +100,7 @@ class Encode final : public Command {
       encoder.write(samples);
       meter(recording.seconds_read(), recording.duration_s());
     }
-    encoder.finish(length_correction(recording.frames_read(), rate_hz));
+    encoder.finish(recording.frames_read());
     file.commit();
 
     recording.report();

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "tools/cli/command.h"
+#include "tools/library/encoding.h"
 #include "tools/methods/direct_renderer.h"
 
 namespace bearing::cli {
@@ -18,16 +19,8 @@ struct MethodFlags {
 };
 
 // --bitrate, --sources, --analysis and --low-delay, which shape the transport.
-struct CodingFlags {
+struct CodingFlags : Coding {
   void declare(Command& command);
-
-  [[nodiscard]] Framing framing() const {
-    return low_delay ? Framing::low_delay() : Framing::standard();
-  }
-
-  EncoderSettings settings;
-  Analysis analysis = Analysis::greedy;
-  bool low_delay = false;
 };
 
 }  // namespace bearing::cli

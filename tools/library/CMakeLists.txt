@@ -7,6 +7,9 @@ target_include_directories(bearing_api_decoding PUBLIC include)
 target_compile_definitions(bearing_api_decoding PRIVATE BEARING_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bearing_api_decoding PUBLIC bearing_load)
 
+add_library(bearing_encoding STATIC encoding.cpp)
+target_link_libraries(bearing_encoding PUBLIC bearing_encoder bearing_io)
+
 # bearing.pc finds the rest from where it lies, so an installation can be moved.
 file(RELATIVE_PATH pkgconfig_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
 
@@ -34,7 +37,7 @@ endfunction()
 
 bearing_shared_library(bearing-decoder decoder)
 bearing_shared_library(bearing bearing encoder.cpp)
-target_link_libraries(libbearing PRIVATE bearing_encoder)
+target_link_libraries(libbearing PRIVATE bearing_encoding)
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/bearing)
 write_basic_package_version_file(bearing-config-version.cmake COMPATIBILITY SameMajorVersion)

@@ -24,7 +24,9 @@ bearing_result write_format(const StreamConfig& config, int version, bearing_for
                        .transport_channels = config.channels(),
                        .block_frames = config.framing.block(),
                        .pre_skip_frames = config.framing.pre_skip(),
-                       .delay_frames = config.framing.delay()},
+                       .delay_frames = config.framing.delay(),
+                       .lag_frames = config.lag(),
+                       .padding = 0},
                       format);
 }
 

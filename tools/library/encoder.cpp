@@ -1,11 +1,12 @@
 // Encoding in the C API.
-#include "encoder/encoder.h"
-
 #include <utility>
 
 #include "codec/format/ogg_writer.h"
-#include "encoder/array/input_models.h"
+#include "tools/io/ambisonic_layout.h"
+#include "tools/io/resampler.h"
+#include "tools/io/router.h"
 #include "tools/library/boundary.h"
+#include "tools/library/encoding.h"
 #include "tools/load/array_file.h"
 
 using namespace bearing;
@@ -13,41 +14,72 @@ using namespace bearing::api;
 
 namespace {
 
-Sensors sensors_of(const bearing_encoder_settings& settings) {
+// Read as an integer, since C lets an enum hold any.
+template <class Value, size_t kCount>
+Value one_of(const Value (&values)[kCount], const auto& theirs, const char* message) {
+  unsigned index = 0;
+  std::memcpy(&index, &theirs, sizeof index);
+  require(index < kCount, message);
+  return values[index];
+}
+
+// What the caller's channels are, and how they become the encoder's.
+struct Input {
+  Sensors sensors;
+  Router router;
+};
+
+Input input_of(const bearing_encoder_settings& settings) {
+  const Convention convention = one_of({Convention::ambix, Convention::n3d, Convention::fuma},
+                                       settings.convention, "there is no such convention");
   const std::string found = std::to_string(settings.channels) + " channels";
   if (settings.array != nullptr) {
-    MicrophoneArray array = load_array(settings.array);
-    if (array.channels() == settings.channels) return array;
-    throw Error(found + " are given, but the array has " + std::to_string(array.channels()));
+    require(convention == Convention::ambix, "the capsules of an array have no convention");
+    Input input{load_array(settings.array), {settings.channels, settings.channels}};
+    if (const int capsules = channel_count(input.sensors); capsules != settings.channels) {
+      throw Error(found + " are given, but the array has " + std::to_string(capsules));
+    }
+    for (int i = 0; i < settings.channels; ++i) input.router.connect(i, i);
+    return input;
   }
-  for (int order = 1; order <= kMaxOrder; ++order) {
-    const int extra = settings.channels - harmonic_count(order);
-    if (extra == 0 || extra == 2) return SceneShape{order, order, extra == 2};
+  const auto layout = AmbisonicLayout::find(convention, settings.channels);
+  if (!layout) {
+    throw Error(found + " are not " + describe(convention) + ", which has " +
+                describe_channel_counts(convention));
   }
-  throw Error(found + " are not Ambisonics, which has 4, 9, 16, 25, 36, 49 or 64, or two more");
+  Input input{layout->shape, {settings.channels, channel_count(layout->shape)}};
+  for (int i = 0; i < settings.channels; ++i) {
+    input.router.connect(i, layout->routes[i].channel, layout->routes[i].gain);
+  }
+  return input;
 }
 
-std::unique_ptr<InputModel> input_of(const bearing_encoder_settings& settings) {
-  return make_input_model(sensors_of(settings), Analysis::greedy,
-                          settings.low_delay != 0 ? Framing::low_delay() : Framing::standard());
+int rate_of(const bearing_encoder_settings& settings) {
+  if (settings.rate_hz == 0) return kSampleRate;
+  require(settings.rate_hz >= kMinRateHz && settings.rate_hz <= kMaxRateHz,
+          "the sample rate is not from 4000 to 384000 Hz");
+  return settings.rate_hz;
 }
 
-EncoderSettings coding_of(const bearing_encoder_settings& settings) {
+Coding coding_of(const bearing_encoder_settings& settings) {
   require(settings.slots >= 0, "the number of slots is negative");
-  EncoderSettings coding{};
-  if (settings.bitrate != 0) coding.bitrate = settings.bitrate;
-  if (settings.slots != 0) coding.sources = settings.slots - 1;
-  coding.cbr = settings.cbr != 0;
-  coding.all_key = settings.all_key != 0;
+  require(settings.threads >= 0 && settings.threads <= kMaxThreads, "threads is not from 0 to 64");
+  Coding coding;
+  coding.analysis = one_of({Analysis::greedy, Analysis::music, Analysis::mpdr}, settings.analysis,
+                           "there is no such analysis");
+  coding.low_delay = settings.low_delay != 0;
+  if (settings.bitrate != 0) coding.settings.bitrate = settings.bitrate;
+  if (settings.slots != 0) coding.settings.sources = settings.slots - 1;
+  coding.settings.cbr = settings.cbr != 0;
+  coding.settings.all_key = settings.all_key != 0;
+  coding.settings.threads = std::max(settings.threads, 1);
   return coding;
 }
 
 Tags tags_of(const bearing_encoder_settings& settings) {
   Tags tags;
   for (const char* const* text = settings.tags; text != nullptr && *text != nullptr; ++text) {
-    const char* equals = std::strchr(*text, '=');
-    require(equals != nullptr, "a tag is not NAME=value");
-    tags.push_back({{*text, equals}, equals + 1});
+    tags.push_back(parse_tag(*text));
   }
   return tags;
 }
@@ -57,19 +89,21 @@ Tags tags_of(const bearing_encoder_settings& settings) {
 struct bearing_encoder {
   explicit bearing_encoder(const bearing_encoder_settings& chosen)
       : settings(chosen),
-        encoder(input_of(chosen), coding_of(chosen),
-                [this](const EncodedPacket& packet) { take(packet); }) {
-    const OpusHead head = OpusHead::for_stream(encoder.config(), kSampleRate);
-    header = write_opus_head(head);
+        input(input_of(chosen)),
+        resampler(rate_of(chosen), kSampleRate, channel_count(input.sensors)),
+        encoder(input.sensors, rate_of(chosen), coding_of(chosen),
+                [this](const EncodedPacket& packet) { take(packet); }),
+        header(write_opus_head(encoder.head())) {
     if (chosen.container == BEARING_CONTAINER_NONE) {
       require(tags_of(chosen).empty(), "tags need a container");
       return;
     }
     const bool live = chosen.container == BEARING_CONTAINER_OGG_LIVE;
     require(live || chosen.container == BEARING_CONTAINER_OGG, "there is no such container");
-    ogg.emplace(head, tags_of(chosen), live ? Paging::live : Paging::file, [this](Bytes page) {
-      deliver({page, 0, false, false});
-    });
+    ogg.emplace(encoder.head(), tags_of(chosen), live ? Paging::live : Paging::file,
+                [this](Bytes page) {
+                  deliver({page, 0, false, false});
+                });
   }
 
   void take(const EncodedPacket& packet) {
@@ -91,7 +125,10 @@ struct bearing_encoder {
   void close() { require(!std::exchange(closed, true), "the encoder has finished or failed"); }
 
   bearing_encoder_settings settings;
-  Encoder encoder;
+  Input input;
+  Resampler resampler;
+  Encoding encoder;
+  int64_t frames = 0;
   std::vector<uint8_t> header;
   std::optional<OggWriter> ogg;
   bool closed = false;
@@ -129,7 +166,8 @@ bearing_result bearing_encoder_write(bearing_encoder* encoder, const float* samp
     const std::span<const float> input = given(samples, count);
     require(count % given(encoder).settings.channels == 0, "the samples are not whole frames");
     encoder->close();
-    encoder->encoder.write(input);
+    encoder->encoder.write(encoder->resampler.process(encoder->input.router.process(input)));
+    encoder->frames += std::ssize(input) / encoder->settings.channels;
     encoder->closed = false;
     return BEARING_OK;
   });
@@ -138,7 +176,8 @@ bearing_result bearing_encoder_write(bearing_encoder* encoder, const float* samp
 bearing_result bearing_encoder_finish(bearing_encoder* encoder) {
   return guarded([&] {
     given(encoder).close();
-    encoder->encoder.finish();
+    encoder->encoder.write(encoder->resampler.finish());
+    encoder->encoder.finish(encoder->frames);
     return BEARING_OK;
   });
 }

@@ -14,11 +14,26 @@ namespace bearing::api {
 static_assert(BEARING_SAMPLE_RATE == kSampleRate);
 static_assert(BEARING_BANDS == kBands);
 static_assert(BEARING_MAX_SOURCES == kMaxSlots);
+static_assert(BEARING_MAX_CONES == kMaxCones);
 
 namespace {
 
 Controls& controls_of(bearing_controls* handle) {
   return given(reinterpret_cast<Controls*>(handle));
+}
+
+std::optional<std::string_view> file_in(const void* bytes, size_t count) {
+  if (bytes == nullptr && count == 0) return std::nullopt;
+  return std::string_view(given(static_cast<const char*>(bytes), count).data(), count);
+}
+
+Cone cone_of(const bearing_cone& cone) {
+  require(std::isfinite(cone.azimuth_deg) && std::abs(cone.elevation_deg) <= 90,
+          "the axis of a cone is not a direction");
+  require(cone.radius_deg >= 0 && cone.radius_deg <= 180, "the radius of a cone is not 0 to 180");
+  require(cone.gain_db <= 40, "the gain of a cone is above 40 dB");
+  return {direction_from(cone.azimuth_deg, cone.elevation_deg), cone.radius_deg,
+          std::pow(10.0f, cone.gain_db / 20)};
 }
 
 }  // namespace
@@ -53,6 +68,9 @@ bearing_result bearing_output_create(const bearing_output_settings* settings,
     TargetOptions options;
     if (settings != nullptr) {
       const bearing_output_settings chosen = read_struct(settings);
+      options.head = file_in(chosen.head, chosen.head_bytes);
+      options.layout = file_in(chosen.layout, chosen.layout_bytes);
+      if (options.layout) options.to = "layout";
       if (chosen.target != nullptr) options.to = chosen.target;
       if (chosen.sofa != nullptr) options.sofa = chosen.sofa;
     }
@@ -93,12 +111,19 @@ bearing_result bearing_set_mix(bearing_controls* controls, const bearing_mix* mi
   return guarded([&] {
     const bearing_mix chosen = read_struct(mix);
     require(chosen.gain_db <= 250, "the gain is above 250 dB");
-    require(std::abs(chosen.balance) <= 1, "the balance is not from -1 to 1");
     require(chosen.source_distance_m >= 0 && std::isfinite(chosen.source_distance_m),
             "the source distance is not a length");
     Edit edit;
     edit.gain = std::pow(10.0f, chosen.gain_db / 20);
-    edit.balance.fill(chosen.balance);
+    for (int band = 0; band < kBands; ++band) {
+      edit.balance[band] =
+          chosen.band_balance != nullptr ? chosen.band_balance[band] : chosen.balance;
+      require(std::abs(edit.balance[band]) <= 1, "the balance is not from -1 to 1");
+    }
+    require(chosen.cone_count <= kMaxCones, "there are more than 8 cones");
+    for (const bearing_cone& cone : given(chosen.cones, chosen.cone_count)) {
+      edit.cones[edit.cone_count++] = cone_of(cone);
+    }
     if (chosen.source_distance_m > 0) edit.source_distance_m = chosen.source_distance_m;
     controls_of(controls).set_edit(edit);
     return BEARING_OK;

@@ -1,3 +1,4 @@
+#include <cstring>
 #include <random>
 #include <thread>
 
@@ -307,6 +308,23 @@ TEST(Boundary, StructsMayBeOlderOrNewer) {
   EXPECT_EQ(bearing_set_mix(controls, &newer.mix), BEARING_OK);
   newer.added = 1;
   EXPECT_EQ(bearing_set_mix(controls, &newer.mix), BEARING_ERROR_ARGUMENT);
+}
+
+TEST(Boundary, JunkInTheOldPaddingIsNoField) {
+  const Chunks pages = encode(noise());
+  const auto heard = [&](int filler) {
+    const auto stream = loaded_stream(pages, make_output("ambix:1").get());
+    bearing_mix mix;
+    std::memset(&mix, filler, sizeof mix);
+    mix.size = offsetof(bearing_mix, band_balance);  // release 1's
+    mix.gain_db = mix.balance = mix.source_distance_m = 0.5f;
+    auto pose = sized<bearing_pose>();
+    pose.padding = mix.padding;
+    EXPECT_EQ(bearing_set_mix(bearing_stream_controls(stream.get()), &mix), BEARING_OK);
+    EXPECT_EQ(bearing_set_pose(bearing_stream_controls(stream.get()), &pose), BEARING_OK);
+    return read(stream.get(), 4000).samples;
+  };
+  EXPECT_EQ(heard(0xC7), heard(0));
 }
 
 TEST(Boundary, FailuresAreResultsWithAMessage) {

@@ -44,6 +44,20 @@ def test_the_libraries_export_the_header_and_nothing_else(prefix, lib):
 def test_the_decoder_holds_no_encoder(lib):
     assert b"opus_encode" in run("nm", "--dynamic", lib / "libbearing.so")
     assert b"opus_encode" not in run("nm", "--dynamic", lib / "libbearing-decoder.so")
+    assert b"libsoxr" in run("ldd", lib / "libbearing.so")
+    assert not re.search(b"libsoxr|libsndfile", run("ldd", lib / "libbearing-decoder.so"))
+
+
+def test_no_struct_has_padding_that_could_hide_a_new_field(prefix):
+    def gaps(header):
+        command = ["cc", "-Wpadded", "-fsyntax-only", "-xc", header]
+        said = subprocess.run(command, capture_output=True, text=True)
+        return re.findall(r"warning: (padding .*)", said.stderr)
+
+    old = gaps(Path(__file__).parents[2] / "release1/tests/include/bearing/bearing.h")
+    inner = [gap for gap in old if "struct size" not in gap]
+    assert len(old) == len(inner) + 3
+    assert gaps(prefix / "include/bearing/bearing.h") == inner
 
 
 @pytest.mark.parametrize("tool", ["pkg-config", "cmake"])

@@ -1,6 +1,7 @@
 """bearing, a spatial audio codec.
 
-Audio is a float32 array of (frames, channels) at 48 kHz. Axes: x front, y left, z up.
+Audio is a float32 array of (frames, channels) at 48 kHz; only encode() takes other rates.
+Axes: x front, y left, z up.
 
     coded = bearing.encode(ambix, bitrate=64_000)
     ears = bearing.decode(coded, yaw=30)

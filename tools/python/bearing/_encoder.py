@@ -12,6 +12,12 @@ from ._native import check, library
 _PIECE_FRAMES = native.SAMPLE_RATE  # converted to float at a time
 
 
+def _index(name: str, names: tuple[str, ...]) -> int:
+    if name.lower() not in names:
+        raise native.Error(f"{name!r} is not one of {', '.join(names)}")
+    return names.index(name.lower())
+
+
 def encode(
     samples: npt.ArrayLike,
     *,
@@ -22,11 +28,16 @@ def encode(
     cbr: bool = False,
     all_key: bool = False,
     tags: Mapping[str, str] | None = None,
+    rate: int = native.SAMPLE_RATE,
+    convention: str = "ambix",
+    analysis: str = "greedy",
+    threads: int = 1,
 ) -> bytes:
-    """Returns the .brg file of 48 kHz AmbiX, or of the capsules of `array`.
+    """Returns the .brg file of Ambisonics, or of the capsules of `array`.
 
     `samples` is (frames, channels); signed integers are scaled from their full range. `bitrate` is
-    in bit/s. The other settings are those of `bearing encode`.
+    in bit/s and `rate` in Hz. `convention` is "ambix", "n3d" or "fuma". The other settings are
+    those of `bearing encode`.
     """
     audio = np.asarray(samples)
     if audio.ndim != 2 or audio.dtype.kind not in "fi":
@@ -52,6 +63,10 @@ def encode(
         all_key=all_key,
         container=native.CONTAINER_OGG,
         tags=(c.c_char_p * (len(comments) + 1))(*comments),
+        rate_hz=rate,
+        convention=_index(convention, ("ambix", "n3d", "fuma")),
+        analysis=_index(analysis, ("greedy", "music", "mpdr")),
+        threads=threads,
     )
     encoder = c.c_void_p()
     check(library.bearing_encoder_create(c.byref(settings), c.byref(encoder)))

@@ -33,24 +33,27 @@ def _fields(kind: Any, names: str) -> list[tuple[str, Any]]:
 
 class Format(Struct):
     _fields_ = _fields(c.c_int, "version order full_order head_locked transport_channels "
-                                "block_frames pre_skip_frames delay_frames")
+                                "block_frames pre_skip_frames delay_frames lag_frames padding")
 
 
 class Band(Struct):
     _fields_ = (_fields(c.c_float, "low_hz high_hz") + _fields(c.c_int, "count")
-                + _fields(c.c_float * MAX_SOURCES, "azimuth_deg elevation_deg directness"))
+                + _fields(c.c_float * MAX_SOURCES, "azimuth_deg elevation_deg directness")
+                + _fields(c.c_int, "padding"))
 
 
 class OutputSettings(Struct):
-    _fields_ = _fields(c.c_char_p, "target sofa")
+    _fields_ = [*_fields(c.c_char_p, "target sofa head"), ("head_bytes", c.c_size_t),
+                ("layout", c.c_char_p), ("layout_bytes", c.c_size_t)]
 
 
 class Pose(Struct):
-    _fields_ = [("orientation", c.c_float * 4), ("position_m", c.c_float * 3)]
+    _fields_ = [("orientation", c.c_float * 4), ("position_m", c.c_float * 3), ("padding", c.c_int)]
 
 
 class Mix(Struct):
-    _fields_ = _fields(c.c_float, "gain_db balance source_distance_m")
+    _fields_ = [*_fields(c.c_float, "gain_db balance source_distance_m"), ("padding", c.c_int),
+                *_fields(c.POINTER(c.c_float), "band_balance cones"), ("cone_count", c.c_size_t)]
 
 
 class Fault(Struct):
@@ -84,7 +87,8 @@ class EncoderSettings(Struct):
     _fields_ = [("write", Write), ("user", c.c_void_p), ("channels", c.c_int),
                 ("array", c.c_char_p),
                 *_fields(c.c_int, "bitrate slots low_delay cbr all_key container"),
-                ("tags", c.POINTER(c.c_char_p))]
+                ("tags", c.POINTER(c.c_char_p)),
+                *_fields(c.c_int, "rate_hz convention analysis threads")]
 
 
 _POINTER = c.c_void_p

@@ -3,7 +3,7 @@ import io
 import os
 import warnings
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO, Union
 
 import numpy as np
@@ -16,6 +16,7 @@ Samples = npt.NDArray[np.float32]
 FilePath = Union[str, os.PathLike[str]]
 Source = Union[FilePath, bytes, BinaryIO]
 Position = tuple[float, float, float]
+Cone = tuple[float, float, float, float]  # azimuth, elevation and radius in degrees, and dB
 
 
 class StreamWarning(UserWarning):
@@ -74,11 +75,13 @@ def _close(handle: c.c_void_p, own_file: BinaryIO | None) -> None:
 class Stream:
     """Decodes a path, the bytes of a file, or a binary file object, piece by piece.
 
-    `to` and `sofa` are as for `bearing decode`. Positions and lengths are frames at 48 kHz.
+    `to` and `sofa` are as for `bearing decode`. In their place, `layout` and `head` take the bytes
+    of a file. Positions and lengths are frames at 48 kHz.
     """
 
     def __init__(self, source: Source, *, to: FilePath = "binaural",
-                 sofa: FilePath | None = None) -> None:
+                 sofa: FilePath | None = None, head: bytes | None = None,
+                 layout: bytes | None = None) -> None:
         file: BinaryIO
         if isinstance(source, bytes):
             file = io.BytesIO(source)
@@ -92,8 +95,10 @@ class Stream:
         self._callbacks = _Callbacks(file)
 
         output = c.c_void_p()
-        settings = native.OutputSettings(target=os.fsencode(to),
-                                         sofa=None if sofa is None else os.fsencode(sofa))
+        settings = native.OutputSettings(
+            target=None if to == "binaural" else os.fsencode(to),
+            sofa=None if sofa is None else os.fsencode(sofa),
+            head=head, head_bytes=len(head or b""), layout=layout, layout_bytes=len(layout or b""))
         check(library.bearing_output_create(c.byref(settings), c.byref(output)))
         result = library.bearing_stream_open(c.byref(self._callbacks.settings), output,
                                              c.byref(self._handle))
@@ -151,9 +156,19 @@ class Stream:
         check(library.bearing_set_pose(library.bearing_stream_controls(self._open()),
                                        c.byref(pose)))
 
-    def set_mix(self, gain_db: float = 0, balance: float = 0) -> None:
-        """The balance runs from -1, only the ambience, to 1, only the sources."""
-        mix = native.Mix(gain_db=gain_db, balance=balance)
+    def set_mix(self, gain_db: float = 0, balance: float | Sequence[float] = 0,
+                cones: Sequence[Cone] = (), distance_m: float = 2) -> None:
+        """The balance, for all bands or each, runs from -1, only ambience, to 1, only sources.
+
+        A cone lifts or lowers the sound from around a direction; -math.inf dB mutes it.
+        `distance_m` is where a listener who moves finds the sound.
+        """
+        if np.shape(balance) not in ((), (native.BANDS,)) or any(len(one) != 4 for one in cones):
+            raise native.Error(f"a balance is 1 or {native.BANDS} numbers, and a cone is 4")
+        mix = native.Mix(
+            gain_db=gain_db, source_distance_m=distance_m, cone_count=len(cones),
+            band_balance=(c.c_float * native.BANDS)(*np.broadcast_to(balance, native.BANDS)),
+            cones=(c.c_float * (4 * len(cones)))(*(value for one in cones for value in one)))
         check(library.bearing_set_mix(library.bearing_stream_controls(self._open()), c.byref(mix)))
 
     def seek(self, position: int) -> None:
@@ -215,9 +230,12 @@ class Stream:
 
 def decode(source: Source, *, to: FilePath = "binaural", sofa: FilePath | None = None,
            yaw: float = 0, pitch: float = 0, roll: float = 0,
-           position: Position = (0, 0, 0)) -> Samples:
+           position: Position = (0, 0, 0), head: bytes | None = None, layout: bytes | None = None,
+           gain_db: float = 0, balance: float | Sequence[float] = 0, cones: Sequence[Cone] = (),
+           distance_m: float = 2) -> Samples:
     """Returns a whole stream as (frames, channels) at 48 kHz. See Stream."""
-    with Stream(source, to=to, sofa=sofa) as stream:
+    with Stream(source, to=to, sofa=sofa, head=head, layout=layout) as stream:
+        stream.set_mix(gain_db, balance, cones, distance_m)
         stream.set_pose(yaw, pitch, roll, position)
         samples = stream.read()
         if len(stream.read(1)) > 0:

@@ -37,6 +37,60 @@ def test_every_source_decodes_as_the_program_does(coded):
         assert np.array_equal(got, expected)
 
 
+@pytest.mark.parametrize("samples, rate, settings, flags", [
+    (SCENE, 48000, {"threads": 3}, []),
+    (support.as_fuma(SCENE)[:, :3], 44100, {"convention": "fuma"}, ["--input", "fuma"]),
+    (support.as_n3d(SCENE), 96000, {"convention": "n3d", "analysis": "music", "sources": 1},
+     ["--input", "n3d", "--analysis", "music", "--sources", 1]),
+    (SCENE, 8000, {"array": "tetra", "analysis": "mpdr"},
+     ["--array", "tetra", "--analysis", "mpdr"]),
+])
+def test_encoding_is_that_of_the_program(samples, rate, settings, flags):
+    samples = samples[:rate // 3 + 1]
+    support.encode(samples, *flags, rate=rate)
+    assert bearing.encode(samples, rate=rate, **settings) == Path("in.brg").read_bytes()
+
+
+def test_the_mix_is_that_of_the_program(coded):
+    Path("in.brg").write_bytes(coded)
+    expected = support.decode("--cone", "60,20,30,-12", "--cone", "-90,0,10,mute", "--balance",
+                              "0.5,4000:-0.5", "--distance", 5, "--position", "1,0,0")
+    got = bearing.decode(coded, to="ambix:1", cones=[(60, 20, 30, -12), (-90, 0, 10, -np.inf)],
+                         balance=[0.5] * 9 + [-0.5] * 5, distance_m=5, position=(1, 0, 0))
+    assert np.array_equal(got, expected)
+
+
+def test_heads_and_layouts_come_from_memory(coded):
+    sofa = Path("/usr/share/libmysofa/default.sofa")
+    assert np.array_equal(bearing.decode(coded, head=sofa.read_bytes()),
+                          bearing.decode(coded, sofa=sofa))
+    built_in = Path(__file__).parents[3] / "decoder/outputs/default_head.bin"
+    assert np.array_equal(bearing.decode(coded, head=built_in.read_bytes()), bearing.decode(coded))
+    assert np.array_equal(bearing.decode(coded, layout=b"45\n-45\n135\n-135\n"),
+                          bearing.decode(coded, to="quad"))
+
+
+@pytest.mark.parametrize("settings, cause", [
+    ({"head": b"junk"}, "the head: not a SOFA file"),
+    ({"head": b"BRGHEAD1junk"}, "the head: .* damaged"),
+    ({"layout": b"0\n90\n", "to": "5.1"}, "layout in memory"),
+    ({"cones": [(0, 0, 10, -6)] * 9}, "more than 8"),
+    ({"cones": [(0, 100, 10, -6)]}, "not a direction"),
+    ({"cones": [(0, 0, 10, np.nan)]}, "gain of a cone"),
+    ({"balance": [0, 0]}, "1 or 14"),
+    ({"rate": 1000}, "4000 to 384000"),
+    ({"threads": 65}, "threads"),
+    ({"convention": "sn2d"}, "not one of ambix"),
+    ({"convention": "fuma", "array": "tetra"}, "no convention"),
+])
+def test_a_bad_setting_is_named(coded, settings, cause):
+    with pytest.raises(bearing.Error, match=cause):
+        if settings.keys() & {"rate", "threads", "convention"}:
+            bearing.encode(SCENE[:10], **settings)
+        else:
+            bearing.decode(coded, **settings)
+
+
 def test_any_array_layout_encodes_alike():
     words = np.round(SCENE[:5000] * 32768).astype(np.int16)
     expected = bearing.encode(words / 32768)

@@ -1,7 +1,8 @@
 /* bearing, a spatial audio codec.
  *
- * Audio is interleaved 32-bit float at 48 kHz. A frame is one sample of each channel, and all
- * positions and lengths count frames. Axes: x front, y left, z up. Text is UTF-8.
+ * Audio is interleaved 32-bit float at 48 kHz; only an encoder takes other rates. A frame is one
+ * sample of each channel, and all positions and lengths count frames at 48 kHz.
+ * Axes: x front, y left, z up. Text is UTF-8.
  *
  * Ownership  What a _create or _open call makes, the matching _destroy or _close call frees; those
  *            accept NULL. Nothing passed to a call is kept after it, unless the call says so.
@@ -10,7 +11,9 @@
  * Real time  A call marked "real time" does not allocate, lock or do I/O of its own, as long as it
  *            returns no error.
  * Structs    Each opens with `size`. Set it to sizeof the struct, and zero the rest: zero is always
- *            the default. Later versions only add fields at the end.
+ *            the default. Later versions add fields only beyond the old `size`, and with no padding
+ *            between or after them, since a caller may have left junk in padding. A field named
+ *            `padding` stands where an earlier version had some, and is never read.
  * Results    Any call may give BEARING_ERROR_ARGUMENT, and any that is not real time
  *            BEARING_ERROR_MEMORY. The other results are named with each call.
  *
@@ -30,11 +33,12 @@ extern "C" {
 #define BEARING_SAMPLE_RATE 48000
 #define BEARING_BANDS 14
 #define BEARING_MAX_SOURCES 16
+#define BEARING_MAX_CONES 8
 
 typedef enum bearing_result {
   BEARING_OK = 0,
   BEARING_CONCEALED = 1,       /* the packet was unusable, and a stand-in has been made */
-  BEARING_END = 2,             /* there are no more links */
+  BEARING_END = 2,             /* there are no more links, or tags */
   BEARING_AGAIN = -1,          /* not now: push, send or read something first */
   BEARING_ERROR_ARGUMENT = -2, /* a NULL, a wrong `size`, a setting that cannot be used */
   BEARING_ERROR_STREAM = -3,   /* the bytes are not a bearing stream */
@@ -60,6 +64,8 @@ typedef struct bearing_format {
   int block_frames;       /* in each packet */
   int pre_skip_frames;    /* what a decoder puts out before the first frame of the input */
   int delay_frames;       /* the longest wait between the encoder's input and a decoder's output */
+  int lag_frames; /* by which a decoder's output is later than the container's positions say */
+  int padding;
 } bearing_format;
 
 /* The directions in one frequency band of one block. */
@@ -70,6 +76,7 @@ typedef struct bearing_band {
   float azimuth_deg[BEARING_MAX_SOURCES];   /* positive to the left */
   float elevation_deg[BEARING_MAX_SOURCES]; /* positive upwards */
   float directness[BEARING_MAX_SOURCES];    /* from 0, ambience, to 1, a plane wave */
+  int padding;
 } bearing_band;
 
 /* ---- Outputs: what a scene is rendered to ---------------------------------------------------- */
@@ -79,7 +86,14 @@ typedef struct bearing_output bearing_output;
 typedef struct bearing_output_settings {
   size_t size;
   const char* target; /* as for `bearing decode --to`: "binaural" (default), "ambix:3", "5.1"... */
-  const char* sofa;   /* the path of the head for "binaural"; by default that of libmysofa */
+  const char* sofa;   /* the path of the head for "binaural"; by default the built-in KEMAR */
+
+  /* In place of a path, the bytes of a file: SOFA or a head file for "binaural", and a loudspeaker
+   * layout for "layout", which is then the default, or for "pressure". */
+  const void* head;
+  size_t head_bytes;
+  const void* layout;
+  size_t layout_bytes;
 } bearing_output_settings;
 
 /* Reads the files that the settings name; `settings` may be NULL. An output never changes, so any
@@ -101,13 +115,26 @@ typedef struct bearing_pose {
   size_t size;
   float orientation[4]; /* of the head: a quaternion w, x, y, z of any length */
   float position_m[3];
+  int padding;
 } bearing_pose;
+
+/* Lifts or lowers the sound from around a direction of the scene, and fades out over 15 degrees
+ * beyond its radius. It is an element of an array, so it has no `size` and never grows. */
+typedef struct bearing_cone {
+  float azimuth_deg, elevation_deg;
+  float radius_deg; /* from 0 to 180 */
+  float gain_db;    /* up to 40; -INFINITY mutes */
+} bearing_cone;
 
 typedef struct bearing_mix {
   size_t size;
   float gain_db;
   float balance;           /* from -1, only the ambience, to 1, only the sources */
   float source_distance_m; /* where a listener who moves finds the sound; default 2 */
+  int padding;
+  const float* band_balance; /* BEARING_BANDS values, in place of `balance` */
+  const bearing_cone* cones;
+  size_t cone_count; /* up to BEARING_MAX_CONES */
 } bearing_mix;
 
 /* Sets the orientation: the head turns left by `yaw_deg`, then lifts its nose by `pitch_deg`, then
@@ -271,6 +298,19 @@ typedef enum bearing_container {
   BEARING_CONTAINER_OGG_LIVE /* a page for each packet, as soon as it is made */
 } bearing_container;
 
+typedef enum bearing_convention {
+  BEARING_CONVENTION_AMBIX, /* ACN order, SN3D */
+  BEARING_CONVENTION_N3D,   /* ACN order, N3D */
+  BEARING_CONVENTION_FUMA   /* Furse-Malham, up to third order, mixed orders included */
+} bearing_convention;
+
+/* How directions are found, as for `bearing encode --analysis`. */
+typedef enum bearing_analysis {
+  BEARING_ANALYSIS_GREEDY,
+  BEARING_ANALYSIS_MUSIC,
+  BEARING_ANALYSIS_MPDR
+} bearing_analysis;
+
 /* A packet, or with a container a page, for which only `bytes` and `count` are set. */
 typedef struct bearing_chunk {
   size_t size;
@@ -288,8 +328,7 @@ typedef struct bearing_encoder_settings {
   int (*write)(void* user, const bearing_chunk* chunk);
   void* user;
 
-  /* AmbiX of order 1 to 7, with or without a head-locked pair after it; or the capsules of `array`.
-   */
+  /* Ambisonics of order 1 to 7, and perhaps a head-locked pair; or the capsules of `array`. */
   int channels;
   const char* array; /* a preset or a file, as for `bearing encode --array` */
 
@@ -301,6 +340,11 @@ typedef struct bearing_encoder_settings {
 
   bearing_container container;
   const char* const* tags; /* "NAME=value", ended by NULL; only with a container */
+
+  int rate_hz; /* of the samples, from 4000 to 384000; any but 48000 adds a resampler's delay */
+  bearing_convention convention;
+  bearing_analysis analysis;
+  int threads; /* up to 64. More than one changes no chunk, but each comes one block later */
 } bearing_encoder_settings;
 
 BEARING_API bearing_result bearing_encoder_create(const bearing_encoder_settings* settings,

@@ -1,0 +1,27 @@
+#include "tools/library/encoding.h"
+
+#include "tools/io/resampler.h"
+#include "tools/io/text.h"
+
+namespace bearing {
+
+Encoding::Encoding(const Sensors& sensors, int rate_hz, const Coding& coding, Sink sink)
+    : Encoder(make_input_model(sensors, coding.analysis, coding.framing(), coding.settings.sources),
+              coding.settings, std::move(sink)),
+      rate_hz_(rate_hz) {}
+
+void Encoding::finish(std::int64_t recorded_frames) {
+  const std::int64_t coded = resampled_length(recorded_frames, rate_hz_, kSampleRate);
+  const std::int64_t decoded = resampled_length(coded, kSampleRate, rate_hz_);
+  Encoder::finish(static_cast<int>(recorded_frames - decoded));
+}
+
+Tag parse_tag(const std::string& text) {
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos) throw Error(in_quotes(text) + " is not NAME=VALUE");
+  Tag tag{text.substr(0, equals), to_utf8(text.substr(equals + 1))};
+  write_opus_tags({tag});  // to refuse a bad name now
+  return tag;
+}
+
+}  // namespace bearing

@@ -1,0 +1,42 @@
+// The encoder as the program and the C API both put it together.
+#pragma once
+
+#include "codec/format/ogg_opus.h"
+#include "encoder/array/input_models.h"
+#include "encoder/encoder.h"
+
+namespace bearing {
+
+inline constexpr int kMaxThreads = 64;
+
+// All that a user chooses about the coding.
+struct Coding {
+  EncoderSettings settings;
+  Analysis analysis = Analysis::greedy;
+  bool low_delay = false;
+
+  [[nodiscard]] Framing framing() const {
+    return low_delay ? Framing::low_delay() : Framing::standard();
+  }
+};
+
+// Codes a recording that was made at `rate_hz`, and comes resampled to 48 kHz. The sink hands the
+// packets to a container, which head() describes them to.
+class Encoding final : public Encoder {
+ public:
+  // Throws Error if the choices do not suit the sensors.
+  Encoding(const Sensors& sensors, int rate_hz, const Coding& coding, Sink sink);
+
+  [[nodiscard]] OpusHead head() const { return OpusHead::for_stream(config(), rate_hz_); }
+
+  // Ends the stream, with the length that the recording had at its own rate.
+  void finish(std::int64_t recorded_frames);
+
+ private:
+  int rate_hz_;
+};
+
+// From "NAME=value". Throws Error.
+Tag parse_tag(const std::string& text);
+
+}  // namespace bearing
