@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "tools/cli/console.h"
+#include "tools/io/container/container.h"
 #include "tools/io/text.h"
 
 namespace bearing::cli {
@@ -32,7 +33,7 @@ std::string extension_of(const fs::path& path) { return lower_case(path.extensio
 bool is_audio(const fs::path& path) {
   const std::string extension = extension_of(path);
   return is_source_format(path) || extension == ".ogg" || extension == ".oga" ||
-         extension == ".opus";
+         extension == ".opus" || container_for_name(path);
 }
 
 // Hidden files and folders are left out: macOS puts a "._" twin beside each file on a card.
@@ -132,7 +133,8 @@ class Queue {
 void BatchFlags::declare(Command& command) {
   command.number("--jobs", "N", jobs, 1, kMaxJobs,
                  "Into a folder: files to encode at once; by default one for each processor");
-  command.flag("--force", force, "Into a folder: encode again what is already there");
+  command.flag("--force", force,
+               "Encode again what a folder already has, or replace a video that is not coded");
 }
 
 bool is_batch(const std::vector<std::string>& inputs, const std::string& output) {
@@ -142,8 +144,8 @@ bool is_batch(const std::vector<std::string>& inputs, const std::string& output)
 }
 
 bool is_source_format(const std::string& path) {
-  constexpr std::array kExtensions = {".wav", ".wave", ".bwf", ".rf64", ".bw64", ".w64",
-                                      ".amb", ".caf",  ".aif", ".aiff", ".aifc", ".flac"};
+  constexpr std::array kExtensions = {".wav", ".wave", ".bwf",  ".rf64", ".bw64", ".w64", ".amb",
+                                      ".caf", ".aif",  ".aiff", ".aifc", ".flac", ".wv"};
   return std::ranges::find(kExtensions, extension_of(path)) != kExtensions.end();
 }
 

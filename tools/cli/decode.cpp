@@ -2,6 +2,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/rendered_file.h"
+#include "tools/cli/video_flags.h"
 #include "tools/io/stream_file.h"
 
 namespace bearing::cli {
@@ -15,16 +16,20 @@ class Decode final : public Command {
     description =
         "The output has the rate, length, timing and level of the recording. Damage is concealed, "
         "with a warning.";
-    argument("IN", input_, "The .brg file");
-    argument("OUT", output_, "WAV, or by its name FLAC, CAF, AIFF or W64");
+    argument("IN", input_, "The stream, in Ogg, MP4, WebM or Matroska");
+    argument("OUT", output_,
+             "WAV, or by its name FLAC, CAF, AIFF, W64, MP4, MOV, WebM or Matroska");
     flags_.declare(*this);
     flags_.declare_file_format(*this);
+    declare_track(*this, request_);
     examples = {
         {"bearing decode scene.brg ears.wav --sofa head.sofa --yaw 90",
          "For headphones, with your own head, turned to the left"},
         {"bearing decode scene.brg room.wav --to 7.1.4 --format s24", "For loudspeakers"},
         {"bearing decode scene.brg - --to ambix:3 --start 60 --duration 10 | sox - part.caf",
          "Ten seconds of third order into a pipe"},
+        {"bearing decode film.mp4 upload.mp4 --to ambix:1",
+         "A 360-degree video as video sites ask for it"},
     };
   }
 
@@ -34,13 +39,15 @@ class Decode final : public Command {
     refuse_to_overwrite(input_, output_);
     flags_.protect_files_from(output_);
 
-    StreamFile source(input_);
+    PictureChoice choice(flags_.video, output_);
+    StreamFile source(input_, {request_.track, choice.wants_own()});
     StreamReader reader(source, target.output, [&source](const Warning& warning) {
       warn(source.name() + ": " + describe(warning));
     });
     reader.controls().set_edit(flags_.listener.edit);
     if (!reader.next_link()) throw Error(source.name() + ": it holds no sound");
-    RenderedFile file(output_, flags_, target, reader.channels(), reader.link().input_rate());
+    RenderedFile file(output_, flags_, target, reader.channels(), reader.link().input_rate(),
+                      choice.picture(source.picture()));
     Progress progress("Decoding");
     do {
       if (reader.channels() != file.channels()) {
@@ -87,6 +94,7 @@ class Decode final : public Command {
   }
 
   std::string input_, output_;
+  TrackRequest request_;
   OutputFlags flags_;
 };
 

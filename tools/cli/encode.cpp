@@ -1,12 +1,12 @@
 #include <algorithm>
 
-#include "codec/format/ogg_writer.h"
 #include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/method_flags.h"
 #include "tools/cli/recording.h"
-#include "tools/io/output_file.h"
+#include "tools/cli/video_flags.h"
+#include "tools/io/stream_writer.h"
 #include "tools/io/text.h"
 
 namespace bearing::cli {
@@ -27,6 +27,13 @@ Tags merge_tags(const std::vector<std::string>& of_input, const Tags& given) {
   return tags;
 }
 
+// It may well be the last of "bearing encode *.mp4".
+void protect_recording(const std::string& output) {
+  if (const auto contents = look_into(output); contents && !contents->stream) {
+    throw UsageError(output + ": it exists, and bearing did not encode it; --force replaces it");
+  }
+}
+
 class Encode final : public Command {
  public:
   Encode() : Command("encode", "Encode a recording of Ambisonics or of a microphone array") {
@@ -34,13 +41,16 @@ class Encode final : public Command {
         "Ambisonics may have any order from 1 to 7, and two more channels of head-locked stereo. "
         "Several input files are the channels of one recording, unless OUT is a folder: then each "
         "file, and each audio file in an input folder, is encoded by itself.";
-    arguments("IN", inputs_, "WAV, RF64, BW64, W64, CAF, AIFF, FLAC, Ogg Vorbis or Opus");
-    argument("OUT", output_, "The .brg file, or a folder for many");
+    arguments("IN", inputs_,
+              "WAV, RF64, BW64, W64, CAF, AIFF, FLAC, WavPack, Ogg, MP4, MOV, WebM or Matroska");
+    argument("OUT", output_,
+             "The .brg file, or by its name MP4, WebM or Matroska; or a folder for many");
     coding_.declare(*this);
     flag("--cbr", coding_.settings.cbr, "Keep every packet within the bitrate");
     flag("--all-key", coding_.settings.all_key,
          "Make every packet a key packet, for lossy networks");
     input_flags_.declare(*this);
+    declare_video(*this, video_);
     option("--tag", "NAME=VALUE",
            "Add a tag, or replace the input's; with no value, remove it. May be repeated",
            [this](const std::string& given) { tags_.push_back(parse_tag(given)); })
@@ -52,6 +62,7 @@ class Encode final : public Command {
         {"bearing encode scene.wav scene.brg --bitrate 128", "AmbiX of any order"},
         {"bearing encode take.wav take.brg --array ambeo --channels 1-4",
          "The A-format tracks of a field recorder"},
+        {"bearing encode camera.mov film.mp4", "A 360-degree video, whose picture is copied"},
         {"bearing encode recordings/ coded/ --jobs 4", "A folder; a rerun skips what is finished"},
         {"arecord -c 4 -r 48000 -f S32_LE | bearing encode - - --array tetra --low-delay | bearing "
          "play -",
@@ -72,6 +83,7 @@ class Encode final : public Command {
     if (is_source_format(output_)) {
       throw UsageError(output_ + ": the output is a .brg file or a folder, not an audio file");
     }
+    if (!batch_flags_.force && container_for_name(output_)) protect_recording(output_);
     Progress progress("Encoding");
     encode(inputs_, output_,
            [&](double done_s, auto total_s) { progress.update(done_s, total_s); });
@@ -82,18 +94,21 @@ class Encode final : public Command {
               const Meter& meter) const {
     for (const std::string& input : inputs) refuse_to_overwrite(input, output);
     refuse_to_overwrite(input_flags_.array, output);
-    Recording recording(inputs, input_flags_);
+    PictureChoice choice(video_, output);
+    InputFlags flags = input_flags_;
+    flags.request.picture = choice.wants_own();
+    Recording recording(inputs, flags);
     const int rate_hz = recording.file().rate_hz;
 
-    std::optional<OggWriter> ogg;
-    Encoding encoder(recording.sensors(), rate_hz, coding_, [&ogg](const EncodedPacket& packet) {
-      ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
-    });
     OutputFile file(output);
-    ogg.emplace(encoder.head(), merge_tags(recording.file().tags, tags_), Paging::file,
-                [&file](Bytes page) { file.write(page); });
+    std::optional<StreamWriter> writer;
+    Encoding encoder(recording.sensors(), rate_hz, coding_, [&writer](const EncodedPacket& packet) {
+      writer->write(packet.bytes, packet.end_position, packet.key, packet.last);
+    });
+    writer.emplace(file, encoder.head(), merge_tags(recording.file().tags, tags_),
+                   choice.picture(recording.file().picture));
     // A page for each packet costs bytes, so it is spent only where someone is kept waiting.
-    if (!file.seekable()) recording.when_idle([&ogg] { return ogg->flush(); });
+    if (!file.seekable()) recording.when_idle([&writer] { return writer->flush(); });
     note(recording.description());
 
     for (auto samples = recording.read(); !samples.empty(); samples = recording.read()) {
@@ -101,7 +116,7 @@ class Encode final : public Command {
       meter(recording.seconds_read(), recording.duration_s());
     }
     encoder.finish(recording.frames_read());
-    file.commit();
+    for (const std::string& line : writer->commit()) warn(line);
 
     recording.report();
     if (encoder.bad_samples() > 0) {
@@ -110,13 +125,14 @@ class Encode final : public Command {
     }
     const double duration_s = recording.seconds_read();
     const double kbps =
-        duration_s > 0 ? static_cast<double>(file.bytes_written()) / 125 / duration_s : 0;
+        duration_s > 0 ? static_cast<double>(writer->sound_bytes()) / 125 / duration_s : 0;
     note(file.name() + ": " + format_number(duration_s, 2) + " s, " +
-         std::to_string(file.bytes_written()) + " bytes, " + format_number(kbps, 1) + " kb/s");
+         std::to_string(file.bytes_written()) + " bytes, " + format_number(kbps, 1) + " kb/s" +
+         (container_for_name(output) ? " of sound" : ""));
   }
 
   std::vector<std::string> inputs_;
-  std::string output_;
+  std::string output_, video_;
   InputFlags input_flags_;
   BatchFlags batch_flags_;
   CodingFlags coding_;

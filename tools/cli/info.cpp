@@ -5,6 +5,7 @@
 #include "decoder/ogg/packet_reader.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
+#include "tools/cli/video_flags.h"
 #include "tools/io/ambisonic_layout.h"
 #include "tools/io/json.h"
 #include "tools/io/stream_file.h"
@@ -126,15 +127,16 @@ std::string as_json(const Summary& summary) {
 class Info final : public Command {
  public:
   Info() : Command("info", "Show the length, bitrate, scene and tags of a file") {
-    argument("IN", input_, "The .brg file");
+    argument("IN", input_, "The stream, in Ogg, MP4, WebM or Matroska");
     flag("--json", json_, "Write JSON, for programs");
     flag("--dump", dump_, "List the metadata of every packet, as the specification defines");
+    declare_track(*this, request_);
     examples = {{"bearing info scene.brg --json | jq .kbps", "The bitrate alone"}};
   }
 
   void run() override {
     if (json_ && dump_) throw UsageError("--json and --dump exclude each other");
-    StreamFile source(input_);
+    StreamFile source(input_, request_);
     PacketReader reader(source, [&source](const Warning& warning) {
       warn(source.name() + ": " + describe(warning));
     });
@@ -144,6 +146,7 @@ class Info final : public Command {
   }
 
  private:
+  TrackRequest request_;
   std::string input_;
   bool json_ = false, dump_ = false;
 };

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "codec/array/array_presets.h"
+#include "tools/cli/video_flags.h"
 #include "tools/io/audio_info.h"
 #include "tools/io/text.h"
 #include "tools/load/array_file.h"
@@ -50,6 +51,7 @@ void InputFlags::declare(Command& command) {
   command.option("--channels", "LIST",
                  "Take these channels of the file, counted from 1, in this order: 2-5 or 1,4,2,3",
                  [this](const std::string& list) { channels = parse_channels(list); });
+  declare_track(command, request);
 }
 
 std::optional<MicrophoneArray> InputFlags::load_array() const {

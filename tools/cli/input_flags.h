@@ -7,6 +7,7 @@
 #include "codec/array/microphone_array.h"
 #include "codec/dsp/conventions.h"
 #include "tools/cli/command.h"
+#include "tools/io/container/container.h"
 
 namespace bearing::cli {
 
@@ -20,6 +21,7 @@ struct InputFlags {
   std::optional<Convention> convention;
   std::string array;
   std::vector<int> channels;  // from 0; all of them if empty
+  TrackRequest request;
 };
 
 }  // namespace bearing::cli

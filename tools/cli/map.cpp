@@ -5,6 +5,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/map/picture.h"
+#include "tools/cli/video_flags.h"
 #include "tools/io/output_file.h"
 #include "tools/io/stream_file.h"
 #include "tools/io/text.h"
@@ -39,12 +40,13 @@ class Map final : public Command {
     description =
         "It plots the energy of the directions that the stream holds, and marks the strongest with "
         "their azimuth, elevation and level.";
+    declare_track(*this, request_);
     examples = {{"bearing map take.brg take.png", "Check that the front is where it should be"}};
   }
 
   void run() override {
     refuse_to_overwrite(input_, output_);
-    StreamFile file(input_);
+    StreamFile file(input_, request_);
     PacketReader reader(
         file, [&](const Warning& warning) { warn(file.name() + ": " + describe(warning)); });
     OutputFile picture(output_);
@@ -56,6 +58,7 @@ class Map final : public Command {
   }
 
  private:
+  TrackRequest request_;
   std::string input_, output_;
 };
 

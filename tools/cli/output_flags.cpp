@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "tools/cli/video_flags.h"
 #include "tools/io/audio_info.h"
 #include "tools/load/room.h"
 
@@ -88,6 +89,7 @@ void OutputFlags::declare_file_format(Command& command) {
                  "The sample rate; by default that of the recording");
   command.choice("--format", format, {"f32", "s24", "s16"},
                  "The samples; by default f32, which cannot clip");
+  declare_video(command, video);
 }
 
 Target OutputFlags::make_target() const {

@@ -27,6 +27,7 @@ struct OutputFlags {
   std::optional<double> duration_s;
   std::optional<int> rate_hz;
   std::optional<SampleFormat> format;
+  std::string video;
 };
 
 }  // namespace bearing::cli

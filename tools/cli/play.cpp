@@ -96,7 +96,8 @@ class Play final : public Command {
         !input_flags_.channels.empty()) {
       return true;
     }
-    return is_source_format(input_);
+    const auto contents = look_into(input_, input_flags_.request);
+    return contents ? !contents->stream : is_source_format(input_);
   }
 
   void play_recording(Player& player, const Target& target) const {
@@ -123,7 +124,8 @@ class Play final : public Command {
   }
 
   void play_stream(Player& player, const Target& target) const {
-    StreamFile source(input_);
+    using enum StreamFile::Access;
+    StreamFile source(input_, input_flags_.request, settings_.start > 0 ? seeking : forward);
     StreamReader reader(source, target.output, [&source](const Warning& warning) {
       warn(source.name() + ": " + describe(warning));
     });

@@ -30,7 +30,9 @@ Recording::Recording(const std::vector<std::string>& paths, const InputFlags& fl
 
 Recording::Recording(const std::vector<std::string>& paths, const InputFlags& flags,
                      std::optional<MicrophoneArray> array)
-    : reader_(paths), selection_(flags.channels), stored_(kFramesPerRead * file().channels) {
+    : reader_(paths, flags.request),
+      selection_(flags.channels),
+      stored_(kFramesPerRead * file().channels) {
   if (selection_.empty()) {
     selection_.resize(file().channels);
     std::iota(selection_.begin(), selection_.end(), 0);
@@ -63,13 +65,17 @@ Recording::Recording(const std::vector<std::string>& paths, const InputFlags& fl
   if (overruled && stated != Content::unknown) {
     doubts_.push_back("read as declared, although " + describe_content(stated) + " is " + detected);
   }
+  if (!file().track.empty()) description_ += ", from " + file().track;
   resampler_.emplace(file().rate_hz, kSampleRate, channel_count(sensors_));
 }
 
 std::string Recording::channels_found() const {
   const std::string count = std::to_string(selection_.size());
   if (std::ssize(selection_) < file().channels) return name() + ": --channels selects " + count;
-  return name() + ": it has " + count + (selection_.size() == 1 ? " channel" : " channels");
+  return name() + ": " + (file().track.empty() ? "it" : file().track) + " has " + count +
+         (count == "1"   ? " channel"
+          : count == "2" ? " channels, as plain stereo does"
+                         : " channels");
 }
 
 void Recording::take_as_ambisonics(Convention convention, const std::string& reason) {

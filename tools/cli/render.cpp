@@ -3,6 +3,7 @@
 #include "tools/cli/method_flags.h"
 #include "tools/cli/recording.h"
 #include "tools/cli/rendered_file.h"
+#include "tools/cli/video_flags.h"
 
 namespace bearing::cli {
 namespace {
@@ -14,7 +15,8 @@ class Render final : public Command {
         "Takes what encode takes, and gives what decode gives. The flags that shape the transport "
         "are for the codec method, where the bitrate only sets the number of channels.";
     arguments("IN", inputs_, "The recording, or one file for each of its channels");
-    argument("OUT", output_, "WAV, or by its name FLAC, CAF, AIFF or W64");
+    argument("OUT", output_,
+             "WAV, or by its name FLAC, CAF, AIFF, W64, MP4, MOV, WebM or Matroska");
     method_flags_.declare(*this, "codec");
     coding_flags_.declare(*this);
     input_flags_.declare(*this);
@@ -40,13 +42,15 @@ class Render final : public Command {
     refuse_to_overwrite(input_flags_.array, output_);
     output_flags_.protect_files_from(output_);
 
+    PictureChoice choice(output_flags_.video, output_);
+    input_flags_.request.picture = choice.wants_own();
     Recording recording(inputs_, input_flags_);
     Controls controls;
     controls.set_edit(output_flags_.listener.edit);
     DirectRenderer renderer(
         recording.sensors(), [&] { return recording.read(); }, settings, target.output, controls);
-    RenderedFile file(output_, output_flags_, target, renderer.channels(),
-                      recording.file().rate_hz);
+    RenderedFile file(output_, output_flags_, target, renderer.channels(), recording.file().rate_hz,
+                      choice.picture(recording.file().picture));
     note(recording.description());
 
     Progress progress("Rendering");

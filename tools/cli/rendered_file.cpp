@@ -13,13 +13,22 @@ namespace {
 // Longer than the resampler's filter at the lowest rate.
 constexpr std::int64_t kRunUpFrames = kSampleRate / 10;
 
+AudioFormat format_for(const OutputFlags& flags, const Target& target, int channels, int rate_hz,
+                       const std::optional<Picture>& picture) {
+  AudioFormat format{channels, rate_hz, flags.format, target.channel_mask, target.fuma};
+  format.ambix = lower_case(flags.target.to).starts_with("ambix:");
+  if (picture)
+    format.picture = {picture->file, picture->sound_start_s, flags.start_s, flags.duration_s};
+  return format;
+}
+
 }  // namespace
 
 RenderedFile::RenderedFile(const std::string& path, const OutputFlags& flags, const Target& target,
-                           int channels, int input_rate_hz)
+                           int channels, int input_rate_hz, const std::optional<Picture>& picture)
     : channels_(channels),
-      rate_hz_(flags.rate_hz.value_or(input_rate_hz)),
-      writer_(path, {channels, rate_hz_, flags.format, target.channel_mask, target.fuma}),
+      rate_hz_(flags.rate_hz.value_or(container_for_name(path) ? kSampleRate : input_rate_hz)),
+      writer_(path, format_for(flags, target, channels, rate_hz_, picture)),
       first_(std::llround(flags.start_s * rate_hz_)) {
   if (flags.duration_s) end_ = first_ + std::llround(*flags.duration_s * rate_hz_);
   begin_part();
@@ -61,7 +70,7 @@ void RenderedFile::commit(const std::string& input) {
     throw Error(input + ": --start is past its end at " +
                 format_number(static_cast<double>(part_start_) / rate_hz_, 3) + " s");
   }
-  writer_.commit();
+  for (const std::string& line : writer_.commit()) warn(line);
   if (const auto overshoot_db = writer_.overshoot_db()) {
     warn("the output clips by " + format_number(*overshoot_db, 1) + " dB; lower it with --gain " +
          format_number(-std::ceil(*overshoot_db), 0) + ", or use --format f32");

@@ -17,7 +17,7 @@ namespace bearing::cli {
 class RenderedFile {
  public:
   RenderedFile(const std::string& path, const OutputFlags& flags, const Target& target,
-               int channels, int input_rate_hz);
+               int channels, int input_rate_hz, const std::optional<Picture>& picture);
 
   [[nodiscard]] int channels() const noexcept { return channels_; }
 

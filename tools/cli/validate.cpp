@@ -3,6 +3,7 @@
 
 #include "conformance/validator.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/video_flags.h"
 #include "tools/io/stream_file.h"
 
 namespace bearing::cli {
@@ -16,13 +17,14 @@ class Validate final : public Command {
     description =
         "Each finding names the link, the packet and the rule of the specification. Breaking a "
         "MUST is an error, and makes the exit status 1. Breaking a SHOULD is a warning.";
-    argument("IN", input_, "The .brg file");
+    argument("IN", input_, "The stream, in Ogg, MP4, WebM or Matroska");
     flag("--all", all_, "List every finding, and not only the first five of each rule");
+    declare_track(*this, request_);
     examples = {{"bearing validate scene.brg", "Check the output of an encoder"}};
   }
 
   void run() override {
-    StreamFile source(input_);
+    StreamFile source(input_, request_);
     std::map<std::string, std::int64_t> counts;
     std::int64_t errors = 0;
     conformance::validate(source, [&](const conformance::Finding& finding) {
@@ -43,6 +45,7 @@ class Validate final : public Command {
   }
 
  private:
+  TrackRequest request_;
   std::string input_;
   bool all_ = false;
 };

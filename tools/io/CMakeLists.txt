@@ -2,10 +2,18 @@ find_package(nlohmann_json 3.10 REQUIRED)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(Soxr REQUIRED IMPORTED_TARGET soxr)
 
-bearing_library(bearing_io)
+# FFmpeg's libraries are opened when a file needs them; see container/libav.h.
+pkg_check_modules(AvFormat REQUIRED libavformat>=59.27)
+string(REGEX MATCH "^[0-9]+" avformat_major ${AvFormat_VERSION})
+
+bearing_library(bearing_io container)
+target_include_directories(bearing_io SYSTEM PRIVATE ${AvFormat_INCLUDE_DIRS})
+file(GLOB container_sources container/*.cpp)
+set_property(SOURCE ${container_sources} APPEND PROPERTY COMPILE_DEFINITIONS
+  BEARING_AVFORMAT_NAME="libavformat.so.${avformat_major}")
 bearing_vectorise(audio_reader.cpp pcm_source.cpp)
 target_link_libraries(bearing_io
   PUBLIC bearing_codec
-  PRIVATE nlohmann_json::nlohmann_json PkgConfig::SndFile PkgConfig::Soxr)
+  PRIVATE nlohmann_json::nlohmann_json PkgConfig::SndFile PkgConfig::Soxr ${CMAKE_DL_LIBS})
 
 bearing_tests(io_tests bearing_io)

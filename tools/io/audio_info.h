@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "tools/io/container/container.h"
+
 namespace bearing {
 
 inline constexpr int kMaxFileChannels = 256;
@@ -20,8 +22,10 @@ struct AudioInfo {
   std::optional<std::int64_t> frames;  // as announced: only reading to the end is sure
   bool from_pipe = false;
   Content content = Content::unknown;
-  std::string evidence;           // where the content is stated, such as "the B-format GUID"
-  std::vector<std::string> tags;  // NAME=value in UTF-8, with the names of Vorbis comments
+  std::string evidence;            // where the content is stated, such as "the B-format GUID"
+  std::vector<std::string> tags;   // NAME=value in UTF-8, with the names of Vorbis comments
+  std::string track;               // such as "audio track 2 of 3", if there was a choice
+  std::optional<Picture> picture;  // if it was asked for, and there is one
 };
 
 }  // namespace bearing

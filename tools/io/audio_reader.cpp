@@ -33,10 +33,11 @@ void check_limits(const InputFile& file, double channels, double rate_hz) {
 }
 
 struct AudioReader::Part {
-  explicit Part(const std::string& path) : file(path) {
+  Part(const std::string& path, const TrackRequest& request) : file(path) {
     if (file.peek(0, 1).empty()) file.fail("it is empty");
     const bool from_pipe = !file.size();
-    source = open_pcm_source(file);
+    source = open_container_source(file, request);
+    if (!source) source = open_pcm_source(file);
     if (!source) source = open_sndfile_source(file);
     source->info.from_pipe = from_pipe;
     if (lower_case(path).ends_with(".amb")) label(Content::fuma, "the name .amb", source->info);
@@ -61,15 +62,15 @@ struct AudioReader::Part {
 
 AudioReader::AudioReader(const std::string& path) : AudioReader(std::vector{path}) {}
 
-AudioReader::AudioReader(std::vector<std::string> paths) {
+AudioReader::AudioReader(std::vector<std::string> paths, const TrackRequest& request) {
   reordered_ = restore_track_order(paths);
-  const Part& first = *parts_.emplace_back(std::make_unique<Part>(paths.at(0)));
+  const Part& first = *parts_.emplace_back(std::make_unique<Part>(paths.at(0), request));
   name_ = first.file.name();
   info_ = first.source->info;
   if (paths.size() == 1) return;
 
   for (const std::string& path : std::span(paths).subspan(1)) {
-    const Part& part = *parts_.emplace_back(std::make_unique<Part>(path));
+    const Part& part = *parts_.emplace_back(std::make_unique<Part>(path, request));
     const AudioInfo& info = part.source->info;
     if (info.rate_hz != info_.rate_hz) {
       part.file.fail("its rate is " + std::to_string(info.rate_hz) + " Hz, but that of " + name_ +

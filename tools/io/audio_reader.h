@@ -20,7 +20,7 @@ class AudioReader {
 
   explicit AudioReader(const std::string& path);  // "-" is standard input
   // The channels of several files side by side, as recorders write one file per track.
-  explicit AudioReader(std::vector<std::string> paths);
+  explicit AudioReader(std::vector<std::string> paths, const TrackRequest& request = {});
   ~AudioReader();
 
   [[nodiscard]] const std::string& name() const noexcept { return name_; }  // for messages

@@ -1,4 +1,4 @@
-// The two kinds of file behind an AudioReader.
+// The kinds of file behind an AudioReader.
 #pragma once
 
 #include <memory>
@@ -25,6 +25,9 @@ class AudioSource {
 // Uncompressed WAV, RF64, BW64, W64, CAF and AIFF, which libsndfile misreads without a word when
 // they are unfinished or come through a pipe. Null for any other file, with nothing read.
 std::unique_ptr<AudioSource> open_pcm_source(InputFile& file);
+
+// MP4, MOV, WebM, Matroska and WavPack. Null for any other file, with nothing read.
+std::unique_ptr<AudioSource> open_container_source(InputFile& file, const TrackRequest& request);
 
 // Whatever libsndfile reads.
 std::unique_ptr<AudioSource> open_sndfile_source(InputFile& file);

@@ -50,8 +50,14 @@ void quantize(std::span<const float> samples, std::string& bytes) {
 
 AudioWriter::AudioWriter(const std::string& path, const AudioFormat& format)
     : format_(format), file_(path), sndfile_(nullptr, sf_close) {
+  if (const std::optional<Container> container = container_for_name(path)) {
+    if (!track_.emplace(file_, ContainerFormat{*container, format.picture}, format).clips()) {
+      format_.samples = SampleFormat::f32;
+    }
+    return;
+  }
   const std::string extension = lower_case(std::filesystem::path(path).extension().string());
-  for (const char* coded : {".brg", ".mp3", ".ogg", ".opus", ".m4a", ".aac", ".mp4", ".webm"}) {
+  for (const char* coded : {".brg", ".mp3", ".ogg", ".opus", ".aac"}) {
     if (extension == coded)
       file_.fail("cannot write that format; use .wav, .flac, .caf, .aiff or .w64");
   }
@@ -119,7 +125,9 @@ void AudioWriter::write(std::span<const float> samples) {
   if (format_.samples != SampleFormat::f32) {
     for (const float sample : samples) peak_ = std::max(peak_, std::abs(sample));
   }
-  if (sndfile_) {
+  if (track_) {
+    track_->write(samples);
+  } else if (sndfile_) {
     if (aiff_ && data_bytes_ > format_.max_riff_bytes - 4096)
       file_.fail("AIFF holds at most 4 GiB");
     if (sf_write_float(sndfile_.get(), samples.data(), std::ssize(samples)) !=
@@ -135,14 +143,18 @@ void AudioWriter::write(std::span<const float> samples) {
   }
 }
 
-void AudioWriter::commit() {
-  if (sndfile_) {
+std::vector<std::string> AudioWriter::commit() {
+  std::vector<std::string> warnings;
+  if (track_) {
+    warnings = track_->finish();
+  } else if (sndfile_) {
     if (sf_close(sndfile_.release()) != 0) file_.fail("cannot finish the file");
   } else if (file_.seekable()) {
     file_.write(std::string(data_bytes_ % 2, 0));
     file_.overwrite(0, wave_header(data_bytes_));
   }
   file_.commit();
+  return warnings;
 }
 
 std::optional<float> AudioWriter::overshoot_db() const {

@@ -1,0 +1,43 @@
+#include "tools/cli/video_flags.h"
+
+#include "tools/io/output_file.h"
+#include "tools/io/text.h"
+
+namespace bearing::cli {
+namespace {
+
+constexpr int kMaxTrack = 1000;
+
+bool can_have_picture(const std::string& output) {
+  const std::string name = lower_case(output);
+  return container_for_name(name) && !name.ends_with(".m4a") && !name.ends_with(".mka");
+}
+
+}  // namespace
+
+void declare_track(Command& command, TrackRequest& request) {
+  command.number(
+      "--track", "N", request.track, 1, kMaxTrack,
+      "Of a video's audio tracks, take this one, counted from 1; by default the spatial one");
+}
+
+void declare_video(Command& command, std::string& video) {
+  command.text("--video", "FILE|none", video,
+               "For .mp4, .mov, .webm and .mkv: copy this file's picture, and not the input's");
+}
+
+PictureChoice::PictureChoice(const std::string& video, const std::string& output)
+    : wants_own_(video.empty() && can_have_picture(output)) {
+  if (video.empty() || video == "none") return;
+  if (!can_have_picture(output)) {
+    throw UsageError("--video needs an output named .mp4, .mov, .webm or .mkv");
+  }
+  refuse_to_overwrite(video, output);
+  file_.emplace(video).make_seekable();
+}
+
+std::optional<Picture> PictureChoice::picture(const std::optional<Picture>& own) {
+  return file_ ? Picture{&*file_} : own;
+}
+
+}  // namespace bearing::cli
