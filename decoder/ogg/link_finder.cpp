@@ -130,7 +130,11 @@ void LinkFinder::reject() {
   if (found_any_) {
     if (candidate.has_head) warn_({Warning::Kind::foreign_link, start_, 0, candidate.cause});
   } else if (candidate.cause == Status::unsupported_version) {
+#if __cpp_exceptions
     throw VersionError(source_.name(), candidate.link.version);
+#else
+    throw_error(VersionError(source_.name(), candidate.link.version).what());
+#endif
   } else if (candidate.has_head && candidate.cause == Status::needs_key) {
     refuse(candidate.packets == 0 ? "it is truncated before its first page of audio"
                                   : "it has no key packet to start from");
