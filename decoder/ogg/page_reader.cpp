@@ -1,5 +1,8 @@
 #include "decoder/ogg/page_reader.h"
 
+#include <numeric>
+#include <string_view>
+
 #include "codec/base/error.h"
 
 namespace bearing {
@@ -7,6 +10,21 @@ namespace {
 
 constexpr int64_t kReadBytes = 4096;
 constexpr int kMaxPacketsPerPage = 255;
+constexpr size_t kSegmentCountAt = 26;
+
+// A false page costs a checksum over all that it claims, and they may start every few bytes. So
+// each byte of the stream pays for only so many bytes of that, after an advance.
+constexpr int64_t kFalseBytesPerByte = 16;
+constexpr int64_t kFalseBytesAhead = 16 * kMaxPageBytes;
+
+// The bytes that a page header promises after it, or 0 if it is none.
+int64_t claimed_bytes(Bytes bytes) noexcept {
+  ByteReader in(bytes);
+  if (!std::ranges::equal(in.take(4), std::string_view("OggS"))) return 0;
+  in.take(kSegmentCountAt - 4);
+  const Bytes segments = in.take(in.byte());
+  return std::accumulate(segments.begin(), segments.end(), std::ssize(segments));
+}
 
 }  // namespace
 
@@ -32,18 +50,26 @@ std::optional<Page> PageReader::find(int64_t limit) {
       return page;
     }
     if (bytes < 0) {
-      offset_ -= bytes;
-      damaged_ = true;
+      sync_.returned += static_cast<int>(bytes);
+      pass_over(-bytes);
     } else if (!fill()) {
       if (source_.starved() || sync_.returned == sync_.fill) break;
-      // A header promises more bytes than are left. It may be false, and hide whole pages.
-      ++sync_.returned;
-      sync_.headerbytes = sync_.bodybytes = 0;
-      ++offset_;
-      damaged_ = true;
+      pass_over(1);  // a header promises more than is left; it may be false, and hide whole pages
     }
   }
   return std::nullopt;
+}
+
+// Drops bytes that begin no page, and more of them if false pages come too thick.
+void PageReader::pass_over(int64_t count) noexcept {
+  const Bytes rest(sync_.data + sync_.returned, sync_.data + sync_.fill);
+  paid_until_ = std::max(paid_until_, offset_) + claimed_bytes(rest) / kFalseBytesPerByte;
+  const int64_t unpaid = paid_until_ - offset_ - kFalseBytesAhead / kFalseBytesPerByte;
+  count = std::min<int64_t>(std::max(count, unpaid), std::ssize(rest));
+  sync_.returned += static_cast<int>(count);
+  sync_.headerbytes = sync_.bodybytes = 0;
+  offset_ += count;
+  damaged_ = true;
 }
 
 bool PageReader::fill() {
@@ -78,7 +104,7 @@ void PageReader::rewind() noexcept {
 void PageReader::seek(int64_t offset) {
   source_.seek(offset);
   ogg_sync_reset(&sync_);
-  offset_ = offset;
+  offset_ = paid_until_ = offset;
   replayed_ = kept_.size();
   damaged_ = repeat_ = keeping_ = false;
 }

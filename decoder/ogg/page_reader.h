@@ -65,12 +65,14 @@ class PageReader {
   };
 
   std::optional<Page> find(int64_t limit);
+  void pass_over(int64_t count) noexcept;
   bool fill();
   void keep(const Page& page);
 
   ByteSource& source_;
   ogg_sync_state sync_{};
   int64_t offset_ = 0;
+  int64_t paid_until_ = 0;  // the offset that pays for the false pages so far
   bool damaged_ = false;
   std::optional<Page> last_;
   bool repeat_ = false;

@@ -7,10 +7,11 @@ import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import (
-    PROGRAM, RATE, bearing, capped, chunk, encode, ffmpeg, info, noise, plane_wave, refusal, save,
-    wav,
+    PROGRAM, RATE, bearing, capped, chunk, decode, encode, ffmpeg, info, load, noise, ogg_pages,
+    plane_wave, refusal, save, wav,
 )
 
 SCENE = plane_wave(noise(RATE // 2))
@@ -115,6 +116,7 @@ def header(channels=4, rate=RATE):
 
 
 ENCODE, LAYOUT = "encode big x.brg", "decode in.brg x.wav --to ./big"
+FALSE_PAGE = b"OggS\0" + b"\xff" * 27
 BEYOND_THE_LIMITS = {
     "channels": (ENCODE, lambda: header(channels=65535), "1 to 256"),
     "high rate": (ENCODE, lambda: header(rate=2**32 - 1), "4000 to 384000"),
@@ -128,7 +130,9 @@ BEYOND_THE_LIMITS = {
     "line": (LAYOUT, lambda: b"," * 10**7, "too long"),
     "rows": (LAYOUT, lambda: b"0 0\n" * 4 * 10**6, "1000000 lines"),
     "loudspeakers": (LAYOUT, lambda: b"".join(b"%d 0\n" % i for i in range(300)), "256"),
-    "stream": ("decode big x.wav", lambda: bytes(10**7), "not a bearing stream"),
+    "zeros": ("decode big x.wav", lambda: bytes(10**7), "not a bearing stream"),
+    "stream": ("decode big x.wav", lambda: b"OggS" * 10**6, "not a bearing stream"),
+    "false pages": ("decode big x.wav", lambda: FALSE_PAGE * 10**5, "not a bearing stream"),
 }
 
 
@@ -139,6 +143,17 @@ def test_past_a_limit_comes_a_refusal_in_little_memory_and_time(case):
     Path("big").write_bytes(make())
     stdin = make() if " - " in words else b""
     assert cause in refusal(*words.split(), stdin=stdin, **capped(AS=300 << 20, CPU=5))
+
+
+@pytest.mark.parametrize("source", ["in.brg", "-"])
+def test_a_flood_of_false_pages_is_passed_in_little_time(source):
+    encode(SCENE)
+    whole = decode()
+    *first, last = ogg_pages(Path("in.brg").read_bytes())
+    flooded = b"".join([*first, FALSE_PAGE * 300_000, bytes(10_000), last])
+    Path("in.brg").write_bytes(flooded)
+    bearing("decode", source, "out.wav", "--to", "ambix:1", stdin=flooded, **capped(CPU=5))
+    assert np.array_equal(load("out.wav"), whole)
 
 
 def test_an_oversized_head_is_refused_without_being_read():
