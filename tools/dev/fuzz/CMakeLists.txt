@@ -10,6 +10,10 @@ target_compile_definitions(bearing_fuzz
   INTERFACE BEARING_FUZZ_FINDINGS="${CMAKE_CURRENT_SOURCE_DIR}/findings")
 
 bearing_tests(fuzz_tests bearing_fuzz)
+if(BEARING_TESTS) # Some findings trip only an assertion, so the kernels keep theirs in any build.
+  target_sources(fuzz_tests PRIVATE ${PROJECT_SOURCE_DIR}/codec/dsp/kernels.cpp)
+  target_compile_options(fuzz_tests PRIVATE -UNDEBUG)
+endif()
 
 if(BEARING_FUZZ)
   add_executable(bearing-fuzz libfuzzer/main.cpp)

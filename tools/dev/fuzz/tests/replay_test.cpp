@@ -5,6 +5,7 @@
 #include <fstream>
 #include <random>
 
+#include "codec/dsp/kernels.h"
 #include "tools/dev/fuzz/targets.h"
 
 namespace bearing::fuzz {
@@ -36,14 +37,22 @@ TEST_P(Fuzz, SurvivesDamagedSeeds) {
   }
 }
 
-// Each file is named for its target and its fault.
+TEST(FuzzFindingsDeathTest, AssertionsAreOn) {
+  Matrix small(1, 1), large(2, 2);
+  EXPECT_DEATH(multiply(large.all(), large.all(), small.all()), "Assertion");
+}
+
+// Each file is named for its target and its fault. One that "is played" must get that far.
 TEST(FuzzFindings, StayFixed) {
   for (const auto& entry : std::filesystem::directory_iterator(BEARING_FUZZ_FINDINGS)) {
     const std::string name = entry.path().filename();
     const auto* target = std::ranges::find(kTargets, name.substr(0, name.find('-')), &Target::name);
     ASSERT_NE(target, kTargets.end()) << name;
     std::ifstream file(entry.path(), std::ios::binary);
-    EXPECT_NO_THROW((*target)->run(Input(std::istreambuf_iterator<char>(file), {}))) << name;
+    bool accepted = false;
+    EXPECT_NO_THROW(accepted = (*target)->run(Input(std::istreambuf_iterator<char>(file), {})))
+        << name;
+    EXPECT_TRUE(accepted || !name.ends_with("-is-played")) << name;
   }
 }
 
