@@ -65,6 +65,13 @@ function(bearing_vectorise)
   set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 endfunction()
 
+# For code that runs little: with the sanitizers' checks, optimising doubles the time to compile.
+function(bearing_unoptimised_under_sanitizers)
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-O0>)
+  endforeach()
+endfunction()
+
 # A test program of every source file in tests/, linked to the libraries that follow its name.
 function(bearing_tests name)
   file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)
@@ -74,6 +81,7 @@ function(bearing_tests name)
   add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gtest_main)
   target_compile_options(${name} PRIVATE -O1) # GoogleTest's macros are slow to optimise
+  bearing_unoptimised_under_sanitizers(${name})
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES LABELS native)
   add_dependencies(native_tests ${name})

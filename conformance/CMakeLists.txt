@@ -21,7 +21,7 @@ if(BEARING_TESTS)
   bearing_python_tests(conformance_suite_tests OPENBLAS_NUM_THREADS=1)
 
   # Both decoders, on every vector and at every stage.
-  set(program "'$<TARGET_FILE:bearing>'")
+  set(program "${CMAKE_CROSSCOMPILING_EMULATOR} '$<TARGET_FILE:bearing>'")
   set(first_metadata "${program} info {input} --dump > {output}")
   set(first_transport "${program} decode {input} {output} --to transport")
   set(first_ambix "${program} decode {input} {output} --to ambix:3")
@@ -29,6 +29,7 @@ if(BEARING_TESTS)
   foreach(stage metadata transport ambix)
     add_test(NAME conform_${stage}
       COMMAND bearing conform --stage ${stage} --decoder "${first_${stage}}")
+    set_tests_properties(conform_${stage} PROPERTIES LABELS vectors)
     add_test(NAME conform_second_${stage} COMMAND bearing conform --stage ${stage}
       --decoder "${second} {input} {output} --stage ${stage}")
   endforeach()

@@ -42,6 +42,8 @@ def capped(**limits):
         for name, value in limits.items():
             resource.setrlimit(getattr(resource, "RLIMIT_" + name), (value, value))
 
+    if "BEARING_SANITIZED" in os.environ:  # which takes terabytes of addresses, and its time
+        limits = {name: limits[name] for name in limits.keys() - {"AS", "CPU"}}
     return {"preexec_fn": apply}
 
 
