@@ -1,6 +1,7 @@
 #include "codec/format/ogg_writer.h"
 
 #include <limits>
+#include <random>
 #include <utility>
 
 #include "codec/base/error.h"
@@ -11,8 +12,10 @@ namespace {
 // A page in a file ends before the first key packet that comes this late.
 constexpr int64_t kPageSamples = kSampleRate * 9 / 10;
 
-// How much of a file goes into its serial number. Many recordings open with silence.
+// How much of a file goes into its serial number. Many recordings open with silence, whose
+// packets repeat, so some must also differ, unless that means holding back too much.
 constexpr int64_t kHashedSamples = int64_t{10} * kSampleRate;
+constexpr size_t kDistinctPackets = 32, kMaxHeldBytes = 1 << 20;
 
 constexpr size_t kSerialOffset = 14;
 constexpr size_t kSegmentCountOffset = 26;
@@ -49,11 +52,21 @@ void OggWriter::write(Bytes packet, int64_t end_position, bool key, bool last) {
   submit(packet, end_position, last);
   holding_ = !last && paging_ == Paging::file;
   if (last || paging_ == Paging::live) end_page();
-  if (last || paging_ == Paging::live || page_start_ >= kHashedSamples) deliver();
+  if (!serial_ && distinct_.size() < kDistinctPackets) distinct_.insert(hash(kHashStart, packet));
+  if (!serial_) held_bytes_ += packet.size();
+  const bool telling = distinct_.size() == kDistinctPackets || held_bytes_ > kMaxHeldBytes;
+  if (last || paging_ == Paging::live || serial_ || (telling && page_start_ >= kHashedSamples)) {
+    deliver();
+  }
+}
+
+void OggWriter::randomise_serial() {
+  if (!serial_) serial_ = std::random_device()();
 }
 
 bool OggWriter::flush() {
   if (!std::exchange(holding_, false)) return false;
+  randomise_serial();
   end_page();
   deliver();
   return true;

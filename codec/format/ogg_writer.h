@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "codec/format/ogg_opus.h"
@@ -31,7 +32,12 @@ class OggWriter {
   // link and flushes it.
   void write(Bytes packet, int64_t end_position, bool key, bool last);
 
-  // Delivers the packets that are held back for a fuller page. False if there were none.
+  // For a live stream, which must name its serial number before it has any sound to hash: makes
+  // the number a random one, unless a page has left.
+  void randomise_serial();
+
+  // Delivers the packets that are held back for a fuller page. False if there were none. A
+  // stream that needs this is live.
   bool flush();
 
  private:
@@ -44,6 +50,8 @@ class OggWriter {
   ogg_stream_state stream_{};
   std::vector<std::vector<uint8_t>> pages_;  // ended, but not yet delivered
   std::optional<uint32_t> serial_;
+  std::set<uint32_t> distinct_;  // hashes of the first packets
+  size_t held_bytes_ = 0;
   bool holding_ = false;
   int64_t page_start_ = 0, position_ = 0;
 };

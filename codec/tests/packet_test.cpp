@@ -150,5 +150,23 @@ TEST(OggWriter, SerialNumberFollowsTheContent) {
   EXPECT_NE(pages_of(Paging::file, 1)[0], pages_of(Paging::file, 2)[0]);
 }
 
+TEST(OggWriter, SerialNumbersDifferAfterAnOpeningSilence) {
+  const auto first_page = [](uint8_t sound, bool live) {
+    Buffer first;
+    OggWriter writer(OpusHead::for_stream({}, kSampleRate), {}, Paging::file, [&](Bytes page) {
+      if (first.empty()) first = copy(page);
+    });
+    for (int i = 0; i < 1000; ++i) {
+      writer.write(Buffer(20, i < 900 ? 0 : sound + i), int64_t{1920} * (i + 1), i % 24 == 0,
+                   i == 999);
+      if (live) writer.flush();
+    }
+    return first;
+  };
+  EXPECT_EQ(first_page(1, false), first_page(1, false));
+  EXPECT_NE(first_page(1, false), first_page(2, false));
+  EXPECT_NE(first_page(1, true), first_page(1, true));
+}
+
 }  // namespace
 }  // namespace bearing

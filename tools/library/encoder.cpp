@@ -104,6 +104,7 @@ struct bearing_encoder {
                 [this](Bytes page) {
                   deliver({page, 0, false, false});
                 });
+    if (live) ogg->randomise_serial();
   }
 
   void take(const EncodedPacket& packet) {
