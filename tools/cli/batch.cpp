@@ -39,15 +39,26 @@ bool is_audio(const fs::path& path) {
 // Hidden files and folders are left out: macOS puts a "._" twin beside each file on a card.
 std::vector<fs::path> find_audio_files(const fs::path& folder) {
   std::vector<fs::path> files;
+  std::map<std::string, int> others;
   fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied);
   for (; entry != end(entry); ++entry) {
     if (entry->path().filename().string().starts_with('.')) {
       entry.disable_recursion_pending();
-    } else if (is_audio(entry->path()) && !is_folder(entry->path())) {
+    } else if (is_folder(entry->path())) {
+      if (entry->is_symlink()) ++others["linked folder"];
+    } else if (is_audio(entry->path())) {
       files.push_back(entry->path());
+    } else if (const std::string extension = extension_of(entry->path()); extension != ".brg") {
+      ++others[extension.empty() ? "with no extension" : extension];
     }
   }
-  if (files.empty()) throw Error(folder.string() + ": no audio files in it");
+  std::vector<std::string> counts;
+  for (const auto& [kind, count] : others) counts.push_back(std::to_string(count) + " " + kind);
+  const std::string passed = counts.empty() ? "" : "passed over " + join(counts, ", ");
+  if (files.empty()) {
+    throw Error(folder.string() + ": no audio files in it" + (passed.empty() ? "" : "; " + passed));
+  }
+  if (!passed.empty()) note(folder.string() + ": " + passed);
   std::ranges::sort(files);
   return files;
 }
