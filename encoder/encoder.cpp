@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "codec/base/denormals.h"
-#include "encoder/extrapolation.h"
+#include "codec/dsp/extrapolation.h"
 
 namespace bearing {
 namespace {

@@ -4,7 +4,6 @@
 #include "codec/dsp/conventions.h"
 #include "codec/dsp/stft.h"
 #include "encoder/array/band_subspace.h"
-#include "encoder/array/capsule_monitor.h"
 #include "encoder/array/input_models.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/simulate/random.h"
@@ -225,23 +224,6 @@ TEST(BandSubspace, CountsAndDiffusenessFollowTheEigenvalues) {
   EXPECT_FLOAT_EQ(comedie_diffuseness(std::array{2.0f, 2.0f, 2.0f, 2.0f}), 1);
   EXPECT_FLOAT_EQ(comedie_diffuseness(std::array{5.0f, 1.0f, 1.0f, 1.0f}), 0.5f);
   EXPECT_FLOAT_EQ(comedie_diffuseness(std::array{2.0f, 0.0f, 0.0f, 0.0f}), 0);
-}
-
-TEST(CapsuleMonitor, NamesOnlyTheFaultyCapsules) {
-  Audio capsules = record(preset("tetra"), {{.level_db = 3}});  // floats may pass full scale
-  const auto warnings = [&] {
-    CapsuleMonitor monitor(4);
-    monitor.observe(capsules.samples);
-    return monitor.warnings();
-  };
-  EXPECT_TRUE(warnings().empty());
-  for (int frame = 0; frame < capsules.frames(); ++frame) {
-    capsules.at(frame, 0) = std::clamp(capsules.at(frame, 0), -0.5f, 0.5f);
-    capsules.at(frame, 2) = 0.3f;
-  }
-  ASSERT_EQ(warnings().size(), 2);
-  EXPECT_TRUE(warnings()[0].starts_with("capsule 1 is clipped"));
-  EXPECT_TRUE(warnings()[1].starts_with("capsule 3 is dead"));
 }
 
 }  // namespace

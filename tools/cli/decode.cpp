@@ -3,12 +3,19 @@
 #include "tools/cli/console.h"
 #include "tools/cli/rendered_file.h"
 #include "tools/cli/video_flags.h"
+#include "tools/io/labels.h"
 #include "tools/io/stream_file.h"
 
 namespace bearing::cli {
 namespace {
 
 double seconds(std::int64_t position) { return static_cast<double>(position) / kSampleRate; }
+
+TagLines tags_of(const Link& link) {
+  AudioInfo info;
+  for (const Tag& tag : link.tags) add_comment(tag.name, tag.value, info);
+  return info.tags;
+}
 
 class Decode final : public Command {
  public:
@@ -47,7 +54,7 @@ class Decode final : public Command {
     reader.controls().set_edit(flags_.listener.edit);
     if (!reader.next_link()) throw Error(source.name() + ": it holds no sound");
     RenderedFile file(output_, flags_, target, reader.channels(), reader.link().input_rate(),
-                      choice.picture(source.picture()));
+                      tags_of(reader.link()), choice.picture(source.picture()));
     Progress progress("Decoding");
     do {
       if (reader.channels() != file.channels()) {

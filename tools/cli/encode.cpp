@@ -39,8 +39,8 @@ class Encode final : public Command {
   Encode() : Command("encode", "Encode a recording of Ambisonics or of a microphone array") {
     description =
         "Ambisonics may have any order from 1 to 7, and two more channels of head-locked stereo. "
-        "Several input files are the channels of one recording, unless OUT is a folder: then each "
-        "file, and each audio file in an input folder, is encoded by itself.";
+        "Several input files are the channels of one recording, or with --join its parts. If OUT "
+        "is a folder, each file, and each audio file in an input folder, is encoded by itself.";
     arguments("IN", inputs_,
               "WAV, RF64, BW64, W64, CAF, AIFF, FLAC, WavPack, Ogg, MP4, MOV, WebM or Matroska");
     argument("OUT", output_,
@@ -51,6 +51,7 @@ class Encode final : public Command {
          "Make every packet a key packet, for lossy networks");
     input_flags_.declare(*this);
     declare_video(*this, video_);
+    input_flags_.declare_join(*this);
     option("--tag", "NAME=VALUE",
            "Add a tag, or replace the input's; with no value, remove it. May be repeated",
            [this](const std::string& given) { tags_.push_back(parse_tag(given)); })
@@ -63,6 +64,7 @@ class Encode final : public Command {
         {"bearing encode take.wav take.brg --array ambeo --channels 1-4",
          "The A-format tracks of a field recorder"},
         {"bearing encode camera.mov film.mp4", "A 360-degree video, whose picture is copied"},
+        {"bearing encode --join take_000?.wav take.brg", "A take that the recorder has split"},
         {"bearing encode recordings/ coded/ --jobs 4", "A folder; a rerun skips what is finished"},
         {"arecord -c 4 -r 48000 -f S32_LE | bearing encode - - --array tetra --low-delay | bearing "
          "play -",
@@ -72,6 +74,7 @@ class Encode final : public Command {
 
   void run() override {
     if (is_batch(inputs_, output_)) {
+      if (input_flags_.join) throw UsageError("--join takes files, and makes one file of them");
       static_cast<void>(input_flags_.load_array());  // one refusal, not one for each file
       run_batch(inputs_, output_, batch_flags_,
                 [this](const std::string& input, const std::string& output, const Meter& meter) {

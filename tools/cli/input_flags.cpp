@@ -54,6 +54,10 @@ void InputFlags::declare(Command& command) {
   declare_track(command, request);
 }
 
+void InputFlags::declare_join(Command& command) {
+  command.flag("--join", join, "The input files are the parts of one take, not its channels");
+}
+
 std::optional<MicrophoneArray> InputFlags::load_array() const {
   if (array.empty()) return {};
   if (convention) throw UsageError("--input is for Ambisonics and --array for capsules; give one");

@@ -6,12 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "encoder/array/capsule_monitor.h"
 #include "encoder/array/sensors.h"
 #include "tools/cli/input_flags.h"
-#include "tools/io/ambisonic_layout.h"
 #include "tools/io/audio_reader.h"
-#include "tools/io/convention_check.h"
+#include "tools/io/channel_monitor.h"
 #include "tools/io/resampler.h"
 
 namespace bearing::cli {
@@ -20,7 +18,8 @@ namespace bearing::cli {
 // capsules.
 class Recording {
  public:
-  // Several paths are the channels of one recording. Throws Error if they do not fit the flags.
+  // Several paths are the channels or the parts of one recording. Throws Error if they do not fit
+  // the flags.
   Recording(const std::vector<std::string>& paths, const InputFlags& flags);
 
   [[nodiscard]] const std::string& name() const noexcept { return reader_.name(); }
@@ -28,7 +27,7 @@ class Recording {
   [[nodiscard]] const Sensors& sensors() const noexcept { return sensors_; }
 
   // What the channels are taken to be, and why. For a note, once nothing more can be refused.
-  [[nodiscard]] const std::string& description() const noexcept { return description_; }
+  [[nodiscard]] std::string description() const { return name() + ": " + map_.description; }
 
   // The next interleaved frames of channel_count(sensors()), valid until the next call. Empty only
   // at the end.
@@ -45,27 +44,19 @@ class Recording {
   [[nodiscard]] std::optional<double> duration_s() const;  // if the file announces it
 
   // Warns of whatever was wrong with the input. For the end.
-  void report() const;
+  void report();
 
  private:
-  Recording(const std::vector<std::string>& paths, const InputFlags& flags,
-            std::optional<MicrophoneArray> array);
+  void report_late_labels(const AudioInfo& late) const;
 
-  void take_as_ambisonics(Convention convention, const std::string& reason);
-  void take_as_array(MicrophoneArray array, const std::string& reason);
-  [[nodiscard]] std::string channels_found() const;
-  std::span<const float> route(std::span<const float> samples);
-
+  ChannelChoices choices_;
   AudioReader reader_;
-  std::vector<int> selection_;
-  std::vector<AmbisonicLayout::Route> routes_;  // for each selected channel; empty if none moves
+  ChannelMap map_;
   Sensors sensors_;
-  std::string description_;
-  std::vector<std::string> doubts_;
-  std::optional<ConventionCheck> convention_check_;
-  std::optional<CapsuleMonitor> capsule_monitor_;
-  std::optional<Resampler> resampler_;
-  std::vector<float> stored_, routed_;
+  Router router_;
+  ChannelMonitor monitor_;
+  Resampler resampler_;
+  std::vector<float> stored_;
   std::int64_t frames_read_ = 0;
   bool ended_ = false;
 };

@@ -20,6 +20,7 @@ class Render final : public Command {
     method_flags_.declare(*this, "codec");
     coding_flags_.declare(*this);
     input_flags_.declare(*this);
+    input_flags_.declare_join(*this);
     output_flags_.declare(*this);
     output_flags_.declare_file_format(*this);
     examples = {
@@ -50,7 +51,7 @@ class Render final : public Command {
     DirectRenderer renderer(
         recording.sensors(), [&] { return recording.read(); }, settings, target.output, controls);
     RenderedFile file(output_, output_flags_, target, renderer.channels(), recording.file().rate_hz,
-                      choice.picture(recording.file().picture));
+                      recording.file().tags, choice.picture(recording.file().picture));
     note(recording.description());
 
     Progress progress("Rendering");

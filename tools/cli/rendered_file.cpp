@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "tools/cli/console.h"
+#include "tools/io/tags.h"
 #include "tools/io/text.h"
 
 namespace bearing::cli {
@@ -14,9 +15,9 @@ namespace {
 constexpr std::int64_t kRunUpFrames = kSampleRate / 10;
 
 AudioFormat format_for(const OutputFlags& flags, const Target& target, int channels, int rate_hz,
-                       const std::optional<Picture>& picture) {
-  AudioFormat format{channels, rate_hz, flags.format, target.channel_mask, target.fuma};
-  format.ambix = lower_case(flags.target.to).starts_with("ambix:");
+                       TagLines tags, const std::optional<Picture>& picture) {
+  AudioFormat format{channels,          rate_hz,        flags.format, target.channel_mask,
+                     target.convention, std::move(tags)};
   if (picture)
     format.picture = {picture->file, picture->sound_start_s, flags.start_s, flags.duration_s};
   return format;
@@ -25,10 +26,14 @@ AudioFormat format_for(const OutputFlags& flags, const Target& target, int chann
 }  // namespace
 
 RenderedFile::RenderedFile(const std::string& path, const OutputFlags& flags, const Target& target,
-                           int channels, int input_rate_hz, const std::optional<Picture>& picture)
+                           int channels, int input_rate_hz, const TagLines& tags,
+                           const std::optional<Picture>& picture)
     : channels_(channels),
       rate_hz_(flags.rate_hz.value_or(container_for_name(path) ? kSampleRate : input_rate_hz)),
-      writer_(path, format_for(flags, target, channels, rate_hz_, picture)),
+      writer_(path, format_for(flags, target, channels, rate_hz_,
+                               retimed(tags, input_rate_hz, rate_hz_,
+                                       std::llround(flags.start_s * rate_hz_)),
+                               picture)),
       first_(std::llround(flags.start_s * rate_hz_)) {
   if (flags.duration_s) end_ = first_ + std::llround(*flags.duration_s * rate_hz_);
   begin_part();

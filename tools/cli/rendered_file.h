@@ -17,7 +17,8 @@ namespace bearing::cli {
 class RenderedFile {
  public:
   RenderedFile(const std::string& path, const OutputFlags& flags, const Target& target,
-               int channels, int input_rate_hz, const std::optional<Picture>& picture);
+               int channels, int input_rate_hz, const TagLines& tags,
+               const std::optional<Picture>& picture);
 
   [[nodiscard]] int channels() const noexcept { return channels_; }
 

@@ -52,8 +52,9 @@ class OutputFolder {
 // One channel of the separated sources, as a file at the recording's rate.
 class Track {
  public:
-  Track(const std::string& path, int rate_hz)
-      : writer_(path, {.channels = 1, .rate_hz = rate_hz}), resampler_(kSampleRate, rate_hz, 1) {}
+  Track(const std::string& path, const AudioInfo& input)
+      : writer_(path, {.channels = 1, .rate_hz = input.rate_hz, .tags = input.tags}),
+        resampler_(kSampleRate, input.rate_hz, 1) {}
 
   void write(std::span<const float> samples, std::size_t channel, std::size_t channels) {
     mono_.clear();
@@ -85,6 +86,7 @@ class Separate final : public Command {
            [this](const std::string& given) { bearings_.push_back(parse_bearing(given)); })
         .repeats = true;
     input_flags_.declare(*this);
+    input_flags_.declare_join(*this);
     examples = {
         {"bearing separate meeting.wav talkers --array respeaker --channels 2-5", "A table array"},
         {"bearing separate duo.wav parts --bearing 30 --bearing -45 --method cs",
@@ -138,7 +140,7 @@ class Separate final : public Command {
     for (int index = 0; index < std::ssize(bearings_); ++index) {
       const std::string path = std::filesystem::path(folder_) / file_name(index, bearings_[index]);
       for (const std::string& input : inputs_) refuse_to_overwrite(input, path);
-      tracks.emplace_back(path, recording.file().rate_hz);
+      tracks.emplace_back(path, recording.file());
       paths += path + '\n';
     }
     note(recording.description());

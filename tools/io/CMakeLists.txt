@@ -1,4 +1,6 @@
 find_package(nlohmann_json 3.10 REQUIRED)
+pkg_check_modules(Flac REQUIRED IMPORTED_TARGET flac)
+pkg_check_modules(Pugixml REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(Soxr REQUIRED IMPORTED_TARGET soxr)
 
@@ -11,9 +13,10 @@ target_include_directories(bearing_io SYSTEM PRIVATE ${AvFormat_INCLUDE_DIRS})
 file(GLOB container_sources container/*.cpp)
 set_property(SOURCE ${container_sources} APPEND PROPERTY COMPILE_DEFINITIONS
   BEARING_AVFORMAT_NAME="libavformat.so.${avformat_major}")
-bearing_vectorise(audio_reader.cpp pcm_source.cpp)
+bearing_vectorise(audio_reader.cpp channel_monitor.cpp pcm_source.cpp)
 target_link_libraries(bearing_io
   PUBLIC bearing_codec
-  PRIVATE nlohmann_json::nlohmann_json PkgConfig::SndFile PkgConfig::Soxr ${CMAKE_DL_LIBS})
+  PRIVATE nlohmann_json::nlohmann_json PkgConfig::Flac PkgConfig::Pugixml PkgConfig::SndFile
+    PkgConfig::Soxr ${CMAKE_DL_LIBS})
 
 bearing_tests(io_tests bearing_io)

@@ -31,21 +31,32 @@ std::string describe_order(int order) {
 
 }  // namespace
 
+AmbisonicLayout AmbisonicLayout::of(Convention convention, SceneShape shape) {
+  AmbisonicLayout layout{shape, {}};
+  for (int channel = 0; channel < shape.harmonics(); ++channel) {
+    const auto [acn, to_n3d] = channel_meaning(convention, channel);
+    const float gain = to_n3d / channel_meaning(Convention::ambix, acn).to_n3d;
+    if (shape.has(acn)) layout.routes.push_back({acn, gain});
+  }
+  if (shape.head_locked) {
+    for (const int side : {0, 1}) layout.routes.push_back({shape.harmonics() + side, 1});
+  }
+  return layout;
+}
+
 std::optional<AmbisonicLayout> AmbisonicLayout::find(Convention convention, int channels) {
   for (const SceneShape shape : shapes_of(convention)) {
-    if (stored_channels(shape) != channels) continue;
-    AmbisonicLayout layout{shape, {}};
-    for (int channel = 0; channel < shape.harmonics(); ++channel) {
-      const auto [acn, to_n3d] = channel_meaning(convention, channel);
-      const float gain = to_n3d / channel_meaning(Convention::ambix, acn).to_n3d;
-      if (shape.has(acn)) layout.routes.push_back({acn, gain});
-    }
-    while (std::ssize(layout.routes) < channels) {
-      layout.routes.push_back({static_cast<int>(layout.routes.size()), 1});
-    }
-    return layout;
+    if (stored_channels(shape) == channels) return of(convention, shape);
   }
   return {};
+}
+
+std::vector<SceneShape> scene_shapes() {
+  std::vector<SceneShape> shapes = shapes_of(Convention::fuma);
+  for (int order = kMaxFumaOrder + 1; order <= kMaxOrder; ++order) {
+    shapes.push_back(SceneShape::full(order));
+  }
+  return shapes;
 }
 
 Convention convention_of(Content content) {
@@ -56,6 +67,10 @@ Convention convention_of(Content content) {
 
 std::string describe(Convention convention) {
   return convention == Convention::ambix ? "AmbiX" : convention == Convention::n3d ? "N3D" : "FuMa";
+}
+
+std::string describe(Content content) {
+  return content == Content::a_format ? "A-format" : describe(convention_of(content));
 }
 
 std::string describe(SceneShape shape) {

@@ -18,6 +18,9 @@ struct AmbisonicLayout {
     float gain;
   };
 
+  // FuMa ends at third order.
+  static AmbisonicLayout of(Convention convention, SceneShape shape);
+
   // Nothing if the convention has no layout with that many channels.
   static std::optional<AmbisonicLayout> find(Convention convention, int channels);
 
@@ -25,11 +28,15 @@ struct AmbisonicLayout {
   std::vector<Route> routes;  // one for each channel of the file
 };
 
+// The shapes of every convention, without a head-locked pair.
+std::vector<SceneShape> scene_shapes();
+
 // AmbiX, unless the file says otherwise.
 Convention convention_of(Content content);
 
 // For messages: "AmbiX", "third order, horizontal only", "3, 4, 5, 6, 7, 8, 9, 11, 16".
 std::string describe(Convention convention);
+std::string describe(Content content);
 std::string describe(SceneShape shape);
 std::string describe_channel_counts(Convention convention);
 

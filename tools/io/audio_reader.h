@@ -3,13 +3,17 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "tools/io/audio_info.h"
+#include "tools/io/audio_source.h"
 
 namespace bearing {
+
+// What each of several files holds.
+enum class Split { channels, parts };
 
 // Reads audio of any common format from files or a pipe, as interleaved floats in the stored
 // channel order. Failures throw Error.
@@ -19,12 +23,15 @@ class AudioReader {
   static constexpr float kMaxSample = 64;
 
   explicit AudioReader(const std::string& path);  // "-" is standard input
-  // The channels of several files side by side, as recorders write one file per track.
-  explicit AudioReader(std::vector<std::string> paths, const TrackRequest& request = {});
-  ~AudioReader();
+  AudioReader(const std::vector<std::string>& paths, Split split, const TrackRequest& request = {});
 
-  [[nodiscard]] const std::string& name() const noexcept { return name_; }  // for messages
-  [[nodiscard]] const AudioInfo& info() const noexcept { return info_; }
+  [[nodiscard]] const std::string& name() const noexcept { return source_->name; }  // for messages
+  [[nodiscard]] const AudioInfo& info() const noexcept { return source_->info; }
+
+  // At the end of a pipe: what info() would have been, if labels followed the samples.
+  [[nodiscard]] const std::optional<AudioInfo>& late_info() const noexcept {
+    return source_->late_info;
+  }
 
   // Gives the number of frames read: 0 only at the end. A pipe gives what has arrived.
   std::size_t read(std::span<float> samples);
@@ -39,15 +46,8 @@ class AudioReader {
   [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
-  struct Part;
-
-  std::size_t read_side_by_side(std::span<float> samples);
-
-  std::vector<std::unique_ptr<Part>> parts_;
-  std::string name_;
-  AudioInfo info_;
-  std::vector<float> scratch_;
-  bool reordered_ = false;
+  std::vector<std::unique_ptr<InputFile>> files_;
+  std::unique_ptr<AudioSource> source_;
   std::int64_t bad_samples_ = 0;
 };
 

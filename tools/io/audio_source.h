@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -18,7 +19,12 @@ class AudioSource {
   // Gives the number of frames read: 0 only at the end. A pipe gives what has arrived.
   virtual std::size_t read(std::span<float> samples) = 0;
 
+  // Adds the warnings, each with the name of its file.
+  virtual void report(std::vector<std::string>& lines) const;
+
+  std::string name;
   AudioInfo info;
+  std::optional<AudioInfo> late_info;  // see AudioReader
   std::vector<std::string> warnings;
 };
 
@@ -28,6 +34,9 @@ std::unique_ptr<AudioSource> open_pcm_source(InputFile& file);
 
 // MP4, MOV, WebM, Matroska and WavPack. Null for any other file, with nothing read.
 std::unique_ptr<AudioSource> open_container_source(InputFile& file, const TrackRequest& request);
+
+// Ogg Opus of mapping family 3. Null for any other file, with nothing read.
+std::unique_ptr<AudioSource> open_projection_source(InputFile& file);
 
 // Whatever libsndfile reads.
 std::unique_ptr<AudioSource> open_sndfile_source(InputFile& file);

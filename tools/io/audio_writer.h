@@ -7,31 +7,21 @@
 #include <string>
 #include <vector>
 
+#include "tools/io/audio_format.h"
 #include "tools/io/container/track_writer.h"
 #include "tools/io/output_file.h"
 
-struct sf_private_tag;  // libsndfile's handle
-
 namespace bearing {
 
-enum class SampleFormat { f32, s24, s16 };
-
-struct AudioFormat {
-  int channels = 1;
-  int rate_hz = 48000;
-  std::optional<SampleFormat> samples{};     // by default f32, or s24 in FLAC
-  std::uint32_t channel_mask = 0;            // the loudspeakers, as WAV counts them
-  bool fuma = false;                         // what a file named .amb must hold
-  std::int64_t max_riff_bytes = 0xFFFFFFFE;  // a longer WAV file becomes RF64
-  bool ambix = false;                        // which a container can say
-  std::optional<Picture> picture{};          // to be copied into a container
-};
+class FlacWriter;
 
 // Writes interleaved floats as an OutputFile: FLAC, CAF, AIFF, W64 or a container of video if the
-// name ends so, else WAV. Integer samples are rounded and clipped. Failures throw Error.
+// name ends so, else WAV. Each says what its channels are. Integer samples are rounded and clipped.
+// Failures throw Error.
 class AudioWriter {
  public:
-  AudioWriter(const std::string& path, const AudioFormat& format);  // "-" is standard output
+  AudioWriter(const std::string& path, AudioFormat format);  // "-" is standard output
+  ~AudioWriter();
 
   void write(std::span<const float> samples);
 
@@ -42,17 +32,21 @@ class AudioWriter {
   [[nodiscard]] std::optional<float> overshoot_db() const;
 
  private:
-  void open_sndfile(int container);
-  [[nodiscard]] std::string wave_header(std::optional<std::int64_t> data_bytes) const;
-  [[nodiscard]] int sample_bytes() const;
+  enum class Kind { wave, amb, wave64, caf, aiff, flac, video };
+
+  [[nodiscard]] Kind kind_of(const std::string& path) const;
+  void fit_format();
+  [[nodiscard]] std::string header(std::optional<std::int64_t> data_bytes) const;
 
   AudioFormat format_;
   OutputFile file_;
-  std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> sndfile_;
+  Kind kind_;
+  std::unique_ptr<FlacWriter> flac_;
   std::optional<SampleTrackWriter> track_;
-  bool b_format_ = false, aiff_ = false;
+  std::vector<std::string> warnings_;
   std::int64_t data_bytes_ = 0;
   float peak_ = 0;
+  std::vector<std::int32_t> words_;
   std::string bytes_;
 };
 

@@ -6,10 +6,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cassert>
 #include <cctype>
 #include <cerrno>
 #include <cstdio>
+#include <exception>
 #include <memory>
 #include <system_error>
 
@@ -35,7 +37,26 @@ InputFile::InputFile(const std::string& path) : name_(path == "-" ? "standard in
   if (S_ISREG(status.st_mode) && lseek(descriptor_, 0, SEEK_CUR) == 0) size_ = status.st_size;
 }
 
-InputFile::~InputFile() { close(descriptor_); }
+InputFile::~InputFile() {
+  if (std::uncaught_exceptions() == 0) drain();
+  close(descriptor_);
+}
+
+void InputFile::drain() const noexcept {
+  using namespace std::chrono;
+  struct stat status {};
+  if (fstat(descriptor_, &status) != 0 || !(S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode))) {
+    return;
+  }
+  const auto deadline = steady_clock::now() + kMaxDrainTime;
+  std::array<char, 1 << 16> bytes{};
+  pollfd request{descriptor_, POLLIN, 0};
+  while (true) {
+    const auto left = ceil<milliseconds>(deadline - steady_clock::now());
+    if (left <= 0ms || poll(&request, 1, static_cast<int>(left.count())) <= 0) return;
+    if (read(descriptor_, bytes.data(), bytes.size()) <= 0) return;
+  }
+}
 
 void InputFile::fail(const std::string& cause) const { throw Error(name_ + ": " + cause); }
 

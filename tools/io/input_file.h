@@ -14,8 +14,13 @@ namespace bearing {
 class InputFile {
  public:
   static constexpr std::int64_t kMaxPeekBytes = 32 << 20;  // ahead of the position, on a pipe
+  static constexpr std::chrono::seconds kMaxDrainTime{10};
 
   explicit InputFile(const std::string& path);  // "-" is standard input
+
+  // Unless an exception is under way, takes what is left in a pipe, so that the sender does not
+  // die of SIGPIPE. One that has not finished within kMaxDrainTime is taken to be live, and cut
+  // off.
   ~InputFile();
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
@@ -43,6 +48,7 @@ class InputFile {
   [[noreturn]] void fail(const std::string& cause) const;
 
  private:
+  void drain() const noexcept;
   void await_bytes();
   std::size_t receive(std::span<char> bytes, std::int64_t offset);
 

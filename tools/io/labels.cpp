@@ -3,19 +3,54 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
-#include <filesystem>
-#include <map>
-#include <set>
+#include <charconv>
 
 #include "tools/io/text.h"
+#include "tools/io/track_names.h"
 
 namespace bearing {
 namespace {
 
-constexpr std::size_t kMaxTags = 100, kMaxTagBytes = 1 << 16;
-constexpr std::array<std::string_view, 4> kCapsules = {"flu", "frd", "bld", "bru"};
+constexpr std::size_t kMaxRemarkBytes = 1 << 16;
+constexpr std::string_view kTrackNamesTag = "TRACK_NAMES";
 
-// The runs of letters and digits, in lower case.
+// The track of a key such as "zTRK3" or "sTRK3", or 0.
+int track_of_key(std::string_view key) {
+  const std::string folded = fold_name(key);
+  const std::size_t at = folded.rfind("trk");
+  int track = 0;
+  if (at == std::string::npos) return track;
+  std::from_chars(folded.data() + at + 3, folded.data() + folded.size(), track);
+  return track;
+}
+
+// Takes in the fields that describe the channels, and gives the rest of the text.
+std::string take_fields(std::string_view text, const std::string& place, AudioInfo& info) {
+  text = text.substr(0, text.find('\0'));
+  if (info.remarks.size() < kMaxRemarkBytes) info.remarks.append(text).push_back('\n');
+  std::map<int, std::string> names;
+  std::string rest;
+  while (!text.empty()) {
+    const std::size_t size = std::min(text.find_first_of("\r\n|;"), text.size());
+    const std::string_view field = text.substr(0, size);
+    const std::string_view whole = text.substr(0, size + (text.substr(size, 2) == "\r\n" ? 2 : 1));
+    text.remove_prefix(whole.size());
+    const TagLine pair(field);
+    const int track = pair.name == field ? 0 : track_of_key(pair.name);
+    if (track > 0) {
+      names[track] = to_utf8(trim(pair.value));
+    } else if (lower_case(field).find("rec mode=") != std::string::npos) {
+      label(content_of_words(field), place, info);
+    } else {
+      rest += whole;
+    }
+  }
+  label_tracks(names, "the track names in " + place, info);
+  return rest;
+}
+
+}  // namespace
+
 std::vector<std::string> words_of(std::string_view text) {
   std::string plain = lower_case(text);
   std::ranges::replace_if(
@@ -24,49 +59,25 @@ std::vector<std::string> words_of(std::string_view text) {
   return {words.begin(), words.end()};
 }
 
-// The first four tracks tell the conventions apart. "Ambi W" counts as "W".
-Content content_of_tracks(const std::map<double, std::string>& names) {
-  std::string order;
-  for (int track = 1; track <= 4 && names.contains(track); ++track) {
-    const auto words = words_of(names.at(track));
-    order += (words.empty() ? "" : words.back()) + " ";
+bool mentions(std::string_view text, std::string_view name) {
+  const std::vector<std::string> words = words_of(text);
+  for (auto first = words.begin(); first != words.end(); ++first) {
+    std::string run;
+    for (auto word = first; word != words.end() && run.size() < name.size(); ++word) run += *word;
+    if (run == name) return true;
   }
-  if (order == "w y z x ") return Content::ambix;
-  if (order == "w x y z " || order == "w x y ") return Content::fuma;
-  if (order == "flu frd bld bru " || order == "lf rf lb rb ") return Content::a_format;
-  return Content::unknown;
+  return false;
 }
-
-// What stands between <name> and </name>.
-std::string_view element(std::string_view xml, const std::string& name) {
-  const std::size_t open = xml.find("<" + name + ">");
-  if (open == std::string_view::npos) return {};
-  xml.remove_prefix(open + name.size() + 2);
-  return xml.substr(0, xml.find("</" + name + ">"));
-}
-
-// Track names give the order of the channels but not their scaling, so N3D has to be said.
-void label_from_both(Content tracks, std::string_view text, const std::string& place,
-                     AudioInfo& info) {
-  const Content said = content_of_words(text);
-  if (tracks != Content::ambix || said != Content::n3d) {
-    label(tracks, "the track names in " + place, info);
-  }
-  label(said, place, info);
-}
-
-}  // namespace
 
 Content content_of_words(std::string_view text) {
-  std::string words = " ";
-  for (const std::string& word : words_of(text)) words += word + " ";
-  const auto has = [&](const char* phrase) { return words.find(phrase) != std::string::npos; };
+  const auto has = [text](std::string_view name) { return mentions(text, name); };
   std::vector<Content> named;
-  if (has(" ambix ") || has(" sn3d ")) named.push_back(Content::ambix);
-  if (has(" n3d ")) named.push_back(Content::n3d);
-  if (has(" fuma ") || has(" furse malham ")) named.push_back(Content::fuma);
-  if (has(" mode ambisonics a ") || has(" ambisonics a format ") || has(" ambisonic a format ") ||
+  if (has("ambix") || has("sn3d")) named.push_back(Content::ambix);
+  if (has("n3d")) named.push_back(Content::n3d);
+  if (has("fuma") || has("fursemalham")) named.push_back(Content::fuma);
+  if (has("modeambisonicsa") || has("ambisonicsaformat") || has("ambisonicaformat") ||
       lower_case(text).find("a-format") != std::string::npos) {
+    if (has("bformat") || has("fromaformat")) return Content::unknown;
     named.push_back(Content::a_format);
   }
   return named.size() == 1 ? named[0] : Content::unknown;
@@ -78,76 +89,53 @@ void label(Content content, std::string evidence, AudioInfo& info) {
   info.evidence = std::move(evidence);
 }
 
-void label_from_ixml(std::string_view xml, AudioInfo& info) {
-  const std::string text = lower_case(xml);
-  std::map<double, std::string> names;
-  std::string_view rest = element(text, "track_list");
-  for (int count = 1; count <= kMaxFileChannels; ++count) {
-    const std::string_view track = element(rest, "track");
-    if (track.empty()) break;
-    names[parse_number(element(track, "interleave_index")).value_or(count)] =
-        element(track, "name");
-    rest.remove_prefix(track.data() + track.size() - rest.data());
+void label_tracks(const std::map<int, std::string>& names, std::string evidence, AudioInfo& info) {
+  if (names.empty() || std::ranges::any_of(info.tracks, names_a_part)) return;
+  // Recorders number tracks by their inputs, not all of which were recorded. A list that is short
+  // may also have been cut off, and then its numbers must be those of the channels.
+  const bool complete = std::ssize(names) == info.channels;
+  if (!complete && (names.begin()->first < 1 || names.rbegin()->first > info.channels)) return;
+  std::vector<std::string> tracks(info.channels);
+  for (int next = 0; const auto& [number, name] : names) {
+    tracks[complete ? next++ : number - 1] = name;
   }
-  label_from_both(content_of_tracks(names), element(text, "note"), "the iXML chunk", info);
+  if (!info.tracks.empty() && std::ranges::none_of(tracks, names_a_part)) return;
+  info.tracks = std::move(tracks);
+  info.tracks_evidence = std::move(evidence);
 }
 
-void label_from_text(std::string_view text, const std::string& place, AudioInfo& info) {
-  const std::string lower = lower_case(text);
-  std::map<double, std::string> names;
-  for (int track = 1; track <= 4; ++track) {
-    const std::string key = "trk" + std::to_string(track) + "=";
-    const std::size_t at = lower.find(key);
-    if (at == std::string::npos) break;
-    const std::size_t start = at + key.size();
-    names[track] = lower.substr(start, lower.find_first_of("\r\n", start) - start);
-  }
-  label_from_both(content_of_tracks(names), text, place, info);
+void add_remark(std::string_view name, std::string_view text, const std::string& place,
+                AudioInfo& info) {
+  const std::string rest = take_fields(text, place, info);
+  label(content_of_words(rest), place, info);
+  if (find_tag(info.tags, name).empty()) add_tag(name, rest, info);
 }
 
-void label_from_file_names(const std::vector<std::string>& paths, AudioInfo& info) {
-  if (std::ssize(paths) != info.channels) return;
-  std::map<double, std::string> names;
-  int track = 0;
-  for (const std::string& path : paths) names[++track] = std::filesystem::path(path).stem();
-  // The names outrank the files' own labels, which cannot know the order they were given in.
-  if (const Content content = content_of_tracks(names); content != Content::unknown) {
-    info.content = content;
-    info.evidence = "the file names";
+void add_comment(std::string_view name, std::string_view value, AudioInfo& info) {
+  constexpr std::array kOfTheCoding = {"encoder", "waveformatextensible", "replaygain",
+                                       "r128",    "metadatablockpicture", "coverart"};
+  constexpr std::array kFreeText = {"comment", "description", "codinghistory", "encodedby",
+                                    "originator"};
+  const std::string key = fold_name(name);
+  if (key == fold_name(kTrackNamesTag)) {
+    std::map<int, std::string> names;
+    for (int track = 0; const std::string_view part : split(value, ',')) {
+      names[++track] = to_utf8(trim(part));
+    }
+    label_tracks(names, "the track names in its tags", info);
+  } else if (std::ranges::count(kFreeText, key) > 0) {
+    add_tag(name, take_fields(value, "its tags", info), info);
+  } else if (std::ranges::none_of(kOfTheCoding, [&](auto kind) { return key.starts_with(kind); })) {
+    add_tag(name, value, info);
   }
 }
 
-bool restore_track_order(std::vector<std::string>& paths) {
-  if (paths.size() < 2) return false;
-  const auto track_of = [](const std::string& path) {
-    const auto words = words_of(std::filesystem::path(path).stem().string());
-    const std::string last = words.empty() ? "" : words.back();
-    const auto capsule = std::ranges::find(kCapsules, last);
-    if (capsule != kCapsules.end()) return std::optional<double>(capsule - kCapsules.begin());
-    return parse_number(last.substr(last.find_last_not_of("0123456789") + 1));
-  };
-  std::set<double> tracks;
-  for (const std::string& path : paths) {
-    const auto track = track_of(path);
-    if (!track || !tracks.insert(*track).second) return false;
-  }
-  // Locales differ on whether "1.wav" comes before "10.wav", so it is the first digits that tell.
-  const auto initial = [&](const std::string& path) {
-    return format_number(*track_of(path), 0)[0];
-  };
-  const bool alphabetical = std::ranges::is_sorted(paths) ||
-                            (paths.size() >= 10 && std::ranges::is_sorted(paths, {}, initial));
-  const bool consecutive =
-      *tracks.rbegin() - *tracks.begin() + 1 == static_cast<double>(paths.size());
-  if (!alphabetical || !consecutive || std::ranges::is_sorted(paths, {}, track_of)) return false;
-  std::ranges::sort(paths, {}, track_of);
-  return true;
-}
-
-void add_tag(std::string_view name, std::string_view value, AudioInfo& info) {
-  value = trim(value.substr(0, value.find('\0')));
-  if (value.empty() || value.size() > kMaxTagBytes || info.tags.size() >= kMaxTags) return;
-  info.tags.push_back(std::string(name) + "=" + to_utf8(value));
+TagLines tags_with_track_names(const AudioFormat& format) {
+  TagLines tags = format.tags;
+  std::vector<std::string> names;
+  for (const TrackName& track : name_tracks(format)) names.push_back(track.text());
+  if (!names.empty()) tags.push_back(std::string(kTrackNamesTag) + "=" + join(names, ","));
+  return tags;
 }
 
 }  // namespace bearing

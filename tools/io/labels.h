@@ -1,33 +1,41 @@
-// What recorders and editors write down about the channels of a file. The label functions fill
-// in the content and its evidence if they find a statement and none was found before.
+// What recorders and editors write down about the channels of a file. Of several statements, the
+// first that is found stands.
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "tools/io/audio_info.h"
+#include "tools/io/audio_format.h"
+#include "tools/io/tags.h"
 
 namespace bearing {
+
+// The runs of letters and digits, in lower case.
+std::vector<std::string> words_of(std::string_view text);
+
+// Whether a name stands in the text, however it is parted: "ntsf1" in "Rode NT-SF1".
+bool mentions(std::string_view text, std::string_view name);
 
 // The convention that a text names. Two, as in "converted from FuMa to AmbiX", settle nothing.
 Content content_of_words(std::string_view text);
 
 void label(Content content, std::string evidence, AudioInfo& info);
 
-// The track list of an iXML chunk, or else its note.
-void label_from_ixml(std::string_view xml, AudioInfo& info);
+// Names by the number of their track. Later ones stand if the earlier said nothing of Ambisonics.
+void label_tracks(const std::map<int, std::string>& names, std::string evidence, AudioInfo& info);
 
-// Free text that names the tracks ("zTRK1=W") or a convention ("Rec Mode=AmbiX", "ACN/N3D").
-void label_from_text(std::string_view text, const std::string& place, AudioInfo& info);
+// A recorder's free text, which may name the tracks ("zTRK1=W") or a convention ("ACN/N3D"). It
+// becomes a tag, less the lines that hold for this file's channels only.
+void add_remark(std::string_view name, std::string_view text, const std::string& place,
+                AudioInfo& info);
 
-// One file per channel, with names that end in the channel's: take1_W.wav, take1_X.wav and so on.
-void label_from_file_names(const std::vector<std::string>& paths, AudioInfo& info);
+// A free tag, such as a Vorbis comment, unless it holds for this file's coding only. Converters
+// put a recorder's text there, so its names of tracks and its "Rec Mode" count, but not its prose.
+void add_comment(std::string_view name, std::string_view value, AudioInfo& info);
 
-// A shell's wildcard puts track 10 before track 2, and BLD before FLU. Undoes that, and says so.
-bool restore_track_order(std::vector<std::string>& paths);
-
-// Adds NAME=value unless the value is blank or huge. A value ends at its first zero byte.
-void add_tag(std::string_view name, std::string_view value, AudioInfo& info);
+// For a file with free tags and no other place for the names of its tracks.
+TagLines tags_with_track_names(const AudioFormat& format);
 
 }  // namespace bearing

@@ -1,4 +1,4 @@
-// The headers of the uncompressed formats that are read without libsndfile.
+// The headers of the uncompressed formats that are read and written without libsndfile.
 #pragma once
 
 #include <cstdint>
@@ -6,7 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "tools/io/audio_info.h"
+#include "tools/io/audio_format.h"
+#include "tools/io/fields.h"
 #include "tools/io/input_file.h"
 
 namespace bearing {
@@ -25,6 +26,7 @@ struct PcmHeader {
   std::int64_t data_offset = 0;
   std::optional<std::int64_t> data_bytes;  // none: to the end of the file
   bool size_may_be_stale = false;          // a recorder may have gone on past it
+  bool riff = false;                       // labels may follow the samples
   std::vector<float> adaptor;              // extended AmbiX: [full set][adaptor_columns]
   int adaptor_columns = 0;
 };
@@ -34,15 +36,19 @@ std::optional<PcmHeader> read_wave_header(InputFile& file);
 std::optional<PcmHeader> read_caf_header(InputFile& file);
 std::optional<PcmHeader> read_aiff_header(InputFile& file);
 
-// An unsigned field of `size` bytes. Bytes that are missing count as 0.
-constexpr std::uint64_t load_field(std::string_view bytes, std::size_t offset, std::size_t size,
-                                   bool big_endian) {
-  std::uint64_t value = 0;
-  for (std::size_t i = 0; i < size; ++i) {
-    const std::size_t at = offset + (big_endian ? i : size - 1 - i);
-    value = value << 8 | (at < bytes.size() ? static_cast<std::uint8_t>(bytes[at]) : 0);
-  }
-  return value;
-}
+// Reads the chunks from the position of a pipe on, and says whether any had labels or tags.
+bool read_wave_trailer(InputFile& file, AudioInfo& info);
+
+// All that precedes the samples. Its length does not depend on `data_bytes`, which is not known
+// before the end. The samples are big-endian in CAF and AIFF.
+std::string write_wave_header(const AudioFormat& format, bool b_format,
+                              std::optional<std::int64_t> data_bytes);
+std::string write_wave64_header(const AudioFormat& format, std::optional<std::int64_t> data_bytes);
+std::string write_caf_header(const AudioFormat& format, std::optional<std::int64_t> data_bytes);
+std::string write_aiff_header(const AudioFormat& format, std::optional<std::int64_t> data_bytes);
+
+// Core Audio's description of the channels, which is a chunk of CAF and of AIFF.
+Content read_channel_layout(std::string_view body);
+std::string write_channel_layout(const AudioFormat& format);
 
 }  // namespace bearing

@@ -109,6 +109,9 @@ class PcmSource final : public AudioSource {
 
   std::size_t read(std::span<float> samples) override {
     const std::size_t frames = receive(samples.size() / info.channels);
+    if (frames == 0 && !file_.size() && std::exchange(header_.riff, false)) {
+      if (AudioInfo all = info; read_wave_trailer(file_, all)) late_info = std::move(all);
+    }
     if (header_.big_endian) {
       const int width = header_.sample_bytes;
       for (std::size_t at = 0; at < frames * frame_bytes_; at += width) {

@@ -16,7 +16,8 @@ constexpr std::int64_t resampled_length(std::int64_t frames, int from_hz, int to
 }
 
 // Changes the rate of interleaved samples without shifting them in time. Equal rates pass through
-// untouched. A result is valid until the next call, and as long as the input is.
+// untouched. The sound is taken to go on past both ends, so that pieces join without a step. A
+// result is valid until the next call, and as long as the input is.
 class Resampler {
  public:
   Resampler(int from_hz, int to_hz, int channels);
@@ -27,12 +28,17 @@ class Resampler {
   std::span<const float> finish(std::optional<std::int64_t> total_frames = {});
 
  private:
+  void start();
   void convert(std::span<const float> samples);
+  void remember(std::span<const float> samples);
 
   int from_hz_, to_hz_, channels_;
   std::unique_ptr<soxr, void (*)(soxr*)> soxr_;
   std::int64_t frames_in_ = 0, frames_out_ = 0;
-  std::vector<float> output_;
+  std::size_t edge_samples_;  // how far an end is continued
+  bool started_ = false;
+  std::size_t unwanted_samples_ = 0;  // of output, from before the start
+  std::vector<float> recent_, output_;
 };
 
 // A whole signal at once.

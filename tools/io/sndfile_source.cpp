@@ -7,9 +7,10 @@
 
 #include "codec/base/error.h"
 #include "tools/io/audio_source.h"
+#include "tools/io/fields.h"
 #include "tools/io/labels.h"
-#include "tools/io/pcm_header.h"
 #include "tools/io/text.h"
+#include "tools/io/xiph_header.h"
 
 namespace bearing {
 namespace {
@@ -50,34 +51,20 @@ LinkEnd end_of_link(InputFile& file, std::int64_t offset) {
   }
 }
 
-// The channel mapping family of Ogg Opus (RFC 7845 section 5.1), or -1 for another format.
-int opus_family(InputFile& file) {
-  const std::string head = file.peek(kOggHeaderBytes + 1, 19);
-  return head.starts_with("OpusHead") ? static_cast<int>(load_field(head, 18, 1, false)) : -1;
-}
-
-// libsndfile would take the transport channels of our own files for a recording.
-bool is_bearing_stream(InputFile& file) {
-  return opus_family(file) == 255 && file.peek(0, 1024).find(std::string_view(
-                                         "OpusTags\7\0\0\0bearing", 19)) != std::string::npos;
-}
-
 class SndfileSource final : public AudioSource {
  public:
   explicit SndfileSource(InputFile& file) : file_(file) {
     file.make_seekable();
-    if (is_bearing_stream(file))
-      file.fail("it is a bearing stream, not a recording; decode it first");
+    refuse_bearing_stream(file);
     const SF_INFO format = open_link(0);
     check_limits(file, format.channels, format.samplerate);
     info.channels = format.channels;
     info.rate_hz = format.samplerate;
     if (end_ == file.size() && format.frames < SF_COUNT_MAX / 2) info.frames = format.frames;
-    for (const auto& [key, name] : kStringTags) {
-      if (const char* value = sf_get_string(handle_.get(), key)) add_tag(name, value, info);
-    }
-    if (const int family = opus_family(file); family == 2 || family == 3) {
-      label(Content::ambix, "the Opus mapping family", info);
+    read_xiph_header(file, info);
+    for (const auto& [key, tag] : kStringTags) {
+      const char* value = sf_get_string(handle_.get(), key);
+      if (value != nullptr && find_tag(info.tags, tag).empty()) add_comment(tag, value, info);
     }
     if (sf_command(handle_.get(), SFC_WAVEX_GET_AMBISONIC, nullptr, 0) == SF_AMBISONIC_B_FORMAT) {
       label(Content::fuma, "the B-format GUID", info);

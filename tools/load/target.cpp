@@ -33,7 +33,7 @@ Plan ambisonics(const std::string& kind, Convention convention, std::string_view
     throw Error(kind + " needs an order, as in " + kind + ":3");
   }
   const auto output = std::make_shared<AmbisonicOutput>(order[0] - '0', convention);
-  return [=] { return Target{output, 0, convention == Convention::fuma}; };
+  return [=] { return Target{output, 0, convention}; };
 }
 
 StereoPair parse_pair(std::string_view text) {

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "codec/dsp/conventions.h"
 #include "decoder/outputs/microphone_output.h"
 #include "decoder/outputs/pressure_matching.h"
 #include "decoder/render/output.h"
@@ -32,8 +33,8 @@ struct TargetOptions {
 
 struct Target {
   std::shared_ptr<const Output> output;
-  std::uint32_t channel_mask = 0;  // for a WAV file
-  bool fuma = false;
+  std::uint32_t channel_mask = 0;          // for a WAV file
+  std::optional<Convention> convention{};  // if it is Ambisonics
 };
 
 // Throws Error for a name that is no target, or for options that do not go with it. It reads no

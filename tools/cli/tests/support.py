@@ -61,6 +61,21 @@ def chunk(name, body, size=None):
     return name + struct.pack("<I", stated) + body + bytes(len(body) % 2)
 
 
+def ixml(*names, more=""):
+    tracks = [
+        f"<TRACK><CHANNEL_INDEX>{i + 3}</CHANNEL_INDEX><INTERLEAVE_INDEX>{i + 1}</INTERLEAVE_INDEX>"
+        f"<NAME>{name}</NAME></TRACK>"
+        for i, name in enumerate(names)
+    ]
+    text = f"<BWFXML>{more}<TRACK_LIST>{''.join(reversed(tracks))}</TRACK_LIST></BWFXML>"
+    return chunk(b"iXML", text.encode())
+
+
+def bext(description="", originator="", start=0):
+    texts = (description.encode(), originator.encode(), b"ref", b"2025-04-19", b"05:42:10")
+    return chunk(b"bext", struct.pack("<256s32s32s10s8sQH254x", *texts, start, 1))
+
+
 def wav(
     samples, rate=RATE, bits=32, mask=0, guid=PLAIN_GUID, data_size=None, before=b"", after=b""
 ):
@@ -127,6 +142,13 @@ def plane_wave(signal, azimuth_deg=60, elevation_deg=20):
     """First-order AmbiX."""
     x, y, z = unit_vector(azimuth_deg, elevation_deg)
     return np.outer(signal, [1, y, z, x])
+
+
+def tetrahedral(signal):
+    """Coincident cardioids, FLU FRD BLD BRU."""
+    aims = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / 3**0.5
+    scene = plane_wave(signal)
+    return 0.5 * scene[:, :1] + 0.5 * scene[:, [3, 1, 2]] @ aims.T
 
 
 def as_fuma(ambix):

@@ -6,32 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import (
-    B_FORMAT_GUID, RATE, as_fuma, as_n3d, bearing, chunk, decode, degrees_from, encode, info,
-    level_db, noise, plane_wave, refusal, save, tone,
+    B_FORMAT_GUID, RATE, as_fuma, as_n3d, bearing, bext, decode, degrees_from, encode, info, ixml,
+    level_db, noise, plane_wave, refusal, save, tetrahedral, tone,
 )
 
 SCENE = plane_wave(noise(RATE))
-
-
-def ixml(*names):
-    tracks = [
-        f"<TRACK><CHANNEL_INDEX>{i + 3}</CHANNEL_INDEX><INTERLEAVE_INDEX>{i + 1}</INTERLEAVE_INDEX>"
-        f"<NAME>{name}</NAME></TRACK>"
-        for i, name in enumerate(names)
-    ]
-    text = f"<BWFXML><TRACK_LIST>{''.join(reversed(tracks))}</TRACK_LIST></BWFXML>"
-    return chunk(b"iXML", text.encode())
-
-
-def bext(description):
-    return chunk(b"bext", description.encode().ljust(602, b"\0"))
-
-
-def tetrahedral(signal):
-    """Coincident cardioids, FLU FRD BLD BRU."""
-    aims = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / 3**0.5
-    scene = plane_wave(signal)
-    return 0.5 * scene[:, :1] + 0.5 * scene[:, [3, 1, 2]] @ aims.T
 
 
 def test_every_convention_gives_the_same_scene_and_is_named_with_its_reason():

@@ -211,7 +211,8 @@ std::vector<Input> wav_seeds() {
       with(wav, riff_chunk("LIST", "INFO" + riff_chunk("INAM", "Seed"))),
       with(wav, riff_chunk("bext", bext + "Rec Mode=Ambisonics A")),
       bytes_of(written(".wav", {.channels = 9, .max_riff_bytes = 100})),
-      bytes_of(written(".amb", {.channels = 4, .samples = SampleFormat::s24, .fuma = true})),
+      bytes_of(written(
+          ".amb", {.channels = 4, .samples = SampleFormat::s24, .convention = Convention::fuma})),
       bytes_of(written(".w64", {.channels = 4})),
       with(caf,
            caf_chunk("info", "\0\0\0\1title\0Seed\0"s) + caf_chunk("chan", std::string(12, 0))),

@@ -33,7 +33,7 @@ class ContainerSource final : public AudioSource {
     info.rate_hz = decoder_.rate_hz();
     info.track = track_.name();
     for (const Tag& tag : read_tags(track_.demuxer().format(), *track_.facts().stream)) {
-      add_tag(tag.name, tag.value, info);
+      add_comment(tag.name, tag.value, info);
     }
     std::int64_t& pause = edits_[0].pause;
     const bool late = !track_.has_picture() || pause > kLongestPauseS * info.rate_hz;

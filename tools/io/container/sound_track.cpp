@@ -1,6 +1,7 @@
 #include "tools/io/container/sound_track.h"
 
 #include <algorithm>
+#include <array>
 #include <cinttypes>
 #include <cmath>
 #include <cstdio>
@@ -40,7 +41,14 @@ SoundTrack::Facts facts_of(AVStream& stream, const mp4::Track& boxes) {
     label(Content::ambix, "the Opus mapping family", facts.info);
   }
   for (const char* key : {"title", "handler_name"}) {
-    label_from_text(metadata(stream.metadata, key), "the track's name", facts.info);
+    label(content_of_words(metadata(stream.metadata, key)), "the track's name", facts.info);
+  }
+  constexpr std::array kCutTheLfe = {AV_CODEC_ID_AAC, AV_CODEC_ID_AC3, AV_CODEC_ID_EAC3,
+                                     AV_CODEC_ID_VORBIS};
+  if (std::ranges::count(kCutTheLfe, codec.codec_id) > 0 && facts.info.channels == 6 &&
+      codec.ch_layout.order == AV_CHANNEL_ORDER_NATIVE &&
+      (codec.ch_layout.u.mask & AV_CH_LOW_FREQUENCY) != 0 && boxes.ambix_channels.empty()) {
+    facts.info.surround = Surround::bass_only;
   }
   return facts;
 }

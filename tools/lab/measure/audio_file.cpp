@@ -2,7 +2,7 @@
 
 #include "codec/base/error.h"
 #include "tools/io/ambisonic_layout.h"
-#include "tools/io/convention_check.h"
+#include "tools/io/channel_monitor.h"
 #include "tools/io/resampler.h"
 
 namespace bearing {
@@ -21,41 +21,31 @@ Audio read_at_most(AudioReader& reader, double seconds) {
   return {channels, std::move(samples)};
 }
 
-Convention stated_convention(const AudioReader& reader) {
-  const Content content = reader.info().content;
-  if (content == Content::a_format) throw Error(reader.name() + ": it is A-format, not Ambisonics");
-  return convention_of(content);
-}
-
 }  // namespace
 
 AudioFile read_ears_or_ambix(AudioReader& reader, std::optional<Convention> convention,
                              double max_seconds) {
   const int channels = reader.info().channels;
   if (channels == 2) return {read_at_most(reader, max_seconds), reader.warnings()};
-  if (!convention) convention = stated_convention(reader);
-  const std::optional<AmbisonicLayout> layout = AmbisonicLayout::find(*convention, channels);
-  if (!layout) {
+  const Convention likely = convention.value_or(convention_of(reader.info().content));
+  if (reader.info().tracks.empty() && !AmbisonicLayout::find(likely, channels)) {
     throw Error(reader.name() + ": it has " + std::to_string(channels) +
-                " channels, but binaural has 2 and " + describe(*convention) + " has " +
-                describe_channel_counts(*convention));
+                " channels, but binaural has 2 and " + describe(likely) + " has " +
+                describe_channel_counts(likely));
   }
+  const ChannelMap map = map_channels(reader.name(), reader.info(), {convention});
+  if (map.array) throw Error(reader.name() + ": it holds raw capsules, not Ambisonics");
   const Audio stored = read_at_most(reader, max_seconds);
-  const int frames = stored.frames();
-  Audio ambix =
-      Audio::silence(layout->shape.harmonics() + (layout->shape.head_locked ? 2 : 0), frames);
-  for (int frame = 0; frame < frames; ++frame) {
-    for (int channel = 0; channel < channels; ++channel) {
-      const AmbisonicLayout::Route route = layout->routes[channel];
-      ambix.at(frame, route.channel) = route.gain * stored.at(frame, channel);
-    }
-  }
+  Router router = map.router();
+  const std::span<const float> ambix = router.process(stored.samples);
 
+  ChannelMonitor monitor(map, kSampleRate);
+  monitor.observe(ambix);
   std::vector<std::string> warnings = reader.warnings();
-  ConventionCheck check(*convention);
-  if (layout->shape.full_order > 0) check.observe(ambix.samples, ambix.channels);
-  if (const auto doubt = check.warning()) warnings.push_back(reader.name() + ": " + *doubt);
-  return {std::move(ambix), std::move(warnings)};
+  for (const auto& lines : {map.doubts, monitor.warnings()}) {
+    for (const std::string& line : lines) warnings.push_back(reader.name() + ": " + line);
+  }
+  return {{map.outputs, {ambix.begin(), ambix.end()}}, std::move(warnings)};
 }
 
 }  // namespace bearing

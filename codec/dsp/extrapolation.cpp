@@ -1,4 +1,4 @@
-#include "encoder/extrapolation.h"
+#include "codec/dsp/extrapolation.h"
 
 #include <algorithm>
 #include <cmath>
