@@ -1,5 +1,7 @@
 #include "tools/io/container/sound_track.h"
 
+#include <opus.h>
+
 #include <algorithm>
 #include <array>
 #include <cinttypes>
@@ -78,8 +80,21 @@ SoundTrack::SoundTrack(InputFile& file, const TrackRequest& request, Kind wanted
   std::erase_if(ahead_, [&](const av::Packet& packet) { return packet->stream_index != index; });
   av::Packet first = read();
   if (!first) file.fail("its audio track is empty, or only refers to another file");
-  if (first->pts != AV_NOPTS_VALUE) first_ticks_ = first->pts;
+  if (first->pts != AV_NOPTS_VALUE) {
+    skipped_ticks_ = ticks_left_out(*first);
+    first_ticks_ = first->pts -= skipped_ticks_;
+  }
   ahead_.push_front(std::move(first));
+}
+
+// GStreamer's MP4 writer takes the pre-skip from the first packet's duration, and not by an edit.
+// That of version 1.22 also has the header's bytes in the wrong order.
+std::int64_t SoundTrack::ticks_left_out(const AVPacket& first) const {
+  const AVStream& stream = *facts().stream;
+  if (!facts().opus_head || !has_boxes(demuxer_.container()) || stream.nb_frames < 2) return 0;
+  const int frames = opus_packet_get_nb_samples(first.data, first.size, kSampleRate);
+  const std::int64_t ticks = std::llround(frames / (av_q2d(stream.time_base) * kSampleRate));
+  return std::max<std::int64_t>(ticks - first.duration, 0);
 }
 
 // No header tells a bearing stream from other Opus.
@@ -132,7 +147,12 @@ SoundTrack::Edit SoundTrack::whole_track(int rate_hz) const {
   const std::int64_t first = frames_in(static_cast<double>(first_ticks_) * tick_s, rate_hz);
   const std::int64_t padding = stream.codecpar->initial_padding;
   const std::optional<OpusHead>& head = facts().opus_head;
-  Edit edit{first, first + (head ? head->pre_skip : padding), Edit::kOpen};
+  const std::int64_t skipped = frames_in(static_cast<double>(skipped_ticks_) * tick_s, rate_hz);
+  Edit edit{first + skipped,
+            first + (skipped > 0 ? skipped
+                     : head      ? head->pre_skip
+                                 : padding),
+            Edit::kOpen};
 
   if (demuxer_.container() == Container::matroska) {
     // libavformat has taken the codec delay from the times, in whole ticks.

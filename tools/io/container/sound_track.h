@@ -51,13 +51,14 @@ class SoundTrack {
  private:
   void look_at_first_packets();
   [[nodiscard]] std::size_t choose(const TrackRequest& request, Kind wanted) const;
+  [[nodiscard]] std::int64_t ticks_left_out(const AVPacket& first) const;
   [[nodiscard]] Edit whole_track(int rate_hz) const;
 
   Demuxer demuxer_;
   std::vector<Facts> tracks_;
   std::size_t chosen_ = 0;
   std::deque<av::Packet> ahead_;
-  std::int64_t first_ticks_ = 0;
+  std::int64_t first_ticks_ = 0, skipped_ticks_ = 0;
 };
 
 }  // namespace bearing
