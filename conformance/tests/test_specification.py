@@ -52,7 +52,7 @@ def test_every_must_has_a_name_and_a_vector_or_a_test():
     assert {name for name, text in RULES.items() if "MUST" in text} <= tested <= set(RULES)
     for place in sum(TESTS.values(), []):
         path, name = place.split(": ")
-        assert f", {name})" in (ROOT / path).read_text()
+        assert re.search(rf", {name}\)|def {name}\(", (ROOT / path).read_text())
 
 
 def test_citations_lead_somewhere():

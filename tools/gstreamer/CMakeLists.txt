@@ -3,14 +3,16 @@ if(NOT BEARING_EXTRAS)
 endif()
 
 include(GNUInstallDirs)
-pkg_check_modules(GstAudio REQUIRED IMPORTED_TARGET gstreamer-audio-1.0>=1.20)
+pkg_check_modules(GStreamer REQUIRED IMPORTED_TARGET gstreamer-audio-1.0>=1.20
+  gstreamer-pbutils-1.0 gstreamer-rtp-1.0 gstreamer-tag-1.0)
 
 set(BEARING_GSTREAMER_DIR lib/${CMAKE_LIBRARY_ARCHITECTURE}/gstreamer-1.0
   CACHE STRING "Where the GStreamer plug-in is installed")
 cmake_path(ABSOLUTE_PATH BEARING_GSTREAMER_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE folder)
 file(RELATIVE_PATH to_libraries ${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
 
-add_library(gstbearing MODULE plugin.c properties.c renderer.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(gstbearing MODULE ${sources})
 set_target_properties(gstbearing PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gstreamer-1.0
   C_VISIBILITY_PRESET hidden
@@ -18,7 +20,7 @@ set_target_properties(gstbearing PROPERTIES
 target_include_directories(gstbearing PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(gstbearing PRIVATE BEARING_VERSION="${PROJECT_VERSION}")
 target_compile_options(gstbearing PRIVATE -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=) # in messages
-target_link_libraries(gstbearing PRIVATE bearing::decoder PkgConfig::GstAudio)
+target_link_libraries(gstbearing PRIVATE bearing::bearing PkgConfig::GStreamer)
 install(TARGETS gstbearing DESTINATION ${BEARING_GSTREAMER_DIR})
 
 bearing_python_tests(gstreamer_tests

@@ -1,100 +1,45 @@
-/* bearingdec. Caps cannot tell a bearing stream from other Opus of mapping family 255, so this bin
- * outranks opusdec, looks at the first packet, and hands what is not ours to opusdec after all. */
-#include <bearing/bearing.h>
+#include "tools/gstreamer/elements.h"
 
-#include "tools/gstreamer/properties.h"
-#include "tools/gstreamer/renderer.h"
-
-G_DECLARE_FINAL_TYPE(GstBearingDec, gst_bearing_dec, GST, BEARING_DEC, GstBin)
-
-struct _GstBearingDec { /* NOLINT(bugprone-reserved-identifier): GObject's name */
-  GstBin parent;
-  GstPad *sink, *src;
-  GstElement *renderer, *opusdec;
-  GstElement* linked;
-  gboolean chosen; /* for the present stream */
-};
-
-G_DEFINE_TYPE(GstBearingDec, gst_bearing_dec, GST_TYPE_BIN)
-
-static void link_child(GstBearingDec* self, GstElement* child) {
-  if (child == self->linked) return;
-  g_autoptr(GstPad) sink = gst_element_get_static_pad(child, "sink");
-  g_autoptr(GstPad) src = gst_element_get_static_pad(child, "src");
-  gst_ghost_pad_set_target(GST_GHOST_PAD(self->src), src);
-  gst_ghost_pad_set_target(GST_GHOST_PAD(self->sink), sink);
-  self->linked = child;
+void add_pad_templates(GstElementClass* element_class, const char* sink_caps,
+                       const char* src_caps) {
+  g_autoptr(GstCaps) sink = gst_caps_from_string(sink_caps);
+  g_autoptr(GstCaps) src = gst_caps_from_string(src_caps);
+  gst_element_class_add_pad_template(
+      element_class, gst_pad_template_new("sink", GST_PAD_SINK, GST_PAD_ALWAYS, sink));
+  gst_element_class_add_pad_template(element_class,
+                                     gst_pad_template_new("src", GST_PAD_SRC, GST_PAD_ALWAYS, src));
 }
 
-static gboolean is_plain_opus(GstBuffer* packet) {
+gboolean is_opus_header(GstBuffer* buffer) {
+  return gst_buffer_memcmp(buffer, 0, "OpusHead", 8) == 0 ||
+         gst_buffer_memcmp(buffer, 0, "OpusTags", 8) == 0;
+}
+
+bearing_result get_packet_format(GstBuffer* packet, bearing_format* format) {
   GstMapInfo map;
-  if (!gst_buffer_map(packet, &map, GST_MAP_READ)) return FALSE;
-  bearing_format format = {.size = sizeof format};
-  const bearing_result result = bearing_packet_get_format(map.data, map.size, &format);
+  if (!gst_buffer_map(packet, &map, GST_MAP_READ)) return BEARING_ERROR_MEMORY;
+  const bearing_result result = bearing_packet_get_format(map.data, map.size, format);
   gst_buffer_unmap(packet, &map);
-  return result == BEARING_ERROR_STREAM;
+  return result;
 }
 
-static GstPadProbeReturn choose_child(G_GNUC_UNUSED GstPad* pad, GstPadProbeInfo* info,
-                                      gpointer user) {
-  GstBearingDec* self = user;
-  if (info->type & GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM) {
-    if (GST_EVENT_TYPE(info->data) == GST_EVENT_STREAM_START) self->chosen = FALSE;
-  } else if (!self->chosen && !is_opus_header(info->data)) {
-    const gboolean plain = self->opusdec != NULL && is_plain_opus(info->data);
-    link_child(self, plain ? self->opusdec : self->renderer);
-    self->chosen = TRUE;
-  }
-  return GST_PAD_PROBE_OK;
+Trim trim_of(GstBuffer* packet, int block_frames) {
+  const GstAudioClippingMeta* meta = gst_buffer_get_audio_clipping_meta(packet);
+  if (meta == NULL || meta->format != GST_FORMAT_DEFAULT) return (Trim){0, 0};
+  const guint64 block = block_frames;
+  return (Trim){(int)MIN(meta->start, block), (int)MIN(meta->end, block)};
 }
 
-static GstPad* add_pad(GstBearingDec* self, const char* name) {
-  GstPad* pad = gst_ghost_pad_new_no_target_from_template(
-      name, gst_element_get_pad_template(GST_ELEMENT(self), name));
-  gst_element_add_pad(GST_ELEMENT(self), pad);
-  return pad;
-}
-
-static void gst_bearing_dec_init(GstBearingDec* self) {
-  self->sink = add_pad(self, "sink");
-  self->src = add_pad(self, "src");
-  self->renderer = g_object_new(gst_bearing_renderer_get_type(), NULL);
-  gst_bin_add(GST_BIN(self), self->renderer);
-  self->opusdec = gst_element_factory_make("opusdec", NULL);
-  if (self->opusdec != NULL) gst_bin_add(GST_BIN(self), self->opusdec);
-  link_child(self, self->renderer);
-  gst_pad_add_probe(self->sink, GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
-                    choose_child, self, NULL);
-}
-
-static void set_property(GObject* object, G_GNUC_UNUSED guint id, const GValue* value,
-                         GParamSpec* spec) {
-  g_object_set_property(G_OBJECT(GST_BEARING_DEC(object)->renderer), spec->name, value);
-}
-
-static void get_property(GObject* object, G_GNUC_UNUSED guint id, GValue* value, GParamSpec* spec) {
-  g_object_get_property(G_OBJECT(GST_BEARING_DEC(object)->renderer), spec->name, value);
-}
-
-static void gst_bearing_dec_class_init(GstBearingDecClass* klass) {
-  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                                             GST_STATIC_CAPS(BEARING_SINK_CAPS));
-  static GstStaticPadTemplate src =
-      GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS("audio/x-raw"));
-  GstElementClass* element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_add_static_pad_template(element_class, &sink);
-  gst_element_class_add_static_pad_template(element_class, &src);
-  gst_element_class_set_static_metadata(element_class, "bearing decoder", "Codec/Decoder/Audio",
-                                        "Renders bearing spatial audio", "The bearing project");
-  GObjectClass* object_class = G_OBJECT_CLASS(klass);
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
-  install_bearing_properties(object_class);
-}
+gint64 time_of_frames(gint64 frames) { return frames * GST_SECOND / BEARING_SAMPLE_RATE; }
 
 static gboolean register_elements(GstPlugin* plugin) {
   return gst_element_register(plugin, "bearingdec", GST_RANK_PRIMARY + 1,
-                              gst_bearing_dec_get_type());
+                              gst_bearing_dec_get_type()) &&
+         gst_element_register(plugin, "bearingenc", GST_RANK_NONE, gst_bearing_enc_get_type()) &&
+         gst_element_register(plugin, "rtpbearingpay", GST_RANK_NONE,
+                              gst_rtp_bearing_pay_get_type()) &&
+         gst_element_register(plugin, "rtpbearingdepay", GST_RANK_SECONDARY,
+                              gst_rtp_bearing_depay_get_type());
 }
 
 #define PACKAGE "bearing"

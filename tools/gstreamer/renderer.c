@@ -1,39 +1,37 @@
 #include "tools/gstreamer/renderer.h"
 
-#include <bearing/bearing.h>
-#include <gst/audio/audio.h>
-
+#include "tools/gstreamer/channels.h"
+#include "tools/gstreamer/ogg_times.h"
 #include "tools/gstreamer/properties.h"
-
-/* A seek starts this early, to meet a key packet and then let Opus settle. */
-static const GstClockTime kPreRoll = 1400 * GST_MSECOND;
+#include "tools/gstreamer/seeking.h"
+#include "tools/gstreamer/timeline.h"
+#include "tools/gstreamer/upstream.h"
 
 /* Key packets come at least once a second, but the first few may be lost. */
 static const guint kMaxPacketsBeforeKey = 250;
 
 struct _GstBearingRenderer { /* NOLINT(bugprone-reserved-identifier): GObject's name */
-  GstAudioDecoder parent;
+  GstElement parent;
+  GstPad *sink, *src;
 
   /* Under the object lock. */
   char *target, *sofa;
   float numbers[PROP_END];
   float header_gain_db;
-  bearing_decoder* decoder; /* only the streaming thread changes it */
-  guint32 seek_number;
-  GstClockTime seek_target;
+  bearing_decoder* decoder; /* only the streaming thread changes it, and `format` */
+  bearing_format format;
+  Seek seek;
 
   bearing_output* output;
-  bearing_format format;
-  gsize pre_skip_left; /* demuxers mark it only in streams that start at zero */
-  GQueue waiting;      /* packets before the first key packet */
+  int header_pre_skip; /* -1 if the caps have no OpusHead */
+  GstSegment segment;
+  Timeline timeline;
+  GQueue waiting; /* packets before the first key packet, or while their times are in doubt */
+  gboolean in_doubt;
+  GQueue held; /* events that must follow the first caps */
 };
 
-G_DEFINE_TYPE(GstBearingRenderer, gst_bearing_renderer, GST_TYPE_AUDIO_DECODER)
-
-gboolean is_opus_header(GstBuffer* buffer) {
-  return gst_buffer_memcmp(buffer, 0, "OpusHead", 8) == 0 ||
-         gst_buffer_memcmp(buffer, 0, "OpusTags", 8) == 0;
-}
+G_DEFINE_TYPE(GstBearingRenderer, gst_bearing_renderer, GST_TYPE_ELEMENT)
 
 /* Call with the object lock. */
 static void update_controls(GstBearingRenderer* self) {
@@ -57,45 +55,83 @@ static void replace_decoder(GstBearingRenderer* self, bearing_decoder* decoder) 
   GST_OBJECT_UNLOCK(self);
 }
 
-static void drop_waiting(GstBearingRenderer* self) {
-  g_queue_clear_full(&self->waiting, (GDestroyNotify)gst_buffer_unref);
+static void clear_queue(GQueue* queue) {
+  g_queue_clear_full(queue, (GDestroyNotify)gst_mini_object_unref);
 }
 
-/* GStreamer orders the loudspeakers of our layouts as WAV does. */
-static gboolean set_output_format(GstBearingRenderer* self) {
-#define AT(name) GST_AUDIO_CHANNEL_POSITION_##name
-  static const GstAudioChannelPosition kByWavBit[] = {AT(FRONT_LEFT),
-                                                      AT(FRONT_RIGHT),
-                                                      AT(FRONT_CENTER),
-                                                      AT(LFE1),
-                                                      AT(REAR_LEFT),
-                                                      AT(REAR_RIGHT),
-                                                      AT(FRONT_LEFT_OF_CENTER),
-                                                      AT(FRONT_RIGHT_OF_CENTER),
-                                                      AT(REAR_CENTER),
-                                                      AT(SIDE_LEFT),
-                                                      AT(SIDE_RIGHT),
-                                                      AT(TOP_CENTER),
-                                                      AT(TOP_FRONT_LEFT),
-                                                      AT(TOP_FRONT_CENTER),
-                                                      AT(TOP_FRONT_RIGHT),
-                                                      AT(TOP_REAR_LEFT),
-                                                      AT(TOP_REAR_CENTER),
-                                                      AT(TOP_REAR_RIGHT)};
-#undef AT
-  GstAudioChannelPosition positions[64];
+static void set_output_caps(GstBearingRenderer* self, int channels) {
+  g_autoptr(GstCaps) caps = make_output_caps(channels, bearing_output_channel_mask(self->output));
+  gst_pad_set_caps(self->src, caps);
+  while (self->held.length > 0) gst_pad_push_event(self->src, g_queue_pop_head(&self->held));
+}
+
+/* Decodes a packet, or conceals a block if there is none, and pushes the part that is to be heard.
+ */
+static GstFlowReturn render(GstBearingRenderer* self, GstBuffer* packet, Span span) {
+  GstMapInfo map = GST_MAP_INFO_INIT;
+  if (packet != NULL && !gst_buffer_map(packet, &map, GST_MAP_READ)) return GST_FLOW_ERROR;
+  bearing_decoder_send(self->decoder, map.size > 0 ? map.data : NULL, map.size);
+  if (packet != NULL) gst_buffer_unmap(packet, &map);
+
   const int channels = bearing_decoder_channels(self->decoder);
-  const uint32_t mask = bearing_output_channel_mask(self->output);
-  int named = 0;
-  for (guint bit = 0; bit < G_N_ELEMENTS(kByWavBit); ++bit) {
-    if (mask >> bit & 1) positions[named++] = kByWavBit[bit];
+  const gsize count = (gsize)self->format.block_frames * channels, frame = channels * sizeof(float);
+  float* samples = g_new(float, count);
+  bearing_decoder_read(self->decoder, samples, count);
+  GstBuffer* out = gst_buffer_new_wrapped_full(0, samples, count * sizeof(float), span.skip * frame,
+                                               span.frames * frame, samples, g_free);
+  GST_BUFFER_PTS(out) = span.time;
+  GST_BUFFER_DURATION(out) = time_of_frames(span.frames);
+  if (span.frames == 0) {
+    gst_buffer_unref(out);
+    return GST_FLOW_OK;
   }
-  const gboolean positioned =
-      named == channels && gst_audio_check_valid_channel_positions(positions, channels, TRUE);
-  GstAudioInfo info;
-  gst_audio_info_set_format(&info, GST_AUDIO_FORMAT_F32, BEARING_SAMPLE_RATE, channels,
-                            positioned ? positions : NULL);
-  return gst_audio_decoder_set_output_format(GST_AUDIO_DECODER(self), &info);
+  out = gst_audio_buffer_clip(out, &self->segment, BEARING_SAMPLE_RATE, (int)frame);
+  if (out == NULL)
+    return span.time >= self->segment.stop && self->segment.rate > 0 ? GST_FLOW_EOS : GST_FLOW_OK;
+  if (timeline_take_jump(&self->timeline)) GST_BUFFER_FLAG_SET(out, GST_BUFFER_FLAG_DISCONT);
+  return gst_pad_push(self->src, out);
+}
+
+static GstFlowReturn conceal(GstBearingRenderer* self, int blocks) {
+  GstFlowReturn flow = GST_FLOW_OK;
+  while (blocks-- > 0 && flow == GST_FLOW_OK) {
+    flow = render(self, NULL, timeline_add_lost(&self->timeline));
+  }
+  return flow;
+}
+
+static GstFlowReturn play_waiting(GstBearingRenderer* self) {
+  GstFlowReturn flow = GST_FLOW_OK;
+  self->in_doubt = FALSE;
+  while (flow == GST_FLOW_OK && self->decoder != NULL && self->waiting.length > 0) {
+    g_autoptr(GstBuffer) packet = g_queue_pop_head(&self->waiting);
+    flow = conceal(self, timeline_lost_before(&self->timeline, packet));
+    if (flow != GST_FLOW_OK) break;
+    flow = render(self, packet, timeline_add(&self->timeline, packet, &self->segment));
+  }
+  return flow;
+}
+
+static void drain(GstBearingRenderer* self) {
+  if (self->decoder == NULL) return;
+  play_waiting(self);
+  conceal(self, timeline_lost_at_end(&self->timeline, &self->segment));
+  const Span span = timeline_end(&self->timeline);
+  if (span.frames > 0) render(self, NULL, span);
+}
+
+static void start_link(GstBearingRenderer* self, bearing_decoder* decoder,
+                       const bearing_format* format) {
+  drain(self);
+  replace_decoder(self, decoder);
+  GST_OBJECT_LOCK(self);
+  const gboolean new_lag = self->format.lag_frames != format->lag_frames;
+  self->format = *format;
+  GST_OBJECT_UNLOCK(self);
+  timeline_start(&self->timeline, format, self->header_pre_skip);
+  set_output_caps(self, bearing_decoder_channels(decoder));
+  if (new_lag)
+    gst_element_post_message(GST_ELEMENT(self), gst_message_new_latency(GST_OBJECT(self)));
 }
 
 /* Makes a decoder if the packet is the key packet of a new format. */
@@ -103,18 +139,15 @@ static GstFlowReturn follow_format(GstBearingRenderer* self, GstBuffer* packet) 
   GstMapInfo in;
   if (!gst_buffer_map(packet, &in, GST_MAP_READ)) return GST_FLOW_ERROR;
   bearing_decoder* decoder = NULL;
+  bearing_format format = {.size = sizeof format};
   bearing_result result = BEARING_OK;
   if (self->decoder == NULL || bearing_decoder_must_change(self->decoder, in.data, in.size) == 1) {
     result = bearing_decoder_create(in.data, in.size, self->output, &decoder);
   }
-  if (decoder != NULL) bearing_packet_get_format(in.data, in.size, &self->format);
+  if (decoder != NULL) bearing_packet_get_format(in.data, in.size, &format);
   gst_buffer_unmap(packet, &in);
 
-  if (decoder != NULL) {
-    self->pre_skip_left = self->format.pre_skip_frames;
-    replace_decoder(self, decoder);
-    return set_output_format(self) ? GST_FLOW_OK : GST_FLOW_NOT_NEGOTIATED;
-  }
+  if (decoder != NULL) start_link(self, decoder, &format);
   if (self->decoder == NULL && self->waiting.length >= kMaxPacketsBeforeKey) {
     GST_ELEMENT_ERROR(self, STREAM, DECODE,
                       ("%s", result == BEARING_AGAIN ? "no key packet" : bearing_last_error()),
@@ -124,120 +157,124 @@ static GstFlowReturn follow_format(GstBearingRenderer* self, GstBuffer* packet) 
   return GST_FLOW_OK;
 }
 
-/* An empty packet is a lost one. The demuxer says how much is pre-skip or end trim. */
-static GstFlowReturn render(GstBearingRenderer* self, GstBuffer* packet) {
-  GstAudioDecoder* base = GST_AUDIO_DECODER(self);
-  GstMapInfo map;
-  if (!gst_buffer_map(packet, &map, GST_MAP_READ)) return GST_FLOW_ERROR;
-  bearing_decoder_send(self->decoder, map.size > 0 ? map.data : NULL, map.size);
-  gst_buffer_unmap(packet, &map);
-
-  const gsize frames = self->format.block_frames;
-  const gsize frame_bytes = bearing_decoder_channels(self->decoder) * sizeof(float);
-  GstBuffer* out = gst_audio_decoder_allocate_output_buffer(base, frames * frame_bytes);
-  if (!gst_buffer_map(out, &map, GST_MAP_WRITE)) {
-    gst_buffer_unref(out);
-    return GST_FLOW_ERROR;
+static GstFlowReturn chain(G_GNUC_UNUSED GstPad* pad, GstObject* parent, GstBuffer* packet) {
+  GstBearingRenderer* self = GST_BEARING_RENDERER(parent);
+  if (is_opus_header(packet)) {
+    gst_buffer_unref(packet);
+    return GST_FLOW_OK;
   }
-  bearing_decoder_read(self->decoder, (float*)map.data, map.size / sizeof(float));
-  gst_buffer_unmap(out, &map);
-
-  const GstAudioClippingMeta* clip = gst_buffer_get_audio_clipping_meta(packet);
-  const gboolean clipped = clip != NULL && clip->format == GST_FORMAT_DEFAULT;
-  const gsize skip = MIN(MAX(clipped ? clip->start : 0, self->pre_skip_left), frames);
-  const gsize kept = frames - skip - MIN(clipped ? clip->end : 0, frames - skip);
-  self->pre_skip_left -= MIN(self->pre_skip_left, frames);
-  gst_buffer_resize(out, (gssize)(skip * frame_bytes), (gssize)(kept * frame_bytes));
-  if (kept == 0) gst_clear_buffer(&out);
-  return gst_audio_decoder_finish_frame(base, out, 1);
+  const GstFlowReturn flow = follow_format(self, packet);
+  if (GST_BUFFER_IS_DISCONT(packet) && is_ogg_file(self->sink)) {
+    play_waiting(self);
+    self->in_doubt = TRUE;
+  }
+  g_queue_push_tail(&self->waiting, packet);
+  if (flow != GST_FLOW_OK || self->decoder == NULL) return flow;
+  if (self->in_doubt && !settle_ogg_times(&self->waiting, self->format.block_frames)) return flow;
+  return play_waiting(self);
 }
 
-static GstFlowReturn handle_frame(GstAudioDecoder* base, GstBuffer* packet) {
-  GstBearingRenderer* self = GST_BEARING_RENDERER(base);
-  if (packet == NULL) return GST_FLOW_OK;
-  if (is_opus_header(packet)) return gst_audio_decoder_finish_frame(base, NULL, 1);
-  GstFlowReturn flow = follow_format(self, packet);
-  g_queue_push_tail(&self->waiting, gst_buffer_ref(packet));
-  while (flow == GST_FLOW_OK && self->decoder != NULL && self->waiting.length > 0) {
-    GstBuffer* oldest = g_queue_pop_head(&self->waiting);
-    flow = render(self, oldest);
-    gst_buffer_unref(oldest);
-  }
-  return flow;
-}
-
-static gboolean set_format(GstAudioDecoder* base, GstCaps* caps) {
-  enum { kGainOffset = 16 }; /* in OpusHead, in 1/256 dB */
-  GstBearingRenderer* self = GST_BEARING_RENDERER(base);
+static void read_header(GstBearingRenderer* self, GstEvent* event) {
+  GstCaps* caps = NULL;
+  gst_event_parse_caps(event, &caps);
   const GValue* headers = gst_structure_get_value(gst_caps_get_structure(caps, 0), "streamheader");
-  guint8 gain[2] = {0, 0};
+  guint8 head[kOpusGainOffset + 2] = {0};
+  self->header_pre_skip = -1;
   if (headers != NULL && GST_VALUE_HOLDS_ARRAY(headers) && gst_value_array_get_size(headers) > 0) {
-    GstBuffer* head = gst_value_get_buffer(gst_value_array_get_value(headers, 0));
-    gst_buffer_extract(head, kGainOffset, gain, sizeof gain);
+    gst_buffer_extract(gst_value_get_buffer(gst_value_array_get_value(headers, 0)), 0, head,
+                       sizeof head);
+    self->header_pre_skip = GST_READ_UINT16_LE(head + kOpusPreSkipOffset);
   }
   GST_OBJECT_LOCK(self);
-  self->header_gain_db = (float)(gint16)GST_READ_UINT16_LE(gain) / 256;
+  self->header_gain_db = (float)(gint16)GST_READ_UINT16_LE(head + kOpusGainOffset) / 256;
   update_controls(self);
   GST_OBJECT_UNLOCK(self);
+}
+
+/* A jitter buffer tells of a loss when the packet is due, which is the time to conceal it. */
+static gboolean conceal_gap(GstBearingRenderer* self, GstEvent* event) {
+  GstGapFlags flags;
+  GstClockTime time = 0, duration = 0;
+  gst_event_parse_gap_flags(event, &flags);
+  gst_event_parse_gap(event, &time, &duration);
+  if ((flags & GST_GAP_FLAG_MISSING_DATA) == 0) return FALSE;
+  if (self->decoder != NULL && GST_CLOCK_TIME_IS_VALID(duration)) {
+    conceal(self, timeline_lost_until(&self->timeline, (gint64)(time + duration)));
+  }
   return TRUE;
 }
 
-static void flush(GstAudioDecoder* base, G_GNUC_UNUSED gboolean hard) {
-  GstBearingRenderer* self = GST_BEARING_RENDERER(base);
-  drop_waiting(self);
-  if (self->decoder != NULL) bearing_decoder_reset(self->decoder);
-}
+static gboolean sink_event(GstPad* pad, GstObject* parent, GstEvent* event) {
+  GstBearingRenderer* self = GST_BEARING_RENDERER(parent);
+  const GstEventType type = GST_EVENT_TYPE(event);
+  if (type == GST_EVENT_CAPS) read_header(self, event);
+  if (type == GST_EVENT_CAPS || (type == GST_EVENT_GAP && conceal_gap(self, event))) {
+    gst_event_unref(event);
+    return TRUE;
+  }
+  if (type == GST_EVENT_STREAM_START || type == GST_EVENT_SEGMENT || type == GST_EVENT_EOS ||
+      type == GST_EVENT_SEGMENT_DONE) {
+    drain(self);
+  }
+  if (type == GST_EVENT_STREAM_START) {
+    clear_queue(&self->waiting);
+    replace_decoder(self, NULL);
+  } else if (type == GST_EVENT_FLUSH_STOP) {
+    clear_queue(&self->waiting);
+    timeline_end(&self->timeline);
+    if (self->decoder != NULL) bearing_decoder_reset(self->decoder);
+  } else if (type == GST_EVENT_SEGMENT) {
+    GST_OBJECT_LOCK(self);
+    event = cut_pre_roll(&self->seek, event);
+    GST_OBJECT_UNLOCK(self);
+    gst_event_copy_segment(event, &self->segment);
+    if (self->segment.format != GST_FORMAT_TIME) { /* packets with no times */
+      gst_segment_init(&self->segment, GST_FORMAT_TIME);
+      gst_event_take(&event, gst_event_new_segment(&self->segment));
+    }
+  } else if (type == GST_EVENT_EOS && self->decoder == NULL && self->waiting.length > 0) {
+    GST_ELEMENT_ERROR(self, STREAM, DECODE, ("no key packet"), (NULL));
+  }
 
-/* Demuxers know nothing of key packets, so they are sent further back than was asked... */
-static gboolean src_event(GstAudioDecoder* base, GstEvent* event) {
-  GstBearingRenderer* self = GST_BEARING_RENDERER(base);
-  if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK) {
-    gdouble rate = 0;
-    GstFormat format;
-    GstSeekFlags flags;
-    GstSeekType start_type, stop_type;
-    gint64 start = 0, stop = 0;
-    gst_event_parse_seek(event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-    if (rate > 0 && format == GST_FORMAT_TIME && start_type == GST_SEEK_TYPE_SET && start > 0) {
-      const guint32 number = gst_event_get_seqnum(event);
-      GST_OBJECT_LOCK(self);
-      self->seek_number = number;
-      self->seek_target = start;
-      GST_OBJECT_UNLOCK(self);
-      gst_event_unref(event);
-      flags &= ~(GST_SEEK_FLAG_KEY_UNIT | GST_SEEK_FLAG_SNAP_NEAREST);
-      event = gst_event_new_seek(rate, format, flags | GST_SEEK_FLAG_ACCURATE, start_type,
-                                 MAX(start - (gint64)kPreRoll, 0), stop_type, stop);
-      gst_event_set_seqnum(event, number);
+  if (!gst_pad_has_current_caps(self->src) && GST_EVENT_IS_SERIALIZED(event)) {
+    if (type == GST_EVENT_GAP) { /* sound that starts late must not hold up the picture */
+      set_output_caps(self, 2);
+    } else if (GST_EVENT_IS_STICKY(event) && type > GST_EVENT_CAPS && type != GST_EVENT_EOS) {
+      g_queue_push_tail(&self->held, event);
+      return TRUE;
     }
   }
-  return GST_AUDIO_DECODER_CLASS(gst_bearing_renderer_parent_class)->src_event(base, event);
+  return gst_pad_event_default(pad, parent, event);
 }
 
-/* ...and their segment is cut back to the target, to which the base class clips the output. */
-static gboolean sink_event(GstAudioDecoder* base, GstEvent* event) {
-  GstBearingRenderer* self = GST_BEARING_RENDERER(base);
+static gboolean src_event(GstPad* pad, GstObject* parent, GstEvent* event) {
+  GstBearingRenderer* self = GST_BEARING_RENDERER(parent);
+  /* A picture would go back as well, and play early by the pre-roll. */
+  if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK && is_only_stream(self->sink)) {
+    GST_OBJECT_LOCK(self);
+    event = add_pre_roll(&self->seek, event);
+    GST_OBJECT_UNLOCK(self);
+  }
+  return gst_pad_event_default(pad, parent, event);
+}
+
+static gboolean src_query(GstPad* pad, GstObject* parent, GstQuery* query) {
+  GstBearingRenderer* self = GST_BEARING_RENDERER(parent);
+  if (!gst_pad_query_default(pad, parent, query)) return FALSE;
+  if (GST_QUERY_TYPE(query) != GST_QUERY_LATENCY) return TRUE;
+  gboolean live = FALSE;
+  GstClockTime least = 0, most = 0;
+  gst_query_parse_latency(query, &live, &least, &most);
   GST_OBJECT_LOCK(self);
-  const guint32 number = self->seek_number;
-  const GstClockTime target = self->seek_target;
+  const GstClockTime lag = time_of_frames(self->format.lag_frames);
   GST_OBJECT_UNLOCK(self);
-  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT && gst_event_get_seqnum(event) == number) {
-    GstSegment segment;
-    gst_event_copy_segment(event, &segment);
-    if (segment.format == GST_FORMAT_TIME && segment.time < target) {
-      segment.start = MIN(segment.start + target - segment.time, segment.stop);
-      segment.position = segment.start;
-      segment.time = target;
-      gst_event_unref(event);
-      event = gst_event_new_segment(&segment);
-      gst_event_set_seqnum(event, number);
-    }
-  }
-  return GST_AUDIO_DECODER_CLASS(gst_bearing_renderer_parent_class)->sink_event(base, event);
+  gst_query_set_latency(query, live, least + lag,
+                        GST_CLOCK_TIME_IS_VALID(most) ? most + lag : most);
+  return TRUE;
 }
 
-static gboolean start(GstAudioDecoder* base) {
-  GstBearingRenderer* self = GST_BEARING_RENDERER(base);
+static gboolean start(GstBearingRenderer* self) {
+  gst_segment_init(&self->segment, GST_FORMAT_TIME);
   GST_OBJECT_LOCK(self);
   const bearing_output_settings settings = {
       .size = sizeof settings, .target = self->target, .sofa = self->sofa};
@@ -249,12 +286,20 @@ static gboolean start(GstAudioDecoder* base) {
   return result == BEARING_OK;
 }
 
-static gboolean stop(GstAudioDecoder* base) {
-  GstBearingRenderer* self = GST_BEARING_RENDERER(base);
-  drop_waiting(self);
+static void stop(GstBearingRenderer* self) {
+  clear_queue(&self->waiting);
+  clear_queue(&self->held);
   replace_decoder(self, NULL);
   g_clear_pointer(&self->output, bearing_output_destroy);
-  return TRUE;
+}
+
+static GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
+  GstBearingRenderer* self = GST_BEARING_RENDERER(element);
+  if (change == GST_STATE_CHANGE_READY_TO_PAUSED && !start(self)) return GST_STATE_CHANGE_FAILURE;
+  const GstStateChangeReturn result =
+      GST_ELEMENT_CLASS(gst_bearing_renderer_parent_class)->change_state(element, change);
+  if (change == GST_STATE_CHANGE_PAUSED_TO_READY) stop(self);
+  return result;
 }
 
 static void set_property(GObject* object, guint id, const GValue* value,
@@ -291,42 +336,26 @@ static void finalize(GObject* object) {
 }
 
 static void gst_bearing_renderer_init(GstBearingRenderer* self) {
+  GstElement* element = GST_ELEMENT(self);
   self->target = g_strdup("binaural");
-  self->format.size = sizeof self->format;
-  gst_audio_decoder_set_needs_format(GST_AUDIO_DECODER(self), TRUE);
-  gst_audio_decoder_set_use_default_pad_acceptcaps(GST_AUDIO_DECODER(self), TRUE);
-  GST_PAD_SET_ACCEPT_TEMPLATE(GST_AUDIO_DECODER_SINK_PAD(self));
-}
-
-/* The output's channels have nothing to do with those of the input. */
-static GstCaps* getcaps(GstAudioDecoder* base, GstCaps* filter) {
-  g_autoptr(GstCaps) caps = gst_pad_get_pad_template_caps(GST_AUDIO_DECODER_SINK_PAD(base));
-  return filter != NULL ? gst_caps_intersect(filter, caps) : gst_caps_ref(caps);
+  self->sink = gst_pad_new_from_template(gst_element_get_pad_template(element, "sink"), "sink");
+  gst_pad_set_chain_function(self->sink, chain);
+  gst_pad_set_event_function(self->sink, sink_event);
+  GST_PAD_SET_ACCEPT_TEMPLATE(self->sink);
+  gst_element_add_pad(element, self->sink);
+  self->src = gst_pad_new_from_template(gst_element_get_pad_template(element, "src"), "src");
+  gst_pad_set_event_function(self->src, src_event);
+  gst_pad_set_query_function(self->src, src_query);
+  gst_pad_use_fixed_caps(self->src);
+  gst_element_add_pad(element, self->src);
 }
 
 static void gst_bearing_renderer_class_init(GstBearingRendererClass* klass) {
-  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-                                                             GST_STATIC_CAPS(BEARING_SINK_CAPS));
-  static GstStaticPadTemplate src = GST_STATIC_PAD_TEMPLATE(
-      "src", GST_PAD_SRC, GST_PAD_ALWAYS,
-      GST_STATIC_CAPS(
-          "audio/x-raw, layout = interleaved, rate = 48000, format = " GST_AUDIO_NE(F32)));
-  gst_element_class_add_static_pad_template(GST_ELEMENT_CLASS(klass), &sink);
-  gst_element_class_add_static_pad_template(GST_ELEMENT_CLASS(klass), &src);
-
   GObjectClass* object_class = G_OBJECT_CLASS(klass);
   object_class->set_property = set_property;
   object_class->get_property = get_property;
   object_class->finalize = finalize;
   install_bearing_properties(object_class);
-
-  GstAudioDecoderClass* base_class = GST_AUDIO_DECODER_CLASS(klass);
-  base_class->start = start;
-  base_class->stop = stop;
-  base_class->getcaps = getcaps;
-  base_class->set_format = set_format;
-  base_class->handle_frame = handle_frame;
-  base_class->flush = flush;
-  base_class->src_event = src_event;
-  base_class->sink_event = sink_event;
+  add_pad_templates(GST_ELEMENT_CLASS(klass), BEARING_SINK_CAPS, BEARING_RAW_CAPS);
+  GST_ELEMENT_CLASS(klass)->change_state = change_state;
 }

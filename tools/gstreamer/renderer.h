@@ -1,12 +1,9 @@
-/* The element that decodes bearing packets. It is not registered: bearingdec holds one. */
+/* The element that decodes bearing packets. It is not registered: bearingdec holds one.
+ *
+ * It is no GstAudioDecoder, which resets its codec at every discontinuity, and gives each buffer
+ * the time of a packet: concealed blocks have none, and the output may lag behind the packets. */
 #pragma once
 
-#include <gst/audio/gstaudiodecoder.h>
+#include "tools/gstreamer/elements.h"
 
-#define BEARING_SINK_CAPS "audio/x-opus, channel-mapping-family = (int) 255"
-
-G_DECLARE_FINAL_TYPE(GstBearingRenderer, gst_bearing_renderer, GST, BEARING_RENDERER,
-                     GstAudioDecoder)
-
-/* Whether a buffer is OpusHead or OpusTags, which some demuxers pass on. */
-gboolean is_opus_header(GstBuffer* buffer);
+G_DECLARE_FINAL_TYPE(GstBearingRenderer, gst_bearing_renderer, GST, BEARING_RENDERER, GstElement)
