@@ -59,12 +59,15 @@ def test_a_recording_keeps_its_channels_start_and_length(files, name, codec, err
     assert ("the Opus mapping family" in as_read(name)[1]) == ("family 2 " in codec)
 
 
-@pytest.mark.parametrize("codec", ["libopus -mapping_family 2", "libopus", "aac", "alac"])
+@pytest.mark.parametrize("codec", ["libopus -mapping_family 2", "alac", "libopus", "aac"])
 def test_six_channels_are_not_sorted_as_loudspeakers(codec):
     time = np.arange(RATE // 2) / RATE
     six = 0.1 * np.sin(2 * np.pi * np.outer(time, [40, 50, 60, 70, 80, 90]))
     ffmpeg("-i", save("six.wav", six), "-c:a", *codec.split(), "six.mp4")
-    assert alike(as_read("six.mp4")[0], six, -15)
+    if codec in ("libopus", "aac"):  # as 5.1
+        assert "only the bass" in refusal("encode", "six.mp4", "six.brg")
+    else:
+        assert alike(as_read("six.mp4")[0], six, -15)
 
 
 def test_opus_of_family_3_is_demixed(files):
@@ -98,6 +101,21 @@ def test_an_edit_list_is_played(files):
     edit_track("a.mov", 1, [b"edts", b"elst"], edits)
     parts = [np.zeros((4800, 4)), SCENE[30_001:][:9600], np.zeros((2400, 4)), SCENE[77:][:14400]]
     assert reads_as("a.mov", np.vstack(parts))
+
+
+def test_a_gap_in_the_sound_is_filled_so_that_the_rest_keeps_its_time(files):
+    ffmpeg("-i", files / "in.wav", "-af", "asetnsamples=2400:0,aselect='not(eq(n,5))'",
+           "-c:a", "pcm_s16le", "a.mka")
+    assert reads_as("a.mka", SCENE * (np.arange(FRAMES) // 2400 != 5)[:, None])
+    assert "of 0.050 s at 0.250 s" in bearing("encode", "a.mka", "a.brg").warnings[0]
+
+
+@pytest.mark.parametrize("name, to", [("a.mov", "fuma:1"), ("a.mkv", "n3d:1")])
+def test_a_track_says_its_convention(files, name, to):
+    bearing("decode", files / "coded.mp4", name, "--to", to, "--format", "f32")
+    assert reads_as(name, decode(path=files / "in.opus"), error_db=-100)
+    bearing("encode", name, "a.brg")
+    assert [tag["value"] for tag in info("a.brg")["tags"] if tag["name"] == "TITLE"] == ["Dawn"]
 
 
 @pytest.mark.parametrize("name", ["in.mov", "a.mkv"])

@@ -31,6 +31,8 @@ class ContainerSource final : public AudioSource {
     info = track_.facts().info;
     info.channels = decoder_.channels();
     info.rate_hz = decoder_.rate_hz();
+    if (info.content == Content::unknown && decoder_.has_cut_channel())
+      info.surround = Surround::bass_only;
     info.track = track_.name();
     for (const Tag& tag : read_tags(track_.demuxer().format(), *track_.facts().stream)) {
       add_comment(tag.name, tag.value, info);
@@ -105,7 +107,7 @@ class ContainerSource final : public AudioSource {
   }
 
   void note_gap(std::int64_t frames) {
-    if (!warnings.empty() || frames < info.rate_hz / 20) return;
+    if (!warnings.empty() || next_ == edits_[edit_].start) return;
     warnings.push_back("its sound has gaps, the first of " + format_number(seconds(frames), 3) +
                        " s at " + format_number(seconds(next_), 3) + " s; filled with silence");
   }

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "tools/io/ambisonic_layout.h"
 #include "tools/io/container/tags.h"
 #include "tools/io/text.h"
 
@@ -111,7 +112,9 @@ void Muxer::add_picture_stream(const AVStream& source) {
   copy.codecpar->codec_tag = code_for(*source.codecpar, writer, container_);
   copy.time_base = source.time_base;
   copy.avg_frame_rate = source.avg_frame_rate;
-  copy.sample_aspect_ratio = source.sample_aspect_ratio;
+  if (source.sample_aspect_ratio.num != 0) {  // the container's outranks the codec's
+    copy.sample_aspect_ratio = copy.codecpar->sample_aspect_ratio = source.sample_aspect_ratio;
+  }
   copy.disposition = source.disposition;
   AV(av_dict_copy)(&copy.metadata, source.metadata, 0);
   AV(av_dict_set)(&copy.metadata, "duration", nullptr, 0);
@@ -134,8 +137,13 @@ void Muxer::add_picture_stream(const AVStream& source) {
   }
 }
 
-void Muxer::start(const std::string& sound_boxes) {
-  boxes_.push_back({"", sound_boxes});
+void Muxer::start(std::optional<Convention> convention) {
+  const int channels = sound().ch_layout.nb_channels;
+  boxes_.push_back({"", convention == Convention::ambix ? mp4::ambix_box(channels) : ""});
+  if (convention) {
+    const char* key = has_boxes(container_) ? "handler_name" : "title";
+    AV(av_dict_set)(&sound_->metadata, key, describe(*convention).c_str(), 0);
+  }
   sound_->time_base = {1, sound().sample_rate};
   format_->strict_std_compliance = FF_COMPLIANCE_UNOFFICIAL;  // for the spherical boxes
   if (has_boxes(container_)) {

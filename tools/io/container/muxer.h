@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "codec/dsp/conventions.h"
 #include "codec/format/ogg_opus.h"
 #include "tools/io/container/picture_reader.h"
 #include "tools/io/container/track_writer.h"
@@ -22,8 +23,8 @@ class Muxer {
 
   [[nodiscard]] AVCodecParameters& sound() const noexcept { return *sound_->codecpar; }
 
-  // `sound_boxes` go into the track's sample entry, if the container has one.
-  void start(const std::string& sound_boxes);
+  // A convention names the track, and AmbiX also gets an SA3D box.
+  void start(std::optional<Convention> convention);
 
   // Times count frames, and are negative during the encoder's delay.
   void write(AVPacket& packet);

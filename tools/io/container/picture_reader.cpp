@@ -47,12 +47,11 @@ void PictureReader::advance() {
   }
   next_->stream_index = static_cast<int>(std::ranges::find(streams_, &stream) - streams_.begin());
   next_s_ = seconds(next_->dts, stream);
-  if (next_s_ >= stop_s_) return next_.reset();
   end_s_ = std::max(end_s_, seconds(next_->pts, stream) + seconds(next_->duration, stream));
 }
 
 av::Packet PictureReader::read_until(double time_s) {
-  if (!next_ || next_s_ > time_s) return nullptr;
+  if (!next_ || next_s_ > time_s || next_s_ >= stop_s_) return nullptr;
   av::Packet packet = std::move(next_);
   advance();
   return packet;

@@ -19,7 +19,9 @@ class PictureReader {
   [[nodiscard]] std::span<AVStream* const> streams() const noexcept { return streams_; }
 
   [[nodiscard]] double sound_start_s() const noexcept { return sound_start_s_; }
-  [[nodiscard]] double end_s() const noexcept { return end_s_; }  // of what has been read
+  [[nodiscard]] double end_s() const noexcept {
+    return end_s_;
+  }  // of what has been read or is next
 
   // The next packet, if it is decoded by that time. Its stream index counts streams().
   av::Packet read_until(double time_s);

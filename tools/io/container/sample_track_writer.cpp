@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tools/io/audio_writer.h"
+#include "tools/io/audio_format.h"
 #include "tools/io/container/muxer.h"
 
 namespace bearing {
@@ -37,18 +37,15 @@ Coding coding_for(const OutputFile& file, Container container, const AudioFormat
   if (audio.samples)
     file.fail(describe(container) + " holds no PCM; --format is for .mov and .mkv");
   const std::uint64_t layout = common_layout(audio.channel_mask);
+  const bool ambix = audio.convention == Convention::ambix;
   if (container == Container::mp4) {
     // First order travels as 4.0, which has no LFE channel to lose its treble.
-    if (audio.convention == Convention::ambix && audio.channels == 4)
-      return {"aac", AV_SAMPLE_FMT_FLTP, AV_CH_LAYOUT_4POINT0};
+    if (ambix && audio.channels == 4) return {"aac", AV_SAMPLE_FMT_FLTP, AV_CH_LAYOUT_4POINT0};
     if (layout != 0) return {"aac", AV_SAMPLE_FMT_FLTP, layout};
   }
   if (audio.rate_hz != kSampleRate) file.fail("its sound is Opus, which has no rate but 48000 Hz");
-  const int family = audio.convention == Convention::ambix ? 2
-                     : layout == 0                         ? 255
-                     : audio.channels > 2                  ? 1
-                                                           : 0;
-  return {"libopus", AV_SAMPLE_FMT_FLT, layout, family};
+  const int of_layout = layout == 0 ? 255 : audio.channels > 2 ? 1 : 0;
+  return {"libopus", AV_SAMPLE_FMT_FLT, layout, ambix ? 2 : of_layout};
 }
 
 // To `kBits` bits, at the top of the integer.
@@ -98,7 +95,7 @@ struct SampleTrackWriter::State {
     const av::Complaint complaint(codec.get());
     check(AV(avcodec_open2)(codec.get(), encoder, nullptr), complaint);
     check(AV(avcodec_parameters_from_context)(&muxer.sound(), codec.get()), complaint);
-    muxer.start(audio.convention == Convention::ambix ? mp4::ambix_box(channels) : "");
+    muxer.start(audio.convention);
   }
 
   void check(int result, const av::Complaint& complaint) const {

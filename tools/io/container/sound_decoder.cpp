@@ -12,8 +12,9 @@ namespace {
 
 constexpr double kSettlingS = 0.5;
 
-// Less than this is taken for the rounding of times, or the drift of a recorder's clock.
-constexpr double kShortestGapS = 0.1;
+// A gap comes at once. Less than this is the jitter of times, and what adds up to it is the drift
+// of a recorder's clock, which silence would only turn into dropouts.
+constexpr double kShortestGapS = 0.02;
 
 template <class Sample>
 void interleave(const AVFrame& frame, bool planar, std::span<float> out) {
@@ -133,9 +134,14 @@ void SoundDecoder::take_frame() {
     fail("its channels or its rate change");
   }
   if (const av::Packet packet = std::move(packet_)) {
-    const std::int64_t stated = track_.position_of(*packet, rate_hz_).value_or(start_);
-    const bool gap = static_cast<double>(stated - start_) > kShortestGapS * rate_hz_;
-    if (!std::exchange(placed_, true) || gap) start_ = stated;
+    const std::int64_t stated = track_.position_of(*packet, rate_hz_).value_or(start_ + drift_);
+    const std::int64_t step = stated - start_ - drift_;
+    if (!std::exchange(placed_, true)) {
+      start_ = stated;
+    } else if (static_cast<double>(std::min(step, stated - start_)) > kShortestGapS * rate_hz_) {
+      start_ += step;
+    }
+    drift_ = stated - start_;
     frame_->nb_samples -= std::min(av::end_trim(*packet), frame_->nb_samples);
   }
   if (matrix_.empty()) return convert(*frame_, samples_);
@@ -150,6 +156,12 @@ void SoundDecoder::take_frame() {
   }
 }
 
+bool SoundDecoder::has_cut_channel() const {
+  const AVChannelLayout& layout = codec_->ch_layout;
+  return (codec_->codec_descriptor->props & AV_CODEC_PROP_LOSSLESS) == 0 &&
+         layout.order == AV_CHANNEL_ORDER_NATIVE && (layout.u.mask & AV_CH_LOW_FREQUENCY) != 0;
+}
+
 bool SoundDecoder::next() {
   if (!receive_frame()) return false;
   take_frame();
@@ -161,6 +173,7 @@ void SoundDecoder::seek(std::int64_t position) {
   AV(avcodec_flush_buffers)(codec_.get());
   samples_.clear();
   start_ = position;
+  drift_ = 0;
   placed_ = false;
 }
 

@@ -16,6 +16,9 @@ class SoundDecoder {
   [[nodiscard]] int channels() const noexcept { return channels_; }
   [[nodiscard]] int rate_hz() const noexcept { return rate_hz_; }
 
+  // Whether a lossy codec has taken one of the channels for an LFE.
+  [[nodiscard]] bool has_cut_channel() const;
+
   [[nodiscard]] std::span<const float> samples() const noexcept { return samples_; }
   [[nodiscard]] std::int64_t start() const noexcept { return start_; }
   [[nodiscard]] std::int64_t end() const noexcept {
@@ -43,6 +46,7 @@ class SoundDecoder {
   int decoded_channels_ = 0, channels_ = 0, rate_hz_ = 0;
   std::vector<float> samples_, decoded_;
   std::int64_t start_ = 0;
+  std::int64_t drift_ = 0;  // by which the track's times are ahead of the count of frames
   bool placed_ = false;
 };
 

@@ -3,7 +3,6 @@
 #include <opus.h>
 
 #include <algorithm>
-#include <array>
 #include <cinttypes>
 #include <cmath>
 #include <cstdio>
@@ -44,13 +43,6 @@ SoundTrack::Facts facts_of(AVStream& stream, const mp4::Track& boxes) {
   }
   for (const char* key : {"title", "handler_name"}) {
     label(content_of_words(metadata(stream.metadata, key)), "the track's name", facts.info);
-  }
-  constexpr std::array kCutTheLfe = {AV_CODEC_ID_AAC, AV_CODEC_ID_AC3, AV_CODEC_ID_EAC3,
-                                     AV_CODEC_ID_VORBIS};
-  if (std::ranges::count(kCutTheLfe, codec.codec_id) > 0 && facts.info.channels == 6 &&
-      codec.ch_layout.order == AV_CHANNEL_ORDER_NATIVE &&
-      (codec.ch_layout.u.mask & AV_CH_LOW_FREQUENCY) != 0 && boxes.ambix_channels.empty()) {
-    facts.info.surround = Surround::bass_only;
   }
   return facts;
 }
@@ -148,11 +140,8 @@ SoundTrack::Edit SoundTrack::whole_track(int rate_hz) const {
   const std::int64_t padding = stream.codecpar->initial_padding;
   const std::optional<OpusHead>& head = facts().opus_head;
   const std::int64_t skipped = frames_in(static_cast<double>(skipped_ticks_) * tick_s, rate_hz);
-  Edit edit{first + skipped,
-            first + (skipped > 0 ? skipped
-                     : head      ? head->pre_skip
-                                 : padding),
-            Edit::kOpen};
+  const std::int64_t stated = head ? head->pre_skip : padding;
+  Edit edit{first + skipped, first + (skipped > 0 ? skipped : stated), Edit::kOpen};
 
   if (demuxer_.container() == Container::matroska) {
     // libavformat has taken the codec delay from the times, in whole ticks.

@@ -17,7 +17,7 @@ StreamTrackWriter::StreamTrackWriter(OutputFile& file, const ContainerFormat& fo
   codec.ch_layout.nb_channels = static_cast<int>(head.mapping.size());
   codec.initial_padding = head.pre_skip;
   av::set_extradata(write_opus_head(head), codec);
-  muxer_->start("");
+  muxer_->start(std::nullopt);
 }
 
 StreamTrackWriter::~StreamTrackWriter() = default;

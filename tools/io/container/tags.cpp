@@ -4,6 +4,7 @@
 #include <array>
 #include <cctype>
 
+#include "tools/io/labels.h"
 #include "tools/io/text.h"
 
 namespace bearing {
@@ -52,6 +53,10 @@ Tags read_tags(const AVFormatContext& format, const AVStream& stream) {
     while ((entry = AV(av_dict_get)(metadata, "", entry, AV_DICT_IGNORE_SUFFIX)) != nullptr) {
       const std::string name = name_of(entry->key);
       if (name.empty() || std::ranges::count(tags, name, &Tag::name) > 0) continue;
+      if (metadata == stream.metadata && content_of_words(entry->value) != Content::unknown &&
+          name == "TITLE") {
+        continue;  // a label of the channels
+      }
       tags.push_back({name, to_utf8(entry->value)});
     }
   }
