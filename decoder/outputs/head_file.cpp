@@ -1,7 +1,6 @@
 #include "decoder/outputs/head_file.h"
 
 #include <bit>
-#include <numeric>
 
 #include "codec/base/error.h"
 
@@ -38,28 +37,26 @@ HrirSet read_head_file(Bytes file) {
   ByteReader in(file.subspan(kHeadFileMagic.size()));
   Sofa sofa;
   sofa.rate_hz = kSampleRate;
-  sofa.receivers = HrirSet::kEars;
+  sofa.receivers = 1;
   sofa.taps = read_index(in, HrirSet::kTaps);
-  const int responses = read_index(in, 2 * kMaxVertices);
-  sofa.measurements = read_index(in, kMaxVertices);
-  const int vertices = sofa.measurements + read_index(in, kMaxVertices - sofa.measurements);
-  require(sofa.taps > 0 && sofa.measurements >= 4);
+  sofa.measurements = read_index(in, 2 * kMaxVertices);
+  Mesh mesh{read_index(in, kMaxVertices), {}, {}};
+  const int vertices = mesh.given + read_index(in, kMaxVertices - mesh.given);
+  require(sofa.taps > 0 && mesh.given >= 4);
   require(read_index(in, 2 * vertices) == 2 * vertices - 4);  // as any closed surface has
-  const Bytes taps = in.take(size_t{2} * sofa.taps * responses);
 
-  Mesh mesh{sofa.measurements, {}, {}};
-  sofa.responses.resize(size_t{HrirSet::kEars} * sofa.taps * sofa.measurements);
-  float* out = sofa.responses.data();
-  for (int i = 0; i < sofa.measurements; ++i) {
-    sofa.positions.insert(sofa.positions.end(), {read_signed(in) / kHeadStepsPerDegree,
-                                                 read_signed(in) / kHeadStepsPerDegree, 1});
-    mesh.vertices.push_back(normalized(sofa.position_m(i)));
-    for (int ear = 0; ear < HrirSet::kEars; ++ear) {
-      const Bytes words = taps.subspan(size_t{2} * sofa.taps * read_index(in, responses));
-      for (int at = 0; at < 2 * sofa.taps; at += 2) {
-        *out++ = static_cast<int16_t>(words[at] | words[at + 1] << 8) / kHeadStepsPerUnit;
-      }
-    }
+  const Bytes words = in.take(size_t{2} * sofa.taps * sofa.measurements);
+  sofa.responses.resize(words.size() / 2);
+  for (size_t i = 0; i < sofa.responses.size(); ++i) {
+    sofa.responses[i] =
+        static_cast<int16_t>(words[2 * i] | words[2 * i + 1] << 8) / kHeadStepsPerUnit;
+  }
+  std::vector<HrirSet::Pair> ears(mesh.given);
+  for (HrirSet::Pair& pair : ears) {
+    const float azimuth = read_signed(in) / kHeadStepsPerDegree;
+    const float elevation = read_signed(in) / kHeadStepsPerDegree;
+    mesh.vertices.push_back(normalized(direction_from(azimuth, elevation)));
+    for (int& response : pair) response = read_index(in, sofa.measurements);
   }
   const auto read_float = [&in] { return std::bit_cast<float>(in.little_endian(4)); };
   while (std::ssize(mesh.vertices) < vertices) {
@@ -74,10 +71,7 @@ HrirSet read_head_file(Bytes file) {
     require(std::abs(dot(a, normal)) > kMinVolume);
   }
   require(in.rest().empty());
-
-  std::vector<int> all(sofa.measurements);
-  std::iota(all.begin(), all.end(), 0);
-  return {sofa, all, mesh};
+  return {sofa, std::move(ears), mesh};
 }
 
 HrirSet HrirSet::default_head() { return read_head_file(kDefaultHead); }

@@ -26,15 +26,21 @@ constexpr double kMaxLostShare = 0.1;
 // A power that counts as none, and is safe to divide by.
 constexpr float kTinyPower = 1e-20f;
 
-// Without the checks for infinity that keep std::complex's own product from being inlined.
-Complex times(Complex a, Complex b) noexcept {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-float power(Complex a) noexcept { return a.real() * a.real() + a.imag() * a.imag(); }
+// A complex factor. Its parts are kept apart, since loops over std::complex compile badly.
+struct Phase {
+  float real, imag;
+
+  void apply(float& to_real, float& to_imag) const noexcept {
+    const float turned_real = to_real * real - to_imag * imag;
+    to_imag = to_real * imag + to_imag * real;
+    to_real = turned_real;
+  }
+};
 
 // What a delay does to a bin.
-Complex delay_phase(float delay_samples, int bin) noexcept {
-  return std::polar(1.0f, -2 * kPi * delay_samples * static_cast<float>(bin) / kTaps);
+Phase delay_phase(float delay_samples, int bin) noexcept {
+  const float angle = -2 * kPi * delay_samples * static_cast<float>(bin) / kTaps;
+  return {std::cos(angle), std::sin(angle)};
 }
 
 int peak_index(std::span<const float> samples) {
@@ -42,124 +48,115 @@ int peak_index(std::span<const float> samples) {
   return static_cast<int>(peak - samples.begin());
 }
 
-// Takes the delay out of one ear of [bin][ear]. The delay is rounded to quarters of a sample, so
-// that the phase that undoes it in each bin is one of a table.
+// Takes the delay out of a spectrum. The delay is rounded to quarters of a sample, so that the
+// phase that undoes it in each bin is one of a table.
 class DelayRemover {
  public:
   explicit DelayRemover(float gain) : phases_(kSteps) {
-    for (int step = 0; step < kSteps; ++step)
-      phases_[step] = gain * delay_phase(-1.0f / kStepsPerSample, step);
+    for (unsigned step = 0; step < kSteps; ++step) {
+      const Phase phase = delay_phase(-1.0f / kStepsPerSample, static_cast<int>(step));
+      phases_[step] = {gain * phase.real, gain * phase.imag};
+    }
   }
 
   // Returns the delay, in samples.
-  float remove(std::span<Complex> spectra, int ear) const noexcept {
-    Complex sum;
+  float remove(std::span<float> real, std::span<float> imag) const noexcept {
+    float sum_real = 0, sum_imag = 0;
     for (int bin = kDelayBins.first; bin < kDelayBins.last; ++bin) {
-      sum += times(spectra[bin * kEars + ear], std::conj(spectra[(bin + 1) * kEars + ear]));
+      sum_real += real[bin] * real[bin + 1] + imag[bin] * imag[bin + 1];
+      sum_imag += imag[bin] * real[bin + 1] - real[bin] * imag[bin + 1];
     }
-    const auto delay_steps = static_cast<int>(std::lround(std::arg(sum) * kSteps / (2 * kPi)));
-    const int stride = (delay_steps + kSteps) % kSteps;
-    for (int i = ear, step = 0; i < std::ssize(spectra); i += kEars) {
-      spectra[i] = times(spectra[i], phases_[step]);
-      step += step + stride < kSteps ? stride : stride - kSteps;
+    const long steps = std::lround(std::atan2(sum_imag, sum_real) * kSteps / (2 * kPi));
+    const auto stride = static_cast<unsigned>(steps + kSteps);
+    for (unsigned bin = 0; bin < real.size(); ++bin) {
+      phases_[bin * stride % kSteps].apply(real[bin], imag[bin]);
     }
-    return static_cast<float>(delay_steps) / kStepsPerSample;
+    return static_cast<float>(steps) / kStepsPerSample;
   }
 
  private:
   static constexpr int kStepsPerSample = 4;
-  static constexpr int kSteps = kStepsPerSample * kTaps;
+  static constexpr unsigned kSteps = kStepsPerSample * kTaps;
 
-  std::vector<Complex> phases_;
+  std::vector<Phase> phases_;
 };
 
 // A weighted sum of values, brought to the weighted sum of their powers, so that values of unlike
 // phase do not cancel.
 struct PowerMean {
-  Complex sum;
-  float wanted_power = 0;
+  float real = 0, imag = 0, power = 0;
 
-  void add(Complex value, float weight) noexcept {
-    sum += weight * value;
-    wanted_power += weight * power(value);
+  void add(float value_real, float value_imag, float weight) noexcept {
+    real += weight * value_real;
+    imag += weight * value_imag;
+    power += weight * (value_real * value_real + value_imag * value_imag);
   }
-  [[nodiscard]] Complex result() const noexcept {
-    return std::sqrt(wanted_power / (power(sum) + kTinyPower)) * sum;
+  void get(float& out_real, float& out_imag) const noexcept {
+    const float gain = std::sqrt(power / (real * real + imag * imag + kTinyPower));
+    out_real = gain * real;
+    out_imag = gain * imag;
   }
 };
 
 }  // namespace
 
-HrirSet::HrirSet(const Sofa& sofa, std::span<const int> measurements, const Mesh& mesh)
-    : triangulation_(mesh),
-      spectra_(static_cast<std::size_t>(triangulation_.vertices()) * kBins * kEars),
-      delays_(triangulation_.vertices()) {
-  const int measured = static_cast<int>(measurements.size());
-  transform(sofa, measurements);
+HrirSet::HrirSet(const Sofa& sofa, std::vector<Pair> responses, const Mesh& mesh)
+    : triangulation_(mesh), ears_(std::move(responses)) {
+  const int measured = sofa.measurements;
+  const int imaginary = triangulation_.vertices() - mesh.given;
+  spectra_ = Matrix(2 * (measured + kEars * imaginary), kBins);
+  const auto given = std::span(mesh.vertices).first(mesh.given);
+  std::vector<float> delays =
+      transform(sofa, ears_[std::ranges::max_element(given, {}, &Vec3::x) - given.begin()][0]);
 
-  const DelayRemover remover(1 / diffuse_level(measured));
-  for (int vertex = 0; vertex < measured; ++vertex) {
-    for (int ear = 0; ear < kEars; ++ear)
-      delays_[vertex][ear] += remover.remove(spectra(vertex), ear);
-  }
+  const DelayRemover remover(1 / diffuse_level());
+  for (int i = 0; i < measured; ++i) delays[i] += remover.remove(real(i), imag(i));
+  for (const auto [left, right] : ears_) delays_.push_back({delays[left], delays[right]});
   fill_imaginary_vertices(measured);
-  centre_delays(measured);
+  centre_delays(mesh.given);
 }
 
-std::span<Complex> HrirSet::spectra(int vertex) noexcept {
-  return std::span(spectra_).subspan(std::size_t{kBins} * kEars * vertex, kBins * kEars);
-}
-
-std::span<const Complex> HrirSet::spectra(int vertex) const noexcept {
-  return std::span(spectra_).subspan(std::size_t{kBins} * kEars * vertex, kBins * kEars);
-}
-
-// A DFT of 20 ms has the same bins at any rate, so it is all the resampling that is needed.
-void HrirSet::transform(const Sofa& sofa, std::span<const int> measurements) {
+// A DFT of 20 ms has the same bins at any rate, so it is all the resampling that is needed. Gives
+// the delays that the file states, against that of the response `front`.
+std::vector<float> HrirSet::transform(const Sofa& sofa, int front) {
   const int size = 2 * static_cast<int>(std::lround(sofa.rate_hz / (2 * kBinHz)));
   const int lead = size * kLead / kTaps;
-  const int front = *std::ranges::max_element(
-      measurements, {}, [&](int i) { return normalized(sofa.position_m(i)).x; });
   const int onset = peak_index(sofa.response(front, 0));
 
   RealFft fft(size);
-  std::vector<float> window(size);
+  std::vector<float> window(size), delays;
   std::vector<Complex> bins(size / 2 + 1);
   double kept = 0, lost = 0;
-  for (int vertex = 0; vertex < std::ssize(measurements); ++vertex) {
-    for (int ear = 0; ear < kEars; ++ear) {
-      const std::span taps = sofa.response(measurements[vertex], ear);
-      std::ranges::fill(window, 0.0f);
-      for (int i = 0; i < sofa.taps; ++i) {
-        const int time = i - onset;
-        const bool inside = time >= -lead && time < size - lead;
-        if (inside) window[time < 0 ? time + size : time] = taps[i];
-        (inside ? kept : lost) += taps[i] * taps[i];
-      }
-      fft.forward(window, bins);
-      for (int bin = 0; bin < std::min(kBins, size / 2 + 1); ++bin) {
-        spectra(vertex)[bin * kEars + ear] = bins[bin];
-      }
-      const float stated =
-          sofa.delay_samples(measurements[vertex], ear) - sofa.delay_samples(front, 0);
-      delays_[vertex][ear] = stated * kSampleRate / sofa.rate_hz;
-      if (std::abs(delays_[vertex][ear]) > 2 * kLead) {
-        throw_error("the delays of the SOFA file differ by more than 5 ms, as no head's do");
-      }
+  for (int response = 0; response < sofa.measurements; ++response) {
+    const std::span taps = sofa.response(response, 0);
+    for (int i = 0; i < sofa.taps; ++i) {
+      const int time = i - onset;
+      const bool inside = time >= -lead && time < size - lead;
+      if (inside) window[time < 0 ? time + size : time] = taps[i];
+      (inside ? kept : lost) += taps[i] * taps[i];
+    }
+    fft.forward(window, bins);
+    const std::span used = std::span(bins).first(std::min(kBins, size / 2 + 1));
+    std::ranges::transform(used, real(response).begin(), [](Complex bin) { return bin.real(); });
+    std::ranges::transform(used, imag(response).begin(), [](Complex bin) { return bin.imag(); });
+    const float stated = sofa.delay_samples(response, 0) - sofa.delay_samples(front, 0);
+    if (std::abs(delays.emplace_back(stated * kSampleRate / sofa.rate_hz)) > 2 * kLead) {
+      throw_error("the delays of the SOFA file differ by more than 5 ms, as no head's do");
     }
   }
   if (lost > kMaxLostShare * kept) {
     throw_error("the responses in the SOFA file last over 20 ms, as a room's do but no head's");
   }
+  return delays;
 }
 
-float HrirSet::diffuse_level(int measured) const {
+float HrirSet::diffuse_level() {
   float sum = 0, weights = 0;
-  for (int vertex = 0; vertex < measured; ++vertex) {
+  for (const Pair ears : ears_) {
     for (int bin = kLevelBins.first; bin < kLevelBins.last; ++bin) {
       const float weight = 1 / static_cast<float>(bin);
-      for (const Complex value : spectra(vertex).subspan(bin * kEars, kEars)) {
-        sum += weight * power(value);
+      for (const int i : ears) {
+        sum += weight * (real(i)[bin] * real(i)[bin] + imag(i)[bin] * imag(i)[bin]);
         weights += weight;
       }
     }
@@ -168,16 +165,23 @@ float HrirSet::diffuse_level(int measured) const {
   return std::sqrt(sum / weights);
 }
 
-void HrirSet::fill_imaginary_vertices(int measured) {
-  for (int vertex = measured; vertex < triangulation_.vertices(); ++vertex) {
+void HrirSet::fill_imaginary_vertices(int next_response) {
+  for (int vertex = static_cast<int>(ears_.size()); vertex < triangulation_.vertices(); ++vertex) {
     const std::span stand_ins = triangulation_.stand_ins(vertex);
     const float share = 1 / static_cast<float>(stand_ins.size());
-    std::vector<PowerMean> means(kBins * kEars);
-    for (const int other : stand_ins) {
-      for (int i = 0; i < kBins * kEars; ++i) means[i].add(spectra(other)[i], share);
-      for (int ear = 0; ear < kEars; ++ear) delays_[vertex][ear] += share * delays_[other][ear];
+    ears_.push_back({next_response, next_response + 1});
+    delays_.emplace_back();
+    for (int ear = 0; ear < kEars; ++ear, ++next_response) {
+      std::vector<PowerMean> means(kBins);
+      for (const int other : stand_ins) {
+        const int i = ears_[other][ear];
+        for (int bin = 0; bin < kBins; ++bin) means[bin].add(real(i)[bin], imag(i)[bin], share);
+        delays_[vertex][ear] += share * delays_[other][ear];
+      }
+      for (int bin = 0; bin < kBins; ++bin) {
+        means[bin].get(real(next_response)[bin], imag(next_response)[bin]);
+      }
     }
-    std::ranges::transform(means, spectra(vertex).begin(), &PowerMean::result);
   }
 }
 
@@ -194,28 +198,39 @@ void HrirSet::centre_delays(int measured) {
 
 void HrirSet::respond(Vec3 direction, Framing framing, BinRange bins,
                       std::span<Complex> response) const noexcept {
-  const int stride = kTaps / (2 * framing.hop);
-  auto [vertices, weights] = triangulation_.locate(direction);
+  const std::ptrdiff_t stride = kTaps / (2 * framing.hop);
+  const auto [vertices, weights] = triangulation_.locate(direction);
 
   // As they come, the weights interpolate a linear function of the direction exactly, and the
   // delay nearly is one. The spectra want weights that add up to 1.
-  std::array<Complex, kEars> phases, phase_steps;
+  const float total = std::max(weights[0] + weights[1] + weights[2], kTinyPower);
+  const std::array shares = {weights[0] / total, weights[1] / total, weights[2] / total};
+  std::array<Phase, kEars> phases, phase_steps;
+  std::array<std::array<float, kBins>, kEars> reals, imags;
   for (int ear = 0; ear < kEars; ++ear) {
     float delay = mean_delay_;
-    for (int i = 0; i < 3; ++i) delay += weights[i] * delays_[vertices[i]][ear];
+    std::array<const float*, 3> from_real, from_imag;
+    for (int i = 0; i < 3; ++i) {
+      delay += weights[i] * delays_[vertices[i]][ear];
+      from_real[i] = &spectra_[2 * ears_[vertices[i]][ear]][bins.first * stride];
+      from_imag[i] = &spectra_[2 * ears_[vertices[i]][ear] + 1][bins.first * stride];
+    }
     phases[ear] = delay_phase(delay, bins.first * stride);
     phase_steps[ear] = delay_phase(delay, stride);
-  }
-  const float total = std::max(weights[0] + weights[1] + weights[2], kTinyPower);
-  for (float& weight : weights) weight /= total;
-
-  const std::array corners = {spectra(vertices[0]), spectra(vertices[1]), spectra(vertices[2])};
-  for (int bin = bins.first; bin < bins.last; ++bin) {
-    for (int ear = 0; ear < kEars; ++ear) {
+    for (int at = 0; at < bins.size(); ++at) {
       PowerMean mean;
-      for (int i = 0; i < 3; ++i) mean.add(corners[i][bin * stride * kEars + ear], weights[i]);
-      response[(bin - bins.first) * kEars + ear] = times(mean.result(), phases[ear]);
-      phases[ear] = times(phases[ear], phase_steps[ear]);
+      for (int i = 0; i < 3; ++i)
+        mean.add(from_real[i][at * stride], from_imag[i][at * stride], shares[i]);
+      mean.get(reals[ear][at], imags[ear][at]);
+    }
+  }
+  for (int at = 0; at < bins.size(); ++at) {
+    for (int ear = 0; ear < kEars; ++ear) {
+      float value_real = reals[ear][at], value_imag = imags[ear][at];
+      phases[ear].apply(value_real, value_imag);
+      response[at * kEars + ear].real(value_real);
+      response[at * kEars + ear].imag(value_imag);
+      phase_steps[ear].apply(phases[ear].real, phases[ear].imag);
     }
   }
 }

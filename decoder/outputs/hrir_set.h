@@ -21,10 +21,13 @@ class HrirSet {
   static constexpr int kTaps = 2 * Framing::standard().hop;
   static constexpr int kLead = 128;  // of the taps, those before a frontal sound arrives
 
+  using Pair = std::array<int, kEars>;
+
   // Both throw Error, with the cause but no file name, if the file cannot serve. The first takes
-  // Qhull. For the second the file is valid, and `measurements` are the mesh's given vertices.
+  // Qhull. The second takes a valid file with one receiver, and for each given vertex of the mesh
+  // its measurements for the left and the right ear.
   explicit HrirSet(const Sofa& sofa);
-  HrirSet(const Sofa& sofa, std::span<const int> measurements, const Mesh& mesh);
+  HrirSet(const Sofa& sofa, std::vector<Pair> responses, const Mesh& mesh);
 
   // The KEMAR measurements of Bill Gardner and Keith Martin (MIT Media Lab, 1994), equalised for
   // headphones by tools/dev/default_head. They are built in, so a player needs no file.
@@ -40,16 +43,17 @@ class HrirSet {
  private:
   static constexpr int kBins = kTaps / 2 + 1;
 
-  std::span<Complex> spectra(int vertex) noexcept;
-  [[nodiscard]] std::span<const Complex> spectra(int vertex) const noexcept;
+  std::span<float> real(int response) noexcept { return spectra_[2 * response]; }
+  std::span<float> imag(int response) noexcept { return spectra_[2 * response + 1]; }
 
-  void transform(const Sofa& sofa, std::span<const int> measurements);
-  [[nodiscard]] float diffuse_level(int measured) const;
-  void fill_imaginary_vertices(int measured);
+  std::vector<float> transform(const Sofa& sofa, int front);
+  float diffuse_level();
+  void fill_imaginary_vertices(int next_response);
   void centre_delays(int measured);
 
   Triangulation triangulation_;
-  std::vector<Complex> spectra_;                  // [vertex][bin][ear]
+  Matrix spectra_;          // [response][real, imaginary] by bin
+  std::vector<Pair> ears_;  // the responses of each vertex; mirror images share theirs
   std::vector<std::array<float, kEars>> delays_;  // in samples, for each vertex
   float mean_delay_ = 0;                          // to be added to them
 };

@@ -67,7 +67,21 @@ Mesh mesh_of(const Sofa& sofa, std::span<const int> measurements) {
 HrirSet head_of(const Sofa& sofa) {
   const std::vector<int> chosen =
       choose_measurements(sofa, sofa.measurements > kMaxDirections ? kDenseCells : kFineCells);
-  return {sofa, chosen, mesh_of(sofa, chosen)};
+  Sofa kept;
+  kept.rate_hz = sofa.rate_hz;
+  kept.receivers = 1;
+  kept.taps = sofa.taps;
+  kept.responses.reserve(chosen.size() * HrirSet::kEars * sofa.taps);
+  std::vector<HrirSet::Pair> ears;
+  for (const int i : chosen) {
+    ears.push_back({kept.measurements, kept.measurements + 1});
+    for (int ear = 0; ear < HrirSet::kEars; ++ear, ++kept.measurements) {
+      const std::span taps = sofa.response(i, ear);
+      kept.responses.insert(kept.responses.end(), taps.begin(), taps.end());
+      kept.delays.push_back(sofa.delay_samples(i, ear));
+    }
+  }
+  return {kept, std::move(ears), mesh_of(sofa, chosen)};
 }
 
 int to_word(float value) { return std::clamp<int>(std::lround(value), INT16_MIN, INT16_MAX); }

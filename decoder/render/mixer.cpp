@@ -1,5 +1,8 @@
 #include "decoder/render/mixer.h"
 
+#include <array>
+
+#include "codec/dsp/harmonics.h"
 #include "codec/dsp/kernels.h"
 
 namespace bearing {
@@ -8,6 +11,7 @@ Mixer::Mixer(Framing framing, int inputs, int outputs, bool flat)
     : framing_(framing),
       inputs_(inputs),
       flat_(flat),
+      diagonal_(inputs <= kMaxHarmonics),
       mixed_(flat ? 0 : framing.bins(), outputs),
       gains_(inputs * (flat ? kBands : audible_bins(framing).last), flat ? outputs : 2 * outputs) {}
 
@@ -22,6 +26,7 @@ void Mixer::set(int band, int input, std::span<const Complex> response, int chan
     const std::span row = gains_[band * inputs_ + input];
     for (int channel = 0; channel < channels; ++channel) {
       row[channel] = gain * response[channel].real();
+      diagonal_ &= channel == input || row[channel] == 0;
     }
     return;
   }
@@ -61,7 +66,18 @@ void Mixer::join_phase(int band, ConstRows inputs, std::span<Complex> response) 
 void Mixer::mix_add(int band, int inputs, const Spectrum& in, Spectrum& out) const noexcept {
   if (inputs == 0) return;
   const BinRange bins = framing_.band(band);
-  if (flat_) {
+  if (flat_ && diagonal_) {
+    std::array<float, kMaxHarmonics> gains;
+    const int count = std::min(inputs, gains_.columns());
+    for (int i = 0; i < count; ++i) gains[i] = gains_[band * inputs_ + i][i];
+    const ConstRows from = in.rows(bins);
+    const Rows to = out.rows(bins);
+    for (int row = 0; row < from.rows; ++row) {
+      const float* __restrict values = from[row].data();
+      float* __restrict sums = to[row].data();
+      for (int i = 0; i < count; ++i) sums[i] += gains[i] * values[i];
+    }
+  } else if (flat_) {
     multiply_add(in.rows(bins), gains_.slice(band * inputs_, inputs), out.rows(bins));
   } else {
     filter_add(in.rows(bins), gains_.slice(bins.first * inputs_, bins.size() * inputs_), inputs,

@@ -40,6 +40,7 @@ class Mixer {
   Framing framing_;
   int inputs_ = 0;
   bool flat_ = true;
+  bool diagonal_ = true;  // so far each input only reaches the output of its own number
   int own_phase_from_ = std::numeric_limits<int>::max();
   Spectrum mixed_;
   Matrix gains_;  // if flat [band][input] by output, else [bin][input] by [output][re, im]
