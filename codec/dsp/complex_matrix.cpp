@@ -138,15 +138,24 @@ void add_scaled(ConstComplexRows a, Complex gain, ComplexRows out) noexcept {
 
 // Gauss-Jordan elimination, which needs no pivoting on a positive definite matrix.
 void invert(ComplexRows a) noexcept {
+  assert(a.rows() <= kMaxInner);
+  std::array<float, 4 * kMaxInner> factors;  // of the pivot's row, as a real 2 by 2 for each other
   for (int pivot = 0; pivot < a.rows(); ++pivot) {
     const float reciprocal = 1 / a(pivot, pivot).real();
     a.set(pivot, pivot, 1);
     scale(a.slice(pivot, 1), reciprocal);
     for (int row = 0; row < a.rows(); ++row) {
       if (row == pivot) continue;
-      const Complex factor = -a(row, pivot);
-      a.set(row, pivot, 0);
-      add_scaled(a.slice(pivot, 1), factor, a.slice(row, 1));
+      float &real = a.parts[2 * row][pivot], &imag = a.parts[2 * row + 1][pivot];
+      factors[4 * row] = factors[4 * row + 3] = -real;
+      factors[4 * row + 1] = imag;
+      factors[4 * row + 2] = -imag;
+      real = imag = 0;
+    }
+    for (const auto& [first, end] : {std::pair(0, pivot), std::pair(pivot + 1, a.rows())}) {
+      if (first == end) continue;
+      multiply_add(ConstRows{&factors[4 * first], 2 * (end - first), 2, 2}, a.slice(pivot, 1).parts,
+                   a.slice(first, end - first).parts);
     }
   }
 }

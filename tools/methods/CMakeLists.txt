@@ -1,4 +1,5 @@
 bearing_library(bearing_methods)
+bearing_vectorise(sparse_separator.cpp)
 target_link_libraries(bearing_methods PUBLIC bearing_encoder bearing_decoder)
 
 bearing_tests(methods_tests bearing_methods bearing_load bearing_simulate)

@@ -16,8 +16,10 @@ constexpr float kSilence = 1e-9f;  // a bin's energy against the block's
 
 constexpr int kFocussSteps = 8;
 constexpr float kFocussNoise = 0.003f;  // against the strongest wave
+constexpr float kFocussFloor = 1e-5f;   // weaker waves are lost in that noise
 
-constexpr int kCsSteps = 50;
+constexpr int kCsSteps = 32;
+constexpr float kCsRelaxation = 1.6f;  // each step goes this much further; it converges below 2
 constexpr float kCsThreshold = 0.03f;  // sets the speed of convergence
 
 // The bearings, and then directions all around that the sensors can tell from those before.
@@ -41,6 +43,12 @@ Matrix ownership(std::span<const Vec3> waves, std::span<const Vec3> bearings) {
   return owners;
 }
 
+void scale_columns(ConstRows in, std::span<const float> gains, Rows out) noexcept {
+  for (int row = 0; row < in.rows; ++row) {
+    std::ranges::transform(in[row], gains, out[row].begin(), std::multiplies());
+  }
+}
+
 }  // namespace
 
 SparseSeparator::SparseSeparator(const Sensors& sensors, std::span<const Vec3> bearings,
@@ -56,14 +64,20 @@ SparseSeparator::SparseSeparator(const Sensors& sensors, std::span<const Vec3> b
     ComplexMatrix atoms(waves, whitener.columns()), scan(whitener.columns(), waves);
     multiply(response, whitener.all(), atoms.all());
     adjoint(atoms.all(), scan.all());
-    dictionaries_.push_back({std::move(whitener), std::move(atoms), std::move(scan)});
+    ComplexMatrix gram(atoms.columns(), atoms.columns()), least_norm(atoms.columns(), waves);
+    correlate(atoms.all(), atoms.all(), gram.all());
+    for (int mode = 0; mode < gram.rows(); ++mode) gram.all().add(mode, mode, kFocussNoise);
+    invert(gram.all());
+    multiply(gram.all(), scan.all(), least_norm.all());
+    dictionaries_.push_back(
+        {std::move(whitener), std::move(atoms), std::move(scan), std::move(least_norm)});
   }
   ownership_ = ownership(directions, bearings);
   snapshots_ = remainder_ = ComplexMatrix(kHopsPerBlock, channels);
-  waves_ = state_ = mirror_ = ComplexMatrix(kHopsPerBlock, waves);
+  waves_ = mirror_ = ComplexMatrix(kHopsPerBlock, waves);
   weighted_ = ComplexMatrix(waves, channels);
   gram_ = ComplexMatrix(channels, channels);
-  powers_ = Matrix(1, waves);
+  powers_ = Matrix(2, waves);
 }
 
 void SparseSeparator::process(std::span<const Spectrum> input,
@@ -101,27 +115,32 @@ void SparseSeparator::process(std::span<const Spectrum> input,
 void SparseSeparator::solve_focuss(const Dictionary& dictionary,
                                    ConstComplexRows snapshots) noexcept {
   const int modes = snapshots.columns();
-  const ComplexRows weighted = weighted_.corner(waves_.columns(), modes);
   const ComplexRows gram = gram_.corner(modes, modes);
   const ComplexRows filtered = remainder_.corner(kHopsPerBlock, modes);
   const std::span<float> weights = powers_[0];
-  std::ranges::fill(weights, 1.0f);
-  const float noise = kFocussNoise;
-  for (int step = 0; step < kFocussSteps; ++step) {
-    copy(dictionary.atoms.all(), weighted);
-    for (int wave = 0; wave < weighted.rows(); ++wave)
-      scale(weighted.slice(wave, 1), weights[wave]);
-    correlate(dictionary.atoms.all(), weighted, gram);
-    for (int mode = 0; mode < modes; ++mode) gram.add(mode, mode, noise);
+  multiply(snapshots, dictionary.least_norm.all(), waves_.all());
+  for (int step = 1; step < kFocussSteps; ++step) {
+    column_energies(waves_.all(), powers_.slice(0, 1));
+    const float strongest = std::ranges::max(weights) + 1e-20f;
+    int alive = 0;
+    for (int wave = 0; wave < std::ssize(weights); ++wave) {
+      weights[wave] /= strongest;
+      if (weights[wave] < kFocussFloor) continue;
+      const ComplexRows row = weighted_.corner(alive + 1, modes).slice(alive, 1);
+      const float root = std::sqrt(weights[wave]);
+      for (int part = 0; part < 2; ++part) {
+        std::ranges::transform(dictionary.atoms.all().parts[2 * wave + part],
+                               row.parts[part].begin(),
+                               [root](float value) { return root * value; });
+      }
+      ++alive;
+    }
+    correlate(weighted_.corner(alive, modes), weighted_.corner(alive, modes), gram);
+    for (int mode = 0; mode < modes; ++mode) gram.add(mode, mode, kFocussNoise);
     invert(gram);
     multiply(snapshots, gram, filtered);
     multiply(filtered, dictionary.scan.all(), waves_.all());
-    for (int wave = 0; wave < weighted.rows(); ++wave)
-      scale_column(waves_.all(), wave, weights[wave]);
-
-    column_energies(waves_.all(), powers_.all());
-    const float strongest = std::ranges::max(weights) + 1e-20f;
-    for (float& weight : weights) weight /= strongest;
+    scale_columns(waves_.all().parts, weights, waves_.all().parts);
   }
 }
 
@@ -129,26 +148,26 @@ void SparseSeparator::solve_focuss(const Dictionary& dictionary,
 // snapshots. In a tight frame that projection needs no inverse.
 void SparseSeparator::solve_cs(const Dictionary& dictionary, ConstComplexRows snapshots) noexcept {
   const ComplexRows remainder = remainder_.corner(kHopsPerBlock, snapshots.columns());
-  const ComplexRows waves = waves_.all(), state = state_.all(), mirror = mirror_.all();
-  clear(waves);
+  const ComplexRows state = waves_.all(), mirror = mirror_.all();
+  const std::span<float> kept = powers_[0], gains = powers_[1];
   clear(state);
-  const float thr = kCsThreshold;
+  std::ranges::fill(kept, 0.0f);
   for (int step = 0; step < kCsSteps; ++step) {
-    copy(waves, mirror);
-    scale(mirror, 2);
-    add_scaled(state, -1, mirror);
+    std::ranges::transform(kept, gains.begin(), [](float share) { return 2 * share - 1; });
+    scale_columns(state.parts, gains, mirror.parts);
     multiply(mirror, dictionary.atoms.all(), remainder);
     add_scaled(snapshots, -1, remainder);
-    scale(remainder, -1 / static_cast<float>(waves.columns()));
-    copy(waves, state);
+    scale(remainder, -kCsRelaxation / static_cast<float>(state.columns()));
+    std::ranges::transform(kept, gains.begin(),
+                           [](float share) { return 1 + kCsRelaxation * (share - 1); });
+    scale_columns(state.parts, gains, state.parts);
     multiply_add(remainder, dictionary.scan.all(), state);
 
-    copy(state, waves);
-    column_energies(state, powers_.all());
-    for (int wave = 0; wave < waves.columns(); ++wave) {
-      scale_column(waves, wave, 1 - thr / std::max(std::sqrt(powers_[0][wave]), thr));
-    }
+    column_energies(state, powers_.slice(0, 1));
+    for (float& share : kept) share = 1 - kCsThreshold / std::sqrt(share + 1e-20f);
+    for (float& share : kept) share = (share + std::abs(share)) / 2;  // not below 0, and no branch
   }
+  scale_columns(state.parts, kept, state.parts);
 }
 
 }  // namespace bearing

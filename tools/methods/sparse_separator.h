@@ -20,9 +20,10 @@ class SparseSeparator final : public Separator {
  private:
   // Whitened, which makes the dictionary a nearly tight frame and both methods converge quickly.
   struct Dictionary {
-    ComplexMatrix whitener;  // channels by modes
-    ComplexMatrix atoms;     // waves by modes
-    ComplexMatrix scan;      // their adjoint
+    ComplexMatrix whitener;    // channels by modes
+    ComplexMatrix atoms;       // waves by modes
+    ComplexMatrix scan;        // their adjoint
+    ComplexMatrix least_norm;  // modes by waves: the first step of FOCUSS
   };
 
   // Both take snapshots of unit energy, and leave their solution in `waves_`.
@@ -33,9 +34,9 @@ class SparseSeparator final : public Separator {
   std::vector<Dictionary> dictionaries_;  // for each bin
   Matrix ownership_;                      // waves by sources: 1 where the wave is part of it
   ComplexMatrix snapshots_, remainder_;   // hops by modes
-  ComplexMatrix waves_, state_, mirror_;  // hops by waves
+  ComplexMatrix waves_, mirror_;          // hops by waves
   ComplexMatrix weighted_, gram_;
-  Matrix powers_;  // one row: of each wave
+  Matrix powers_;  // of each wave, and a row to spare
 };
 
 }  // namespace bearing
