@@ -185,8 +185,7 @@ TEST(Delay, IsWhatTheFramingSaysAndWithinTheLimit) {
                       [&](const EncodedPacket& packet) {
                         EXPECT_EQ(decoder.decode(packet.bytes), Status::ok);
                         // A player starts on a packet as it arrives, and plays it in real time.
-                        for (int played = 0; decoder.hops_ready() > 0; played += framing.hop) {
-                          decoder.render_hop(hop);
+                        for (int played = 0; decoder.read(hop) > 0; played += framing.hop) {
                           for (int i = 0; i < framing.hop; ++i) {
                             if (hop[4 * static_cast<std::size_t>(i)] > 0.4f)
                               heard_at = written + played + i;
