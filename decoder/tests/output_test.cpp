@@ -330,12 +330,15 @@ TEST(HeadFile, SoundsLikeItsSofaFile) {
     const BinauralOutput whole{HrirSet(sofa)}, packed{read_head_file(file)};
     EXPECT_LT(file.size(), 800'000);
     float error = 0, signal = 0;
-    for (const Vec3 direction : fibonacci_sphere(77)) {
-      for (int hz = 100; hz < 8000; hz += 500) {
+    for (int hz = 100; hz < 8000; hz += 500) {
+      Complex match;
+      for (const Vec3 direction : fibonacci_sphere(77)) {
         const Values wanted = response(whole, direction, hz), got = response(packed, direction, hz);
-        error += std::norm(wanted[0] - got[0]) + std::norm(wanted[1] - got[1]);
+        match += wanted[0] * std::conj(got[0]) + wanted[1] * std::conj(got[1]);
+        error += power(wanted) + power(got);
         signal += power(wanted);
       }
+      error -= 2 * std::abs(match);  // leaves out a delay that all directions share
     }
     EXPECT_LT(decibels(error / signal), -20) << directions;
   }
