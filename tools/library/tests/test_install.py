@@ -44,8 +44,14 @@ def test_the_libraries_export_the_header_and_nothing_else(prefix, lib):
 def test_the_decoder_holds_no_encoder(lib):
     assert b"opus_encode" in run("nm", "--dynamic", lib / "libbearing.so")
     assert b"opus_encode" not in run("nm", "--dynamic", lib / "libbearing-decoder.so")
-    assert b"libsoxr" in run("ldd", lib / "libbearing.so")
-    assert not re.search(b"libsoxr|libsndfile", run("ldd", lib / "libbearing-decoder.so"))
+    assert b"libsoxr" in (lib / "libbearing.so").read_bytes()  # linked, or opened by name
+    assert not re.search(b"libsoxr|libsndfile", (lib / "libbearing-decoder.so").read_bytes())
+
+
+def test_the_program_starts_without_the_libraries_that_few_runs_need(prefix):
+    loaded = run("ldd", prefix / "bin/bearing")
+    assert b"libopus" in loaded
+    assert not re.search(b"libcairo|libsndfile|libsoxr|libhdf5|libavformat", loaded)
 
 
 def test_no_struct_has_padding_that_could_hide_a_new_field(prefix):
