@@ -331,16 +331,15 @@ TEST(HeadFile, SoundsLikeItsSofaFile) {
     EXPECT_LT(file.size(), 800'000);
     float error = 0, signal = 0;
     for (int hz = 100; hz < 8000; hz += 500) {
-      Complex match;
       for (const Vec3 direction : fibonacci_sphere(77)) {
+        // Apart from a phase that both ears share: measurements jitter in time, and it is no cue.
         const Values wanted = response(whole, direction, hz), got = response(packed, direction, hz);
-        match += wanted[0] * std::conj(got[0]) + wanted[1] * std::conj(got[1]);
-        error += power(wanted) + power(got);
+        const Complex match = wanted[0] * std::conj(got[0]) + wanted[1] * std::conj(got[1]);
+        error += power(wanted) + power(got) - 2 * std::abs(match);
         signal += power(wanted);
       }
-      error -= 2 * std::abs(match);  // leaves out a delay that all directions share
     }
-    EXPECT_LT(decibels(error / signal), -20) << directions;
+    EXPECT_LT(decibels(error / signal), -25) << directions;
   }
 }
 
