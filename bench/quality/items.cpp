@@ -66,14 +66,19 @@ std::vector<Item> read_items(const std::filesystem::path& folder,
   return items;
 }
 
-std::vector<Item> simulate_items(int scenes, double seconds) {
+std::vector<Item> simulate_items(int scenes, int recitals, double seconds) {
   std::vector<Item> items;
   for (int i = 0; i < scenes; ++i) {
     const sim::Scene scene = sim::random_scene(kFirstSeed + i, static_cast<float>(seconds));
     const std::string name = "scene " + std::to_string(i + 1) + ": " + summary(scene);
     items.push_back({name, 3, sim::simulate(scene, sim::ambisonics(3))});
   }
-  for (int i = 0; i < scenes; ++i) {
+  for (int i = 0; i < recitals; ++i) {
+    const sim::Scene scene = sim::random_recital(kFirstSeed + i, static_cast<float>(seconds));
+    const std::string name(sim::kSoundNames[static_cast<int>(scene.sources[0].sound)]);
+    items.push_back({name + ": " + summary(scene), 3, sim::simulate(scene, sim::ambisonics(3))});
+  }
+  for (int i = 0; i < scenes + recitals; ++i) {
     items.push_back(
         {items[i].name + ", first order", 1, items[i].ambix.first_channels(harmonic_count(1))});
   }

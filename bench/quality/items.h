@@ -15,7 +15,7 @@ std::vector<Item> read_items(const std::filesystem::path& folder,
                              std::optional<Convention> convention, double seconds,
                              std::vector<std::string>& notes);
 
-// Each scene twice: at third order and at first.
-std::vector<Item> simulate_items(int scenes, double seconds);
+// Mixed scenes, then instruments in live rooms. Each comes twice: at third order and at first.
+std::vector<Item> simulate_items(int scenes, int recitals, double seconds);
 
 }  // namespace bearing::bench

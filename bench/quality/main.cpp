@@ -27,7 +27,7 @@ struct Options {
   std::vector<int> rates_kbps = {32, 64, 128, 256, 512};
   double seconds = 6;
   Loss loss;
-  int scenes = 5, listen = 4;
+  int scenes = 5, recitals = 6, listen = 4;
   unsigned jobs = std::max(1U, std::thread::hardware_concurrency());
 };
 
@@ -56,7 +56,9 @@ void declare(CLI::App& app, Options& options) {
          "Lose this percentage of packets, with every packet of bearing a key packet")
       ->check(CLI::Range(0, 100));
   app.add_option("--sofa", options.sofa, "The head that scores and listens");
-  app.add_option("--scenes", options.scenes, "How many to simulate")->check(CLI::Range(1, 100));
+  app.add_option("--scenes", options.scenes, "Mixed scenes to simulate")->check(CLI::Range(0, 100));
+  app.add_option("--recitals", options.recitals, "Instruments in live rooms to simulate")
+      ->check(CLI::Range(0, 100));
   app.add_option("--listen", options.listen, "Items in the listening test")
       ->check(CLI::Range(1, 100));
   app.add_option("--jobs", options.jobs, "Items to work on at once")->check(CLI::Range(1, 256));
@@ -65,7 +67,11 @@ void declare(CLI::App& app, Options& options) {
 void say(const std::string& line) { std::cerr << printable(line) + '\n'; }
 
 std::vector<Item> load_items(const Options& options) {
-  if (options.folder.empty()) return simulate_items(options.scenes, options.seconds);
+  if (options.folder.empty() && options.scenes + options.recitals == 0) {
+    throw Error("there is no folder and nothing to simulate");
+  }
+  if (options.folder.empty())
+    return simulate_items(options.scenes, options.recitals, options.seconds);
   std::vector<std::string> notes;
   std::vector<Item> items = read_items(options.folder, options.convention, options.seconds, notes);
   for (const std::string& note : notes) say(note);

@@ -21,6 +21,8 @@ constexpr RoomKind kRoomKinds[] = {{{8, 5.5f, 3.1f}, 0.25f, 0.72f},
 constexpr Sound kForeground[] = {Sound::speech, Sound::speech,    Sound::speech,   Sound::bowed,
                                  Sound::bowed,  Sound::piano,     Sound::piano,    Sound::drums,
                                  Sound::drums,  Sound::castanets, Sound::applause, Sound::rain};
+constexpr Sound kInstruments[] = {Sound::bell,  Sound::flute, Sound::mallet,
+                                  Sound::organ, Sound::bowed, Sound::piano};
 constexpr Sound kBackground[] = {Sound::speech, Sound::applause, Sound::rain, Sound::pink};
 
 Room random_room(const RoomKind& kind, Random& random) {
@@ -68,6 +70,20 @@ Scene random_scene(std::uint64_t seed, float duration_s) {
   if (random.chance(0.3f)) {
     scene.sources.push_back(
         {.sound = random.pick(kBackground), .diffuse = true, .level_db = random.uniform(-52, -36)});
+  }
+  return scene;
+}
+
+Scene random_recital(std::uint64_t seed, float duration_s) {
+  Random random(~seed);
+  Scene scene{.duration_s = duration_s, .seed = random.bits()};
+  const Room room = random_room(kRoomKinds[1 + random.below(3)], random);
+  scene.room = room;
+  scene.sources.push_back(random_source(room.size_m.y, random));
+  scene.sources[0].sound = kInstruments[seed % std::size(kInstruments)];
+  if (random.chance(0.3f)) {
+    scene.sources.push_back(random_source(room.size_m.y, random));
+    scene.sources[1].sound = random.chance(0.3f) ? Sound::speech : random.pick(kInstruments);
   }
   return scene;
 }

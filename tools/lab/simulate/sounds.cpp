@@ -246,6 +246,61 @@ void rain(Samples out, Random& random) {
   }
 }
 
+// Struck bars, whose few partials are not harmonic and ring for long.
+void struck(Samples out, std::initializer_list<float> ratios, float root_hz, Random& random) {
+  for (float t = 0; t < seconds(out.size()); t += random.uniform(0.3f, 0.8f)) {
+    const float hz = pentatonic_hz(root_hz, random.below(8));
+    const float velocity = random.uniform(0.5f, 1);
+    for (const float ratio : ratios) {
+      if (ratio * hz < 18000)
+        add_partial(during(out, t, 5), ratio * hz, velocity / ratio, 3 / ratio);
+    }
+  }
+}
+
+// A pipe's harmonics, each `falloff` times the last, and its breath. The pitch may waver by
+// `vibrato` and rise by `glide`, both as shares of it.
+void add_pipe(Samples out, float length_s, float hz, float falloff, float vibrato, float glide,
+              Random& random) {
+  const Samples note = during(out, 0, length_s);
+  Resonator breath(2 * hz, 2000);
+  double cycles = 0;
+  for (std::size_t i = 0; i < note.size(); ++i) {
+    const float t = seconds(i);
+    cycles += hz * (1 + vibrato * std::sin(2 * kPi * 5.3f * t) + glide * t / length_s) / kRate;
+    const std::complex turn = std::polar(1.0f, 2 * kPi * static_cast<float>(std::fmod(cycles, 1)));
+    std::complex<float> sum;
+    for (int harmonic = 0; harmonic < 8; ++harmonic) sum = (falloff * sum + 1.0f) * turn;
+    note[i] += fade(t, length_s, 0.03f, 0.04f) * (sum.imag() + 0.01f * breath(random.normal()));
+  }
+}
+
+// Held notes with vibrato, some of which glide, between fast runs.
+void flute(Samples out, Random& random) {
+  const float root_hz = random.log_uniform(260, 520);
+  for (float t = 0; t < seconds(out.size());) {
+    int step = random.below(4);
+    for (int notes = random.below(7); notes > 0; --notes, t += 0.11f) {
+      add_pipe(during(out, t, 1), 0.14f, pentatonic_hz(root_hz, step++), 0.5f, 0, 0, random);
+    }
+    const float length_s = random.uniform(0.6f, 1.5f);
+    add_pipe(during(out, t, 2), length_s, pentatonic_hz(root_hz, step), 0.5f,
+             random.uniform(0, 0.01f), random.chance(0.3f) ? 0.12f : 0, random);
+    t += length_s;
+  }
+}
+
+void organ(Samples out, Random& random) {
+  const float root_hz = random.log_uniform(100, 200);
+  for (float t = 0; t < seconds(out.size());) {
+    const float length_s = random.uniform(0.7f, 1.8f);
+    for (int voice = 0, step = random.below(4); voice < 4; ++voice, step += 2 + random.below(2)) {
+      add_pipe(during(out, t, 2), length_s, pentatonic_hz(root_hz, step), 0.6f, 0, 0, random);
+    }
+    t += length_s;
+  }
+}
+
 void tone(Samples out, float hz) {
   for (std::size_t i = 0; i < out.size(); ++i) {
     const double cycles = static_cast<double>(i) * hz / kSampleRate;
@@ -271,6 +326,10 @@ std::vector<float> synthesize(Sound sound, int frames, std::uint64_t seed, float
     case Sound::pink:      pink(out, random); break;
     case Sound::tone:      tone(out, tone_hz); break;
     case Sound::click:     std::fill_n(out.begin(), std::min(frames, 1), 1.0f); return out;
+    case Sound::bell:      struck(out, {1, 2.76f, 5.4f, 8.93f}, 880, random); break;
+    case Sound::mallet:    struck(out, {1, 3.98f, 9.9f}, 260, random); break;
+    case Sound::flute:     flute(out, random); break;
+    case Sound::organ:     organ(out, random); break;
   }
   // clang-format on
   normalize(out);

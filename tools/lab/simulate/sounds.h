@@ -19,12 +19,16 @@ enum class Sound {
   noise,
   pink,
   tone,
-  click
+  click,
+  bell,
+  mallet,
+  flute,
+  organ
 };
 
-inline constexpr std::array<std::string_view, 11> kSoundNames = {
-    "speech", "bowed", "piano", "drums", "castanets", "applause",
-    "rain",   "noise", "pink",  "tone",  "click"};
+inline constexpr std::array<std::string_view, 15> kSoundNames = {
+    "speech", "bowed", "piano", "drums", "castanets", "applause", "rain", "noise",
+    "pink",   "tone",  "click", "bell",  "mallet",    "flute",    "organ"};
 
 // Mono at 48 kHz, with an RMS of 1. A click is one sample of 1, at the start.
 std::vector<float> synthesize(Sound sound, int frames, std::uint64_t seed, float tone_hz = 1000);
