@@ -14,7 +14,9 @@ target_link_libraries(bearing_codec PUBLIC PkgConfig::Opus PkgConfig::Ogg PkgCon
   PkgConfig::Highway Eigen3::Eigen)
 
 include(${PROJECT_SOURCE_DIR}/cmake/HuffmanTables.cmake)
-bearing_huffman_tables(${PROJECT_SOURCE_DIR}/format-spec/huffman.json huffman_lengths.inc)
+foreach(name huffman huffman-2)
+  bearing_huffman_tables(${PROJECT_SOURCE_DIR}/format-spec/${name}.json ${name}.inc)
+endforeach()
 set_source_files_properties(format/huffman.cpp
   PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR})
 

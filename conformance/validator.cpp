@@ -134,9 +134,10 @@ class LinkValidator {
     if (!head_->carries(*config_)) {
       flag_link(kHeadMapping, "the OpusHead does not have the channels of the configuration");
     }
-    if (head_->pre_skip != config_->framing.pre_skip()) {
+    const int usual = OpusHead::for_stream(*config_, kSampleRate).pre_skip;
+    if (head_->pre_skip != usual) {
       flag_link(kUsualPreSkip, "the pre-skip is " + std::to_string(head_->pre_skip) + ", not " +
-                                   std::to_string(config_->framing.pre_skip()));
+                                   std::to_string(usual));
     }
   }
 
@@ -291,7 +292,7 @@ std::vector<float> remaining_lengths(const StreamConfig& config, int band, const
   for (int slot = 0; slot < slots.count; ++slot) {
     if (const int beam = slots[slot].beam; is_direction(beam)) {
       evaluate_harmonics(config.scene.order, grid_direction(beam), weighted[slot]);
-    } else {
+    } else if (beam != kNoBeam) {
       weighted[slot][beam] = 1;
     }
     row_multiply(weights[0], weighted[slot], weighted[slot]);

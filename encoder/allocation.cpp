@@ -8,43 +8,73 @@
 namespace bearing {
 namespace {
 
-constexpr float kLoudnessPower = 0.23f;  // Zwicker's, of the energy in one ERB
-constexpr float kMaskedBelow = 1e-5f;    // the loudest band of late
-constexpr float kPeakDecay = 0.95f;      // in a block
-constexpr float kDemandPower = 0.4f;     // of a block's loudness
-constexpr float kLeastDistortion = 0.003f;
-constexpr float kMetadataPrice = 0.5f;  // a good beam goes on paying after the block that bought it
+// A block's bits grow with this power of its loudness against the average, within these bounds.
+constexpr float kDemandPower = 0.35f;
+constexpr float kLeastDemand = 0.5f;
+constexpr float kMostDemand = 2;
 
-// The noise of a slot that holds all of a band moves with its source, and so spoils few cues.
-constexpr float kLoneRelief = 0.8f;
+constexpr float kLeastDistortion = 0.0055f;  // what the filterbank's leaks leave at any rate
 
-constexpr float kNextSlot = 0.9f;  // what a beam takes of a pure loss
+// What the first block goes by.
+constexpr float kFirstMetadataShare = 0.15f;
+constexpr float kFirstDistortion = 0.1f;
+constexpr float kFirstPairShare = 0.5f;
 
+// The noise of a slot that holds all of a band moves with its source, and so spoils few cues. This
+// share of it does not count.
+constexpr float kLoneRelief = 0.79f;
+
+// A ceiling keeps the noise in a strip from counting as more than so many times its sound.
+constexpr float kMostSmear = 5.4f;
+
+// What one more beam would take of a loss that is a single signal.
+constexpr float kNextSlot = 0.85f;
+
+// The bands' bits cost a part of the price, since a good beam goes on paying after the block that
+// bought it. While they take more than their share, that part grows by the surcharge.
+constexpr float kMetadataPrice = 0.72f;
 constexpr float kMetadataShare = 0.135f;
 constexpr float kLowRateMetadata = 6000;  // bit/s, allowed even where that is more than the share
 constexpr float kSurchargeRate = 0.15f;
 constexpr float kMostSurcharge = 10;
+constexpr float kDearestBit = 0.1f;  // of a band's energy
 
 // How much of each block enters the averages.
-constexpr float kShortTermRate = 0.3f;
-constexpr float kNoiseRate = 0.2f;
-constexpr float kLongTermRate = 0.08f;
+constexpr float kShortTermRate = 0.5f;
+constexpr float kNoiseRate = 0.21f;
+constexpr float kLongTermRate = 0.13f;
 constexpr int kLoudnessBlocks = 40;
 
 // The harm of cutting a slot from a band, by its energy. The decoder's fill covers for ambience,
 // and not for a source.
-constexpr float kCutAmbience = 1;
-constexpr float kCutSource = 2;            // in addition
+constexpr float kCutAmbience = 0.87f;
+constexpr float kCutSource = 2.4f;         // in addition
 constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be worth
 
-void blend(float& average, float value, float rate) { average += rate * (value - average); }
+// Of a fixed rate: what the framing leaves, and what the metadata must leave.
+constexpr float kUnframed = 0.97f;
+constexpr float kLeastAudioShare = 0.33f;
 
-float band_erbs(int band) {
-  const auto erb_number = [](int hz) {
-    return std::log(228.7f + static_cast<float>(std::clamp(hz, 50, 17000))) / 0.108f;
-  };
-  return erb_number(kBandEdgesHz[band + 1]) - erb_number(kBandEdgesHz[band]);
-}
+// At a constant quality: the error at the ears that goes with a harm, as fitted to the score on
+// generated scenes; how fast the rate follows it; and its bounds, against the plan's rate.
+constexpr float kErrorScale = 2;
+constexpr float kErrorPower = 1;
+constexpr float kQualityPace = 0.1f;
+constexpr float kFirstQualityPace = 1.5f;
+constexpr float kLeastQualityShare = 0.06f;
+constexpr float kMostQualityShare = 3;
+
+// The noise of a stereo pair is heard in the mix as well as in the scene.
+constexpr float kPairWeight = 1.2f;
+
+// The price of 1 bit/s is found by bisection between these.
+constexpr float kLeastPrice = 1e-13f;
+constexpr float kMostPrice = 1e-3f;
+constexpr int kBisections = 11;
+
+constexpr float kTiny = 1e-9f;
+
+void blend(float& average, float value, float rate) { average += rate * (value - average); }
 
 int width_in_use(const BlockParameters& block, int slot) {
   int width = 0;
@@ -56,17 +86,20 @@ int width_in_use(const BlockParameters& block, int slot) {
 
 }  // namespace
 
-Allocator::Allocator(const RatePlan& plan)
+Allocator::Allocator(const RatePlan& plan, const Loudness& loudness)
     : plan_(plan),
-      audio_bitrate_(0.85f * (1 - plan.head_locked_share) * static_cast<float>(plan.bitrate)),
-      price_(0.1f / audio_bitrate_),
+      loudness_(loudness),
+      audio_bitrate_((1 - kFirstMetadataShare) * plan.scene_bitrate()),
+      metadata_bitrate_(kFirstMetadataShare * plan.scene_bitrate()),
+      pair_bitrate_(kFirstPairShare * audio_bitrate_),
+      price_(kFirstDistortion / audio_bitrate_),
       importance_(plan.config.slots, kBands),
       long_term_importance_(importance_),
       cut_harm_(importance_),
       noise_(importance_),
       harm_(plan.config.slots, OpusModel::kQualities) {
   allowed_widths_.fill(kFullWidth);
-  distortions_.fill(0.1f);
+  distortions_.fill(kFirstDistortion);
 
   // Until there is sound to go by, expect an even split.
   int quality = 0;
@@ -79,24 +112,6 @@ Allocator::Allocator(const RatePlan& plan)
   }
 }
 
-void Allocator::weigh(const std::array<float, kBands>& energies) noexcept {
-  peak_density_ *= kPeakDecay;
-  for (int band = 0; band < kBands; ++band) {
-    peak_density_ = std::max(peak_density_, energies[band] / band_erbs(band));
-  }
-  const float floor = kMaskedBelow * peak_density_ + std::numeric_limits<float>::min();
-
-  loudness_ = std::numeric_limits<float>::min();
-  for (int band = 0; band < kBands; ++band) {
-    const float erbs = band_erbs(band);
-    const float density = energies[band] / erbs;
-    loudness_shares_[band] =
-        erbs * std::pow(density, kLoudnessPower) * (density / (density + floor));
-    loudness_ += loudness_shares_[band];
-  }
-  for (float& share : loudness_shares_) share /= loudness_;
-}
-
 int Allocator::slot_count(int band) const noexcept {
   int count = 0;
   while (count < plan_.config.slots && width_covers(allowed_widths_[count], band)) ++count;
@@ -107,24 +122,30 @@ SearchCosts Allocator::costs(int band) const noexcept {
   SearchCosts costs;
   for (int slot = 0; slot < plan_.config.slots; ++slot) costs.noise[slot] = noise_[slot][band];
   // The bits follow the sound, so offer the best noise first: that keeps the slots in order.
-  std::sort(costs.noise.begin(), costs.noise.begin() + plan_.config.slots);
-  const float slope = loudness_shares_[band] / std::sqrt(distortions_[band]);
-  costs.bit = std::min(kMetadataPrice * metadata_surcharge_ * price_ /
-                           plan_.config.framing.block_s() / (slope + 1e-9f),
-                       0.1f);
+  std::sort(costs.noise.begin() + plan_.config.pair_slots(),
+            costs.noise.begin() + plan_.config.slots);
+  const float slope = band_loudness(band) / std::sqrt(distortions_[band]);
+  costs.bit =
+      std::min(kMetadataPrice * metadata_surcharge_ * bit_price() / (slope + kTiny), kDearestBit);
   return costs;
 }
 
-void Allocator::spend_metadata(int bits) noexcept {
-  const auto bitrate = static_cast<float>(plan_.bitrate);
+float Allocator::bit_price() const noexcept { return price_ / plan_.config.framing.block_s(); }
+
+void Allocator::spend_metadata(int band_bits, int other_bits) noexcept {
+  const float block_s = plan_.config.framing.block_s();
+  blend(metadata_bitrate_, static_cast<float>(band_bits + other_bits) / block_s, kLongTermRate);
+  const float bitrate =
+      plan_.target_error ? audio_bitrate_ + metadata_bitrate_ : static_cast<float>(plan_.bitrate);
   const float allowed = std::max(kMetadataShare * bitrate, std::min(kLowRateMetadata, bitrate / 5));
-  const float excess = static_cast<float>(bits) / plan_.config.framing.block_s() / allowed - 1;
+  const float excess = static_cast<float>(band_bits) / block_s / allowed - 1;
   metadata_surcharge_ =
       std::clamp(metadata_surcharge_ * std::exp(kSurchargeRate * excess), 1.0f, kMostSurcharge);
 }
 
 Allocation Allocator::allocate(const BlockParameters& block,
-                               const std::array<BandLoad, kBands>& loads) noexcept {
+                               const std::array<BandLoad, kBands>& loads,
+                               const SlotLevels& levels) noexcept {
   const int slots = plan_.config.slots;
   Allocation allocation;
 
@@ -137,14 +158,29 @@ Allocation Allocator::allocate(const BlockParameters& block,
   }
   if (last_widths_[0] == 0) {
     allocation.shares.fill(1);
+    allocation.bitrate = audio_bitrate_;
     return allocation;
   }
 
   blocks_ = std::min(blocks_ + 1, kLoudnessBlocks);
-  blend(mean_loudness_, loudness_, 1 / static_cast<float>(blocks_));
-  if (!plan_.cbr)
-    allocation.demand = std::clamp(std::pow(loudness_ / mean_loudness_, kDemandPower), 0.5f, 2.0f);
-  for (int band = 0; band < kBands; ++band) learn(band, block.bands[band], loads[band]);
+  blend(mean_loudness_, loudness_.total(), 1 / static_cast<float>(blocks_));
+  if (!plan_.cbr) {
+    allocation.demand = std::clamp(std::pow(loudness_.total() / mean_loudness_, kDemandPower),
+                                   kLeastDemand, kMostDemand);
+  }
+  error_ = 0;
+  for (int band = 0; band < kBands; ++band) {
+    learn_noise(band, block.bands[band], loads[band], levels);
+    learn_cuts(band, block.bands[band], loads[band]);
+  }
+  // STAT
+  if (plan_.target_error) {
+    follow_quality(*plan_.target_error);
+  } else {
+    audio_bitrate_ = std::max(kUnframed * plan_.scene_bitrate() - metadata_bitrate_,
+                              kLeastAudioShare * plan_.scene_bitrate());
+  }
+  allocation.bitrate = audio_bitrate_;
 
   const float price = split(widths, audio_bitrate_ * allocation.demand);
   price_ *= std::pow(price / price_, long_term_rate());
@@ -154,38 +190,82 @@ Allocation Allocator::allocate(const BlockParameters& block,
       blend(noise_[slot][band], model_.noise(kFullWidth, qualities_[slot], band), kNoiseRate);
     }
   }
+  if (plan_.config.stereo) {
+    const float pair = (allocation.shares[0] + allocation.shares[1]) / allocation.demand;
+    blend(pair_bitrate_,
+          std::max(pair, plan_.least_pair_bitrate(audio_bitrate_ + metadata_bitrate_)),
+          long_term_rate());
+  }
   if (!plan_.fixed_sources) choose_widths();
   return allocation;
 }
 
-void Allocator::learn(int band, const SlotList& slots, const BandLoad& load) noexcept {
-  float distortion = kLeastDistortion + load.lost;
-  for (int slot = 0; slot < slots.count; ++slot) {
-    const float share = std::min(load.slots[slot], 1.0f);
-    distortion += noise_[slot][band] * share * (1 - kLoneRelief * share);
+// Strip by strip, since beside a tone there is little sound to hide its noise.
+void Allocator::learn_noise(int band, const SlotList& slots, const BandLoad& load,
+                            const SlotLevels& levels) noexcept {
+  std::array<float, kMaxSlots> importance{};
+  float mean_root = 0;
+  for (int strip = first_strip(band); strip < first_strip(band + 1); ++strip) {
+    const int first = kStripEdges[strip], last = kStripEdges[strip + 1];
+    const float energy = loudness_.energy(first, last) * load.gain * load.gain;
+    std::array<float, kMaxSlots> shares{};
+    float distortion = kLeastDistortion + load.lost;
+    for (int slot = 0; slot < slots.count; ++slot) {
+      shares[slot] =
+          std::min(load.exposures[slot] * levels.smeared()[strip][slot], kMostSmear * energy) /
+          (energy + 1e-35f);
+      const float alone = std::min({load.slots[slot], shares[slot], 1 / (shares[slot] + kTiny)});
+      distortion += noise_[slot][band] * shares[slot] * (1 - kLoneRelief * alone);
+    }
+    const float loudness = loudness_.share(first, last);
+    const float root = std::sqrt(distortion);
+    for (int slot = 0; slot < slots.count; ++slot)
+      importance[slot] += loudness * shares[slot] / root;
+    mean_root += loudness * root;
   }
-  distortions_[band] = distortion;
+  error_ += mean_root;
+  mean_root /= band_loudness(band) + kTiny;
+  distortions_[band] = std::max(mean_root * mean_root, kLeastDistortion);
 
-  const float loudness = loudness_shares_[band];
+  for (int slot = 0; slot < plan_.config.slots; ++slot) {
+    if (slot < plan_.config.pair_slots()) importance[slot] *= kPairWeight;
+    blend(importance_[slot][band], importance[slot], kShortTermRate);
+    if (slot < slots.count)
+      blend(long_term_importance_[slot][band], importance[slot], long_term_rate());
+  }
+}
+
+// A slot that is not in use is judged by what it would take of the loss.
+void Allocator::learn_cuts(int band, const SlotList& slots, const BandLoad& load) noexcept {
+  const float loudness = band_loudness(band);
+  float distortion = distortions_[band];
   float lost = load.lost;
   for (int slot = 0; slot < plan_.config.slots; ++slot) {
-    // A slot that is not in use is judged by what it would take of the loss.
     const bool used = slot < slots.count;
     const float share = used ? load.slots[slot] : kNextSlot * load.lost_purity * lost;
     if (!used) {
       lost -= share;
       distortion = std::max(distortion - share, kLeastDistortion);
+      blend(long_term_importance_[slot][band], loudness * share / std::sqrt(distortion),
+            long_term_rate());
     }
-    const float importance = loudness * share / std::sqrt(distortion);
     const float salience = used ? static_cast<float>(slots[slot].directness) / kMaxDirectness
-                                : share / (share + lost + 1e-9f);
+                                : share / (share + lost + kTiny);
     const float cut_harm = 2 * loudness * (std::sqrt(distortion + share) - std::sqrt(distortion)) *
                            (kCutAmbience + kCutSource * salience);
-
-    blend(importance_[slot][band], used ? importance : 0, kShortTermRate);
-    blend(long_term_importance_[slot][band], importance, long_term_rate());
     blend(cut_harm_[slot][band], cut_harm, long_term_rate());
   }
+}
+
+// Loud blocks count for more, as they do for a listener. The first ones move the rate furthest.
+void Allocator::follow_quality(float target_error) noexcept {
+  const float expected = kErrorScale * std::pow(error_, kErrorPower);
+  const float weight = std::min(loudness_.total() / mean_loudness_, kMostDemand);
+  const float pace = std::max(kQualityPace, kFirstQualityPace / static_cast<float>(blocks_ + 1));
+  const float excess = std::clamp(expected / target_error - 1, -1.0f, 1.0f);
+  audio_bitrate_ = std::clamp(audio_bitrate_ * std::exp(pace * weight * excess),
+                              kLeastQualityShare * plan_.scene_bitrate(),
+                              kMostQualityShare * plan_.scene_bitrate());
 }
 
 // Sets the qualities that spend `bitrate`, and returns the price at which they do.
@@ -194,9 +274,9 @@ float Allocator::split(const Widths& widths, float bitrate) noexcept {
   for (int slot = 0; slot < slots; ++slot) {
     model_.predict(widths[slot], importance_.slice(slot, 1), harm_.slice(slot, 1));
   }
-  float low = 1e-13f;
-  float high = 1e-3f;
-  for (int step = 0; step < 11; ++step) {
+  float low = kLeastPrice;
+  float high = kMostPrice;
+  for (int step = 0; step < kBisections; ++step) {
     const float price = std::sqrt(low) * std::sqrt(high);
     float spent = 0;
     for (int slot = 0; slot < slots; ++slot) {
@@ -208,9 +288,9 @@ float Allocator::split(const Widths& widths, float bitrate) noexcept {
   return high;
 }
 
-// No slot is wider than the one before it, and the first is never cut.
+// No slot is wider than the one before it, and neither the first nor a stereo pair is ever cut.
 void Allocator::choose_widths() noexcept {
-  for (int slot = 1; slot < plan_.config.slots; ++slot) {
+  for (int slot = std::max(plan_.config.pair_slots(), 1); slot < plan_.config.slots; ++slot) {
     const int held = allowed_widths_[slot];
     float least = std::numeric_limits<float>::infinity();
     for (int width = 0; width <= allowed_widths_[slot - 1]; ++width) {
@@ -228,6 +308,10 @@ void Allocator::choose_widths() noexcept {
       }
     }
   }
+}
+
+float Allocator::band_loudness(int band) const noexcept {
+  return loudness_.share(first_cell(band), first_cell(band + 1));
 }
 
 float Allocator::long_term_rate() const noexcept {

@@ -1,57 +1,70 @@
 // Shares the bitrate between the slots, and decides how far up in frequency each is used.
 //
-// It minimises the sum over the bands of loudness times the root of the relative distortion. At
-// the best split a bit is worth the same wherever it goes; that price also tells the beam search
-// what its metadata may cost.
+// It minimises the harm (see loudness.h). At the best split a bit spares the same harm wherever it
+// goes; that price also tells the searches what their metadata may cost.
 #pragma once
 
 #include <array>
 
 #include "encoder/band_encoder.h"
 #include "encoder/beam_search.h"
+#include "encoder/loudness.h"
 #include "encoder/opus_model.h"
 #include "encoder/settings.h"
+#include "encoder/slot_levels.h"
 
 namespace bearing {
 
 struct Allocation {
   std::array<float, kMaxSlots> shares{};  // of the slots' bits, in proportion
   std::array<int, kMaxSlots> bandwidths_hz{};
-  float demand = 1;  // for bits, against the average block
+  float demand = 1;        // for bits, against the average block
+  float bitrate = 0;       // that the slots should have in the average block
+  float pair_bitrate = 0;  // the least that a stereo pair may have
 };
 
 class Allocator {
  public:
-  explicit Allocator(const RatePlan& plan);
-
-  // Starts a block, with the weighted energy of each band.
-  void weigh(const std::array<float, kBands>& energies) noexcept;
+  // `loudness` is that of the block in hand, and must outlive this.
+  Allocator(const RatePlan& plan, const Loudness& loudness);
 
   [[nodiscard]] int slot_count(int band) const noexcept;
   [[nodiscard]] SearchCosts costs(int band) const noexcept;
 
-  // Says what the block's metadata came to. Beyond its share of the rate, it gets dearer.
-  void spend_metadata(int bits) noexcept;
+  // The harm that one bit of a packet is worth.
+  [[nodiscard]] float bit_price() const noexcept;
+
+  // What a stereo pair has had of late.
+  [[nodiscard]] float pair_bitrate() const noexcept { return pair_bitrate_; }
+
+  // Says what the block's metadata came to. Beyond their share of the rate, the bands get dearer.
+  void spend_metadata(int band_bits, int other_bits) noexcept;
 
   // Ends the block.
-  Allocation allocate(const BlockParameters& block,
-                      const std::array<BandLoad, kBands>& loads) noexcept;
+  Allocation allocate(const BlockParameters& block, const std::array<BandLoad, kBands>& loads,
+                      const SlotLevels& levels) noexcept;
 
  private:
   using Widths = std::array<int, kMaxSlots>;
 
-  void learn(int band, const SlotList& slots, const BandLoad& load) noexcept;
+  void learn_noise(int band, const SlotList& slots, const BandLoad& load,
+                   const SlotLevels& levels) noexcept;
+  void learn_cuts(int band, const SlotList& slots, const BandLoad& load) noexcept;
+  void follow_quality(float target_error) noexcept;
   float split(const Widths& widths, float bitrate) noexcept;
   void choose_widths() noexcept;
+  [[nodiscard]] float band_loudness(int band) const noexcept;
   [[nodiscard]] float long_term_rate() const noexcept;
 
   RatePlan plan_;
+  const Loudness& loudness_;
   OpusModel model_;
-  float audio_bitrate_;
+  float audio_bitrate_, metadata_bitrate_, pair_bitrate_;
   int blocks_ = 0;  // with sound, up to the length of the longest memory
 
-  std::array<float, kBands> loudness_shares_{}, distortions_{};
-  float peak_density_ = 0, loudness_ = 0, mean_loudness_ = 0;
+  std::array<float, kBands> distortions_{};
+  float error_ = 0;  // that the block is expected to have at the ears
+  float mean_loudness_ = 0;
   float price_;  // of 1 bit/s
   float metadata_surcharge_ = 1;
 

@@ -6,6 +6,7 @@
 #include "codec/dsp/kernels.h"
 #include "codec/dsp/vectors.h"
 #include "codec/format/grid.h"
+#include "codec/format/transport.h"
 
 namespace bearing {
 namespace {
@@ -17,8 +18,8 @@ constexpr float kSnrHold = 3;
 
 // Decorrelated copies of the residual stand in well for a diffuse loss, and badly for a lost tone
 // or reflection. Of those, only this share of the power is filled; the slots make up the rest.
-constexpr float kLeastFill = 0.36f;
-constexpr float kDiffusenessPower = 6;
+constexpr float kLeastFill = 0.41f;
+constexpr float kDiffusenessPower = 5.2f;
 constexpr float kMostMakeUp = 3;       // in power, up or down
 constexpr float kAmbienceHold = 0.8f;  // in levels
 
@@ -32,9 +33,7 @@ int directness_for(float snr) {
 }  // namespace
 
 BandEncoder::BandEncoder(const StreamConfig& config, int band)
-    : bins_(config.framing.band(band)),
-      white_energy_(static_cast<float>(config.framing.block() * bins_.size())),
-      matrices_(config, band) {
+    : bins_(config.framing.band(band)), matrices_(config, band) {
   const int harmonics = config.scene.harmonics();
   weights_ = row_ = Matrix(1, harmonics);
   for (int acn = 0; acn < harmonics; ++acn) weights_[0][acn] = harmonic_weight(config, band, acn);
@@ -43,7 +42,7 @@ BandEncoder::BandEncoder(const StreamConfig& config, int band)
   upmix_ = images_ = Matrix(config.slots, harmonics);
   slot_covariance_ = source_images_ = Matrix(config.slots, config.slots);
   source_sums_ = Matrix(2, config.slots);
-  to_transport_ = Matrix(harmonics, config.channels());
+  to_slots_ = Matrix(harmonics, config.channels());
 }
 
 void BandEncoder::observe(std::span<const Spectrum> scene) noexcept {
@@ -51,13 +50,10 @@ void BandEncoder::observe(std::span<const Spectrum> scene) noexcept {
   for (const Spectrum& spectrum : scene) {
     correlate_add(spectrum.rows(bins_), spectrum.rows(bins_), covariance_.all());
   }
-  energy_ = density_ = 0;
+  energy_ = 0;
   for (int acn = 0; acn < covariance_.rows(); ++acn) {
-    const float power = covariance_[acn][acn];
-    energy_ += weights_[0][acn] * power;
-    density_ = std::max(density_, power / static_cast<float>(2 * harmonic_degree(acn) + 1));
+    energy_ += weights_[0][acn] * covariance_[acn][acn];
   }
-  density_ /= white_energy_;
 }
 
 void BandEncoder::choose_directness(SlotList& slots, const SlotList& last) noexcept {
@@ -67,11 +63,13 @@ void BandEncoder::choose_directness(SlotList& slots, const SlotList& last) noexc
   }
   set_slots(slots);
   if (matrices_.source_count() == 0) return;
+  measure_slots();
 
   // No slot can hold less than the ambience, and neither can what they all miss.
   const Loss loss = measure_loss();
   float ambient_power = loss.dimensions > kNoDimensions ? loss.energy / loss.dimensions : 1 / kTiny;
   for (int slot = 0; slot < count_; ++slot) {
+    if (slots[slot].beam == kNoBeam) continue;
     ambient_power = std::min(ambient_power, slot_covariance_[slot][slot]);
   }
 
@@ -106,58 +104,62 @@ float BandEncoder::source_snr(int source, float ambient_power) noexcept {
          std::max(power / std::max(ambient_power, 1e-6f * power + kTiny) - ambient_gain, 0.0f);
 }
 
-BandLoad BandEncoder::choose_ambience(BandParameters& parameters, int last_level,
-                                      bool isotropic) noexcept {
-  set_slots(parameters);
-  parameters.ambience = 0;
+BandLoad BandEncoder::balance(const SlotEnergies& of_signatures, bool isotropic) noexcept {
   if (count_ == 0) return {};
+  measure_slots();
   const Loss loss = measure_loss();
+  float energy = energy_ + kTiny;
+  for (const float part : of_signatures) energy += part;
 
   BandLoad load;
   float kept = kTiny;
   multiply(slot_covariance_.slice(0, count_), upmix_.slice(0, count_), images_.slice(0, count_));
   for (int slot = 0; slot < count_; ++slot) {
-    kept += weighted_dot(upmix_[slot], images_[slot]);
-    load.slots[slot] =
-        slot_covariance_[slot][slot] * weighted_dot(upmix_[slot], upmix_[slot]) / (energy_ + kTiny);
+    kept += weighted_dot(upmix_[slot], images_[slot]) + of_signatures[slot];
+    const float of_beam = std::max(slot_covariance_[slot][slot], 0.0f) + kTiny;
+    const float heard = of_beam * weighted_dot(upmix_[slot], upmix_[slot]) + of_signatures[slot];
+    load.slots[slot] = heard / energy;
+    load.exposures[slot] = heard / (of_beam + of_signatures[slot]);
   }
 
   float fill = 0;  // the share of the loss that the decoder is to make anew
   if (loss.dimensions > kNoDimensions) {
     lost_.clear();
     correlate_add(error_.all(), error_images_.all(), lost_.all());
-    load.lost = loss.energy / (energy_ + kTiny);
+    load.lost = loss.energy / energy;
     load.lost_purity = purity(lost_.all(), loss.energy);
     // Even a diffuse field seems a little pure in so few samples.
     const float diffuse_purity = purity(matrices_.missing(), loss.dimensions) +
                                  1 / static_cast<float>(kHopsPerBlock * bins_.size());
     const float diffuseness = std::min(diffuse_purity / (load.lost_purity + kTiny), 1.0f);
     fill = isotropic ? 1 : std::lerp(kLeastFill, 1.0f, std::pow(diffuseness, kDiffusenessPower));
+    load.fill_power = fill * loss.energy / loss.dimensions;
   }
-  const float make_up =
-      std::clamp((energy_ - fill * loss.energy) / kept, 1 / kMostMakeUp, kMostMakeUp);
-  gain_ = std::sqrt(make_up);
-
-  if (fill > 0) {
-    const float residual = make_up * slot_covariance_[count_ - 1][count_ - 1] + kTiny;
-    const float level =
-        ambience_level(std::min(fill * loss.energy / loss.dimensions / residual, 1e6f));
-    parameters.ambience =
-        std::abs(level - static_cast<float>(last_level)) < kAmbienceHold
-            ? last_level
-            : std::clamp(static_cast<int>(std::lround(level)), 0, kAmbienceLevels - 1);
-  }
+  load.gain =
+      std::sqrt(std::clamp((energy - fill * loss.energy) / kept, 1 / kMostMakeUp, kMostMakeUp));
   return load;
 }
 
-void BandEncoder::downmix(std::span<const Spectrum> scene, std::span<Spectrum> transport) noexcept {
+int choose_ambience(float fill_power, float residual_energy, int last_level) noexcept {
+  if (fill_power == 0) return 0;
+  const float level = ambience_level(std::min(fill_power / (residual_energy + kTiny), 1e6f));
+  return std::abs(level - static_cast<float>(last_level)) < kAmbienceHold
+             ? last_level
+             : std::clamp(static_cast<int>(std::lround(level)), 0, kAmbienceLevels - 1);
+}
+
+void BandEncoder::downmix(const BandParameters& parameters, float gain,
+                          std::span<const Spectrum> scene, std::span<Spectrum> slots) noexcept {
   for (int acn = 0; acn < downmix_.rows(); ++acn) {
     for (int slot = 0; slot < downmix_.columns(); ++slot) {
-      to_transport_[acn][slot] = gain_ * downmix_[acn][slot];
+      // The mid and the side are the first two harmonics.
+      const int predicted = acn < 2 ? parameters.predictions[slot][acn] : 0;
+      to_slots_[acn][slot] =
+          gain * (downmix_[acn][slot] - kPredictionStep * static_cast<float>(predicted));
     }
   }
   for (std::size_t hop = 0; hop < scene.size(); ++hop) {
-    multiply(scene[hop].rows(bins_), to_transport_.all(), transport[hop].rows(bins_));
+    multiply(scene[hop].rows(bins_), to_slots_.all(), slots[hop].rows(bins_));
   }
 }
 
@@ -165,6 +167,9 @@ void BandEncoder::set_slots(const SlotList& slots) noexcept {
   count_ = slots.count;
   matrices_.update(slots);
   transpose(matrices_.beams(), downmix_.all());
+}
+
+void BandEncoder::measure_slots() noexcept {
   multiply(matrices_.to_sources(), matrices_.waves(), upmix_.slice(0, count_));
   for (int slot = 0; slot < count_; ++slot) row_add(1, matrices_.to_bed()[slot], upmix_[slot]);
   multiply(matrices_.beams(), covariance_.all(), images_.slice(0, count_));

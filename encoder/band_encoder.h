@@ -8,37 +8,47 @@
 
 namespace bearing {
 
-// Where a band's weighted energy went, as shares of it.
+// Where a band's weighted energy went.
 struct BandLoad {
-  std::array<float, kMaxSlots> slots{};
+  std::array<float, kMaxSlots> slots{};  // in shares of it
   float lost = 0;
   float lost_purity = 0;  // about how much of the loss one more slot would take
+
+  // The weighted energy that a decoder makes of a unit in each slot.
+  std::array<float, kMaxSlots> exposures{};
+
+  float gain = 1;        // on the slots, that keeps the band's level
+  float fill_power = 0;  // that each harmonic should get from the decoder's fill
 };
 
-// Takes one band from the scene to the transport, once its beams are chosen.
+// The energy that signatures put in each slot.
+using SlotEnergies = std::array<float, kMaxSlots>;
+
+// Takes one band from the scene to the slots, once its beams are chosen.
 class BandEncoder {
  public:
   BandEncoder(const StreamConfig& config, int band);
 
   void observe(std::span<const Spectrum> scene) noexcept;
 
-  // Of the observed block, under the harmonic weights.
-  [[nodiscard]] float energy() const noexcept { return energy_; }
-
-  // Of the observed block in its strongest harmonic, as the power of a white noise in AmbiX.
-  [[nodiscard]] float density() const noexcept { return density_; }
-
   [[nodiscard]] ConstRows covariance() const noexcept { return covariance_.all(); }
 
   // Says how far each direction stands out of the ambience, holding on to `last` where it can.
   void choose_directness(SlotList& slots, const SlotList& last) noexcept;
 
-  // Sets the ambience level for the slots in `parameters`. With `isotropic`, all that they lose
-  // is taken for a diffuse field.
-  BandLoad choose_ambience(BandParameters& parameters, int last_level, bool isotropic) noexcept;
+  void set_slots(const SlotList& slots) noexcept;
+  [[nodiscard]] const BandMatrices& matrices() const noexcept { return matrices_; }
 
-  // Applies the beams last given to choose_ambience(), with the gain that keeps the band's level.
-  void downmix(std::span<const Spectrum> scene, std::span<Spectrum> transport) noexcept;
+  // Shares what the slots lose between their gain and the decoder's fill. With `isotropic`, all of
+  // it is taken for a diffuse field.
+  BandLoad balance(const SlotEnergies& of_signatures, bool isotropic) noexcept;
+
+  // Of the beams, as of the last balance().
+  [[nodiscard]] ConstRows slot_covariance() const noexcept { return slot_covariance_.all(); }
+
+  // Writes the beams, less their predictions from the first two.
+  void downmix(const BandParameters& parameters, float gain, std::span<const Spectrum> scene,
+               std::span<Spectrum> slots) noexcept;
 
  private:
   struct Loss {
@@ -46,24 +56,26 @@ class BandEncoder {
     float dimensions;  // that an equal loss of a diffuse field would have for each unit of power
   };
 
-  void set_slots(const SlotList& slots) noexcept;
+  void measure_slots() noexcept;
   Loss measure_loss() noexcept;
   float purity(ConstRows covariance, float energy) noexcept;
   float source_snr(int source, float ambient_power) noexcept;
   float weighted_dot(std::span<const float> a, std::span<const float> b) noexcept;
 
   BinRange bins_;
-  float white_energy_;  // of unit white noise over a block
   BandMatrices matrices_;
   int count_ = 0;
-  float energy_ = 0, density_ = 0, gain_ = 1;
+  float energy_ = 0;
   Matrix weights_, row_;
   Matrix covariance_, error_, error_images_, lost_;  // (harmonics, harmonics)
   Matrix downmix_, source_beams_;                    // (harmonics, slots)
   Matrix upmix_, images_;                            // (slots, harmonics)
   Matrix slot_covariance_, source_images_;           // (slots, slots)
   Matrix source_sums_;  // for each source: its power, and what a unit of ambience adds to that
-  Matrix to_transport_;
+  Matrix to_slots_;
 };
+
+// The ambience level for a fill of `fill_power`, made from a slot of `residual_energy`.
+int choose_ambience(float fill_power, float residual_energy, int last_level) noexcept;
 
 }  // namespace bearing

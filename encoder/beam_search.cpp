@@ -15,24 +15,34 @@ namespace {
 
 // The windows overlap in time and frequency. Where a slot's beam differs between two tiles, some
 // of each is decoded with the other's matrix.
-constexpr float kBlockLeak = 0.003f;
-constexpr float kBandLeak = 0.02f;  // for a band one bin wide
+constexpr float kBlockLeak = 0.0014f;
+constexpr float kBandLeak = 0.019f;  // for a band one bin wide
 
 // Once Opus's noise falls below this, the leaks are what is left to hear, and count for up to so
 // many times more.
 constexpr float kFineNoise = 0.0045f;
-constexpr float kFineLeaks = 45;
+constexpr float kFineLeaks = 49;
 
 // Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
-constexpr float kSharedSource = 2.5f;
+constexpr float kSharedSource = 2.3f;
 
 // A beam must have this share of its energy outside the earlier ones.
 constexpr float kLeastLeft = 0.05f;
-constexpr float kLeftBias = 0.02f;  // against those that barely have
+constexpr float kLeftBias = 0.02f;  // added to that share, against those that barely have it
+
+// What naming a beam takes. These are round figures, not the code lengths: those are trained on
+// what this search chooses.
+constexpr int kKeepBits = 1;
+constexpr int kCopyBits = 3;
+constexpr int kStepBits = 9;
+constexpr int kHarmonicBits = 11;
+constexpr int kCoarseBits = 12;
+constexpr int kFineBits = 17;
 
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 
-// Rows of the seeds' state.
+// The search starts from a fixed set of beams, the seeds. For the part of each that the chosen
+// beams do not span, it keeps the energy picked up and the squared length.
 enum { kSeedEnergy, kSeedLeft };
 
 int beam_in(const SlotList& slots, int slot) { return slot < slots.count ? slots[slot].beam : 0; }
@@ -53,9 +63,10 @@ BeamSearch::BeamSearch(const StreamConfig& config, bool all_key)
   candidate_rows_ = candidate_rests_ = candidate_images_ = Matrix(kMaxCandidates, harmonics);
 }
 
-SlotList BeamSearch::choose(int band, ConstRows covariance, int count,
+SlotList BeamSearch::choose(int band, ConstRows covariance, const SlotList& fixed, int count,
                             const SearchCosts& costs) noexcept {
   band_ = band;
+  fixed_ = count > 0 ? fixed : SlotList{};
   costs_ = costs;
   set_covariance(covariance);
   if (band > 0) {
@@ -72,15 +83,17 @@ SlotList BeamSearch::choose(int band, ConstRows covariance, int count,
   consider(previous.used(), count);
   if (below_.slots != previous) consider(below_.slots.used(), count);
   const int fresh_first = consider({}, count);
-  if (previous.count > 1 && fresh_first != previous[0].beam) {
-    consider(previous.used().first(1), count);
+  if (previous.count > fixed_.count + 1 && fresh_first != previous[fixed_.count].beam) {
+    consider(previous.used().first(fixed_.count + 1), count);
   }
   std::swap(chosen_[band], best_);
   return chosen_[band].slots;
 }
 
-SlotList BeamSearch::impose(int band, const BandDirections& sources) noexcept {
+SlotList BeamSearch::impose(int band, const SlotList& fixed,
+                            const BandDirections& sources) noexcept {
   band_ = band;
+  fixed_ = fixed;
   begin_choice();
   for (int source = 0; source < sources.count && trial_.slots.count + 1 < config_.slots; ++source) {
     if (append(nearest_beam(sources.directions[source]))) {
@@ -88,7 +101,7 @@ SlotList BeamSearch::impose(int band, const BandDirections& sources) noexcept {
     }
   }
   for (const int beam : dictionary_.seeds()) {
-    if (append(beam)) break;
+    if (trial_.slots.count == config_.slots || append(beam)) break;
   }
   return trial_.slots;
 }
@@ -113,14 +126,14 @@ void BeamSearch::measure(Choice& choice) noexcept {
   }
 }
 
-// Completes a list greedily, and keeps it if it is the best so far. Returns its first beam.
+// Completes a list greedily, and keeps it if it is the best so far. Returns its first free beam.
 int BeamSearch::consider(std::span<const Slot> start, int count) noexcept {
   begin_choice();
-  for (int slot = 0; slot < count; ++slot) {
+  for (int slot = fixed_.count; slot < count; ++slot) {
     if (slot < std::ssize(start) && append(start[slot].beam)) continue;
     if (!append(best_beam())) break;
   }
-  const int first = beam_in(trial_.slots, 0);
+  const int first = beam_in(trial_.slots, fixed_.count);
   if (trial_.cost < best_.cost) std::swap(trial_, best_);
   return first;
 }
@@ -129,6 +142,17 @@ void BeamSearch::begin_choice() noexcept {
   trial_.slots.count = 0;
   trial_.cost = 0;
   seeds_updated_ = -1;
+  for (const Slot slot : fixed_.used()) {
+    if (slot.beam == kNoBeam || !append(slot.beam)) append_nothing();
+  }
+}
+
+void BeamSearch::append_nothing() noexcept {
+  const int slot = trial_.slots.count++;
+  std::ranges::fill(trial_.units[slot], 0.0f);
+  std::ranges::fill(trial_.images[slot], 0.0f);
+  trial_.energies[slot] = 0;
+  trial_.slots[slot] = {kNoBeam, 0};
 }
 
 bool BeamSearch::append(int beam) noexcept {
@@ -141,7 +165,7 @@ bool BeamSearch::append(int beam) noexcept {
   multiply(trial_.units.slice(slot, 1), covariance_.all(), trial_.images.slice(slot, 1));
   const float energy = row_dot(unit, trial_.images[slot]);
   trial_.cost += change_cost(slot, beam, unit, energy) - (1 - costs_.noise[slot]) * energy;
-  for (int before = 0; before < slot; ++before) {
+  for (int before = fixed_.count; before < slot; ++before) {
     const float shared = row_dot(trial_.units[before], trial_.images[slot]);
     trial_.cost += kSharedSource * (costs_.noise[slot] + costs_.noise[before]) * shared * shared;
   }
@@ -275,15 +299,14 @@ float BeamSearch::change_cost(int slot, int beam, std::span<const float> unit,
          leaks * (1 + kFineLeaks / (1 + coarseness * coarseness));
 }
 
-// Round figures, not the code lengths: those are trained on what this search chooses.
 int BeamSearch::bits(int slot, int beam) const noexcept {
   const int previous = all_key_ ? 0 : beam_in(chosen_[band_].slots, slot);
   const int below = beam_in(below_.slots, slot);
-  if (beam == previous) return 1;
-  if (beam == below) return 3;
-  if (!is_direction(beam)) return 11;
-  if (step_between(previous, beam) || step_between(below, beam)) return 9;
-  return coarse_index(beam) ? 12 : 17;
+  if (beam == previous) return kKeepBits;
+  if (beam == below) return kCopyBits;
+  if (!is_direction(beam)) return kHarmonicBits;
+  if (step_between(previous, beam) || step_between(below, beam)) return kStepBits;
+  return coarse_index(beam) ? kCoarseBits : kFineBits;
 }
 
 }  // namespace bearing

@@ -57,8 +57,8 @@ void Encoder::write(std::span<const float> samples) {
 void Encoder::finish(int length_correction) {
   const FlushDenormals guard;
   const Framing framing = config().framing;
-  const std::int64_t end =
-      position_ + static_cast<std::int64_t>(filled_) / channels_ + framing.pre_skip();
+  const std::int64_t end = position_ + static_cast<std::int64_t>(filled_) / channels_ +
+                           framing.pre_skip() - config().lag();
   if (position_ == 0) start();
 
   // The last whole block, the rest of the input, its continuation, and silence.
@@ -97,6 +97,7 @@ void Encoder::deliver_packet() {
   if (!packet) return;
   opus_tasks_.finish();
   packet->bytes = packets_.finish();
+  packet->mix = packets_.mix();
   sink_(*packet);
 }
 

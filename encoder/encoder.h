@@ -18,6 +18,7 @@ struct EncodedPacket {
   Bytes bytes;                // valid during the call
   std::int64_t end_position;  // the Ogg granule position, with the end trimmed
   bool key, last;
+  std::span<const float> mix{};  // the stereo pair before Opus, if there is one; likewise valid
 };
 
 // Samples at 48 kHz in, packets out. The packets do not depend on how the samples are divided

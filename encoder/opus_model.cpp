@@ -10,18 +10,19 @@ namespace bearing {
 namespace {
 
 constexpr float kQualityStepBits = 0.125f;
-constexpr float kTiltBits = 0.21f;  // from one of CELT's bands to the next
+constexpr float kTiltBits = 0.18f;       // from one of CELT's bands to the next
+constexpr float kHalvingsPerBit = 2.3f;  // of the noise's power
 
 // A band without bits is filled with noise of the right energy. That is better than losing it,
 // and the more so the wider it is.
-constexpr float kBareNoise = 0.7f;
-constexpr float kWideRelief = 0.3f;
+constexpr float kBareNoise = 0.82f;
+constexpr float kWideRelief = 0.33f;
 
 // In bit/s: for a stream's framing and flags, for each of CELT's band energies, and the least with
 // which those energies still follow the signal.
 constexpr float kStreamBitrate = 1000;
 constexpr float kEnergyBitrate = 130;
-constexpr float kLeastBitrate = 5000;
+constexpr float kLeastBitrate = 4900;
 
 // CELT has bands of 200 Hz up to 1.6 kHz, then 13 of about equal ratio.
 float celt_band(float hz) {
@@ -44,8 +45,8 @@ OpusModel::OpusModel() : bitrates_(kFullWidth + 1, kQualities) {
                                               kTiltBits * celt_band(band_centre_hz(band)),
                                           0.0f);
         bitrate += 2 * width_hz * depth_bits;
-        noise_[width][band][quality] =
-            kBareNoise * std::pow(width_hz / 200, -kWideRelief) * std::exp2(-2 * depth_bits);
+        noise_[width][band][quality] = kBareNoise * std::pow(width_hz / 200, -kWideRelief) *
+                                       std::exp2(-kHalvingsPerBit * depth_bits);
       }
       if (width > 0 && bitrate < kLeastBitrate) least_quality_[width] = quality + 1;
     }

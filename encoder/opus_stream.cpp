@@ -3,9 +3,11 @@
 #include <opus.h>
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <new>
 #include <string>
+#include <utility>
 
 #include "codec/base/error.h"
 
@@ -14,6 +16,17 @@ namespace {
 
 constexpr int kFrameSamples = 960;
 constexpr int kMostFrameBytes = 640;  // for each channel; CELT has no use for more
+constexpr int kComplexity = 6;
+constexpr int kThoroughComplexity = 10;
+constexpr int kConstrained = 1;
+constexpr int kExpectedLossPercent = 10;
+
+// Given a rate below 32 kb/s, libopus narrows a stereo image. So a mix is coded at a variable rate
+// that is so many times too high, and held to its size by the limit on the packet. That limit
+// then has to allow for the sizes of unequal frames.
+constexpr int kRateExcess = 3;
+constexpr int kLeastMixBitrate = 48000;
+constexpr int kSizeBytes = 2;
 
 int bandwidth_code(int bandwidth_hz) {
   if (bandwidth_hz <= 4000) return OPUS_BANDWIDTH_NARROWBAND;
@@ -27,18 +40,24 @@ bool is_silent(std::span<const float> samples) {
 
 }  // namespace
 
-OpusStream::OpusStream(Framing framing, int first_channel, int channels, bool thorough)
+OpusStream::OpusStream(Framing framing, StreamChannels channels, Use use)
     : framing_(framing),
-      first_channel_(first_channel),
-      channels_(channels),
-      opus_(opus_encoder_create(kSampleRate, channels, OPUS_APPLICATION_RESTRICTED_LOWDELAY,
+      first_channel_(channels.first),
+      channels_(channels.count),
+      opus_(opus_encoder_create(kSampleRate, channels_, OPUS_APPLICATION_RESTRICTED_LOWDELAY,
                                 nullptr)),
-      samples_(static_cast<std::size_t>(framing.block()) * channels),
-      packet_(usable_bytes(std::numeric_limits<int>::max())) {
+      samples_(static_cast<std::size_t>(framing.block()) * channels_),
+      packet_(usable_bytes(std::numeric_limits<int>::max()) + kSizeBytes),
+      is_mix_(use.is_mix) {
   if (!opus_) throw std::bad_alloc();
-  opus_encoder_ctl(opus_.get(), OPUS_SET_COMPLEXITY(thorough ? 10 : 6));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR(0));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_FORCE_CHANNELS(channels));
+  opus_encoder_ctl(opus_.get(),
+                   OPUS_SET_COMPLEXITY(use.thorough ? kThoroughComplexity : kComplexity));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR(is_mix_ ? 1 : 0));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR_CONSTRAINT(kConstrained));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_PHASE_INVERSION_DISABLED(is_mix_ ? 1 : 0));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_FORCE_CHANNELS(channels_));
+  // That turns off CELT's pitch filter, which clicks when concealment cuts it short.
+  if (use.lossy) opus_encoder_ctl(opus_.get(), OPUS_SET_PACKET_LOSS_PERC(kExpectedLossPercent));
 }
 
 void OpusStream::load(std::span<const float> transport) noexcept {
@@ -49,10 +68,7 @@ void OpusStream::load(std::span<const float> transport) noexcept {
       samples_[i * channels_ + channel] = transport[i * width + first_channel_ + channel];
     }
   }
-  const bool idle = ended_silent_ && is_silent(samples_);
-  // A decoder resets on empty frames too.
-  if (idle && !idle_) opus_encoder_ctl(opus_.get(), OPUS_RESET_STATE);
-  idle_ = idle;
+  silent_ = ended_silent_ && is_silent(samples_);
   ended_silent_ = is_silent(std::span(samples_).last(std::size_t{kOpusDelay} * channels_));
 }
 
@@ -62,16 +78,38 @@ int OpusStream::usable_bytes(int bytes) const noexcept {
 }
 
 Bytes OpusStream::encode(int bytes, int bandwidth_hz) {
-  if (idle_) {
+  if (idle()) {
+    asleep_ = true;  // as the decoder will be
     constexpr int kFullBandCelt20Ms = 31 << 3;
     packet_[0] =
         kFullBandCelt20Ms | (channels_ == 2 ? 4 : 0) | (framing_.block() / kFrameSamples - 1);
     return Bytes(packet_).first(1);
   }
-  opus_encoder_ctl(opus_.get(), OPUS_SET_BITRATE(bytes * 8 * kSampleRate / framing_.block()));
+  int bitrate = bytes * 8 * kSampleRate / framing_.block();
+  if (is_mix_) {
+    bitrate = std::max(kRateExcess * bitrate, kLeastMixBitrate);
+    if (framing_.block() > kFrameSamples) bytes += kSizeBytes;
+  }
+  opus_encoder_ctl(opus_.get(), OPUS_SET_BITRATE(bitrate));
   opus_encoder_ctl(opus_.get(), OPUS_SET_BANDWIDTH(bandwidth_code(bandwidth_hz)));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_PREDICTION_DISABLED(asleep_ ? 1 : 0));
+  if (std::exchange(asleep_, false)) wake();
+  return run_opus(samples_, bytes);
+}
+
+// A new CELT encoder assumes a moderate level, and lets it fall only so fast: a quiet sound would
+// start with a burst. So it is shown silence first. The decoder is not, and needs a packet whose
+// levels stand alone.
+void OpusStream::wake() {
+  static constexpr std::array<float, 2 * kFrameSamples> kSilence{};
+  opus_encoder_ctl(opus_.get(), OPUS_RESET_STATE);
+  run_opus(std::span(kSilence).first(kFrameSamples * channels_), 16);
+}
+
+Bytes OpusStream::run_opus(std::span<const float> samples, int bytes) {
   const int size =
-      opus_encode_float(opus_.get(), samples_.data(), framing_.block(), packet_.data(), bytes);
+      opus_encode_float(opus_.get(), samples.data(), static_cast<int>(samples.size()) / channels_,
+                        packet_.data(), bytes);
   if (size < 0) throw Error(std::string("libopus failed: ") + opus_strerror(size));
   return Bytes(packet_).first(size);
 }

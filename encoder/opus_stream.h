@@ -6,25 +6,33 @@
 #include <vector>
 
 #include "codec/base/bytes.h"
-#include "codec/base/framing.h"
+#include "codec/format/config.h"
 
 struct OpusEncoder;
 
 namespace bearing {
 
-// One transport channel, or the head-locked pair, through libopus. It is held to CELT at a given
+// One transport channel, or a pair, through libopus. It is held to CELT at a given
 // bandwidth: SILK and Opus's own choice of bandwidth would both unbalance the channels. Its
 // own rate control is off too, since only the allocator knows what a channel is worth.
 class OpusStream {
  public:
-  // `thorough` adds libopus's analysis of tones, for a third more time.
-  OpusStream(Framing framing, int first_channel, int channels, bool thorough);
+  struct Use {
+    bool thorough;  // adds libopus's analysis of tones, for a third more time
+    bool is_mix;    // other players will hear the stream, and they know nothing of idle ones
+    bool lossy;     // packets may go missing
+  };
+
+  OpusStream(Framing framing, StreamChannels channels, Use use);
 
   // Picks its channels out of one interleaved block.
   void load(std::span<const float> transport) noexcept;
 
+  [[nodiscard]] std::span<const float> samples() const noexcept { return samples_; }
+
   // Whether that block, and the end of the last which Opus still holds, are digital silence.
-  [[nodiscard]] bool idle() const noexcept { return idle_; }
+  [[nodiscard]] bool silent() const noexcept { return silent_; }
+  [[nodiscard]] bool idle() const noexcept { return silent_ && !is_mix_; }
 
   // The largest packet within `bytes` that has equal frames, which need no sizes.
   [[nodiscard]] int usable_bytes(int bytes) const noexcept;
@@ -37,12 +45,16 @@ class OpusStream {
     void operator()(OpusEncoder* encoder) const noexcept;
   };
 
+  void wake();
+  Bytes run_opus(std::span<const float> samples, int bytes);
+
   Framing framing_;
   int first_channel_, channels_;
   std::unique_ptr<OpusEncoder, Destroy> opus_;
   std::vector<float> samples_;
   std::vector<std::uint8_t> packet_;
-  bool idle_ = true, ended_silent_ = true;
+  bool is_mix_;
+  bool silent_ = true, ended_silent_ = true, asleep_ = true;
 };
 
 }  // namespace bearing

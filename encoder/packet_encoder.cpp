@@ -18,6 +18,9 @@ constexpr float kMostCreditS = 0.25f;
 
 constexpr int kLeastStreamBytes = 7;
 
+// Of a packet's audio, that a stereo pair can claim for its own sake.
+constexpr float kMostPairPart = 0.8f;
+
 // For each channel. Below it CELT has few bits to move towards tones.
 constexpr int kThoroughBitrate = 15000;
 
@@ -31,30 +34,47 @@ PacketEncoder::PacketEncoder(const RatePlan& plan)
       coded_(plan.config.streams()) {
   const StreamConfig& config = plan.config;
   const bool thorough = plan.bitrate / config.channels() >= kThoroughBitrate;
-  if (config.scene.head_locked) streams_.emplace_back(config.framing, config.slots, 2, thorough);
-  for (int slot = 0; slot < config.slots; ++slot)
-    streams_.emplace_back(config.framing, slot, 1, thorough);
+  for (int index = 0; index < config.streams(); ++index) {
+    const bool is_mix = config.stereo && index == 0;
+    streams_.emplace_back(config.framing, config.stream(index),
+                          OpusStream::Use{thorough || is_mix, is_mix, plan.key_interval == 1});
+  }
 }
 
 void PacketEncoder::begin(const TransportBlock& block, int length_correction) {
-  const StreamConfig& config = plan_.config;
-  coded_metadata_ =
-      metadata_.write({block.key, kFormatVersion, config, length_correction}, block.parameters);
+  coded_metadata_ = metadata_.write({block.key, plan_.config, length_correction}, block.parameters);
   for (OpusStream& stream : streams_) stream.load(block.samples);
+  const int bytes = audio_bytes(block.allocation);
+  set_shares(block.allocation, bytes);
+  share_out(bytes);
+}
 
-  const int first_slot = config.streams() - config.slots;
-  float slots_share = 0;
-  for (int slot = 0; slot < config.slots; ++slot) {
-    const float share = streams_[first_slot + slot].idle() ? 0 : block.allocation.shares[slot];
-    jobs_[first_slot + slot] = {0, block.allocation.bandwidths_hz[slot], share};
-    slots_share += share;
+void PacketEncoder::set_shares(const Allocation& allocation, int bytes) noexcept {
+  const StreamConfig& config = plan_.config;
+  float total = 0;
+  for (int index = 0; index < config.streams(); ++index) {
+    const auto [first, count] = config.stream(index);
+    Job& job = jobs_[index] = {0, kBandEdgesHz.back(), 0};
+    if (first == config.slots || streams_[index].silent()) continue;
+    if (count == 1) job.bandwidth_hz = allocation.bandwidths_hz[first];
+    for (int slot = first; slot < first + count; ++slot) job.share += allocation.shares[slot];
+    total += job.share;
   }
-  if (config.scene.head_locked) {
-    const float share =
-        std::max(slots_share, 1.0f) * plan_.head_locked_share / (1 - plan_.head_locked_share);
-    jobs_[0] = {0, kBandEdgesHz.back(), streams_[0].idle() ? 0 : share};
+  total = std::max(total, 1.0f);
+  if (const int index = config.coupled_streams() - 1;
+      config.scene.head_locked && !streams_[index].silent()) {
+    jobs_[index].share = total * plan_.head_locked_share / (1 - plan_.head_locked_share);
+    total += jobs_[index].share;
   }
-  share_out(audio_bytes(block.allocation.demand));
+  if (config.stereo && !streams_[0].silent()) {
+    const float whole = plan_.target_error ? allocation.bitrate / 0.8f : plan_.scene_bitrate();
+    const float least =
+        std::max(allocation.pair_bitrate, allocation.demand * plan_.least_pair_bitrate(whole));
+    const float part =
+        std::min(least / 8 * config.framing.block_s() / static_cast<float>(std::max(bytes, 1)),
+                 kMostPairPart);
+    jobs_[0].share = std::max({jobs_[0].share, (total - jobs_[0].share) * part / (1 - part), 1.0f});
+  }
 }
 
 void PacketEncoder::encode_stream(int stream) {
@@ -79,18 +99,23 @@ std::size_t PacketEncoder::constant_packet_bytes() const noexcept {
   return static_cast<std::size_t>(plan_.packet_bytes() - container_bytes(plan_.packet_bytes()));
 }
 
-int PacketEncoder::audio_bytes(float demand) noexcept {
+int PacketEncoder::audio_bytes(const Allocation& allocation) noexcept {
+  if (plan_.target_error) {
+    const float bitrate = allocation.demand * allocation.bitrate / (1 - plan_.head_locked_share);
+    return static_cast<int>(bitrate / 8 * plan_.config.framing.block_s());
+  }
   const std::size_t size = constant_packet_bytes();
-  const std::size_t joining =
-      max_join_overhead(plan_.config.streams(), coded_metadata_.size(), size);
-  if (plan_.cbr) return static_cast<int>(size) - static_cast<int>(joining);
+  if (plan_.cbr) {
+    const auto joining = max_join_overhead(plan_.config.streams(), coded_metadata_.size(), size);
+    return static_cast<int>(size) - static_cast<int>(joining);
+  }
 
   packets_ = std::min(packets_ + 1, kSideAveragePackets);
   const auto side = static_cast<float>(coded_metadata_.size() + 2 + streams_.size());
   side_bytes_ += (side - side_bytes_) / static_cast<float>(packets_);
   const float average = static_cast<float>(size) - side_bytes_;
   const float repaid = debt_bytes_ * plan_.config.framing.block_s() / kRepayS;
-  return static_cast<int>(demand * std::max(average - repaid, average / 2));
+  return static_cast<int>(allocation.demand * std::max(average - repaid, average / 2));
 }
 
 // Every sounding stream gets the least that Opus can work with, and what one cannot use passes on.

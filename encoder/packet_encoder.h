@@ -23,6 +23,11 @@ class PacketEncoder {
   // The bytes last until the next begin().
   Bytes finish();
 
+  // The samples of the stereo pair, if there is one. They last as long.
+  [[nodiscard]] std::span<const float> mix() const noexcept {
+    return plan_.config.stereo ? streams_[0].samples() : std::span<const float>{};
+  }
+
   [[nodiscard]] const SymbolCounts& symbol_counts() const noexcept { return metadata_.counts(); }
 
  private:
@@ -33,7 +38,8 @@ class PacketEncoder {
 
   [[nodiscard]] float container_bytes(float packet_bytes) const noexcept;
   [[nodiscard]] std::size_t constant_packet_bytes() const noexcept;
-  int audio_bytes(float demand) noexcept;
+  int audio_bytes(const Allocation& allocation) noexcept;
+  void set_shares(const Allocation& allocation, int bytes) noexcept;
   void share_out(int bytes) noexcept;
 
   RatePlan plan_;

@@ -2,32 +2,51 @@
 
 #include <algorithm>
 
-#include "codec/format/metadata.h"
+#include "codec/dsp/vectors.h"
+#include "codec/format/syntax.h"
+#include "codec/format/transport.h"
 
 namespace bearing {
 namespace {
 
-// Opus spends its full rate on the faintest noise, so that is made silence: a block below -88 dBFS,
-// which takes in 16-bit dither, and a band below white noise at -130 dBFS. What is sounding stays
-// so until it is a further 4 dB down.
-constexpr float kSilentPower = 1.6e-9f;
-constexpr float kEmptyDensity = 1e-13f;
-constexpr float kGateHold = 0.4f;
+// What the held signatures carry needs no beam, so the search sees it at this gain. It is not left
+// out: the first beam should still point at a tone's source.
+constexpr float kHeldGain = 0.38f;
+
+// The signature search counts harm at half the allocator's scale.
+constexpr float kSignaturePrice = 0.52f;
+constexpr float kPairedSignaturePrice = 0.62f;
+
+// Of the energy that a prediction takes from a slot, so much more than the slot's noise is gained:
+// a decoder's fill is made from what is left.
+constexpr float kPredictionWorth = 0.034f;
+constexpr float kPredictionPrice = 1;  // against that of a beam's bits
+constexpr float kProhibitive = 1e6f;
 
 }  // namespace
 
 SceneEncoder::SceneEncoder(std::unique_ptr<InputModel> input, const RatePlan& plan)
     : input_(std::move(input)),
       plan_(plan),
-      analysis_(plan.config.framing.hop, input_->channels()),
-      synthesis_(plan.config.framing.hop, plan.config.channels()),
-      allocator_(plan),
-      search_(plan.config, plan.key_interval == 1) {
-  const StreamConfig& config = plan.config;
-  recorded_.assign(kHopsPerBlock, {config.framing.bins(), input_->channels()});
-  scene_.assign(kHopsPerBlock, {config.framing.bins(), config.scene.harmonics()});
-  transport_.assign(kHopsPerBlock, {config.framing.bins(), config.channels()});
-  for (int band = 0; band < kBands; ++band) bands_.emplace_back(config, band);
+      config_(plan_.config),
+      analysis_(config_.framing.hop, input_->channels()),
+      synthesis_(config_.framing.hop, config_.channels()),
+      recorded_(kHopsPerBlock, {config_.framing.bins(), input_->channels()}),
+      scene_(kHopsPerBlock, {config_.framing.bins(), config_.scene.harmonics()}),
+      damped_(scene_),
+      transport_(kHopsPerBlock, {config_.framing.bins(), config_.channels()}),
+      emphasis_(emphasis_gains(config_, false)),
+      loudness_(config_),
+      allocator_(plan, loudness_),
+      search_(config_, plan.key_interval == 1),
+      levels_(config_),
+      signatures_(config_),
+      booster_(config_) {
+  for (int band = 0; band < kBands; ++band) bands_.emplace_back(config_, band);
+  if (config_.stereo) pair_.emplace(config_);
+  if (config_.version == 1) return;
+  signature_search_.emplace(config_, signatures_, plan.key_interval == 1);
+  for (auto& hop : layers_) hop.fill(std::vector<Complex>(config_.framing.bins()));
 }
 
 void SceneEncoder::prime(std::span<const float> samples) noexcept {
@@ -39,11 +58,19 @@ void SceneEncoder::process(std::span<const float> samples, TransportBlock& block
   blocks_to_key_ = (block.key ? plan_.key_interval : blocks_to_key_) - 1;
 
   analyse(samples);
-  input_->to_scene(recorded_, scene_);
-  observe();
-  encode_bands(block);
-  if (plan_.config.scene.head_locked) copy_head_locked();
-  synthesise(block.samples);
+  loudness_.measure(scene_);
+  if (pair_) pair_->mix(scene_, recorded_);
+
+  const int limit = plan_.metadata_bit_limit(block.key);
+  const int signature_bits = choose_signatures(block, limit - choose_bands(block));
+  for (int band = 0; band < kBands; ++band) downmix(block, band);
+  const int band_bits = choose_levels(block, limit - signature_bits);
+
+  allocator_.spend_metadata(band_bits, signature_bits);
+  block.allocation = allocator_.allocate(block.parameters, loads_, levels_);
+  if (pair_) block.allocation.pair_bitrate = pair_->least_bitrate();
+  synthesise(block);
+  last_ = block.parameters;
 }
 
 void SceneEncoder::analyse(std::span<const float> samples) noexcept {
@@ -51,91 +78,191 @@ void SceneEncoder::analyse(std::span<const float> samples) noexcept {
   for (int hop = 0; hop < kHopsPerBlock; ++hop) {
     analysis_.process(samples.subspan(hop * step, step), recorded_[hop]);
   }
+  input_->to_scene(recorded_, scene_);
 }
 
-void SceneEncoder::observe() noexcept {
-  std::array<float, kBands> energies{};
-  float power = 0;
-  for (int band = 0; band < kBands; ++band) {
-    bands_[band].observe(scene_);
-    energies[band] = bands_[band].energy();
-    power += bands_[band].density() * static_cast<float>(2 * band_width_hz(band)) / kSampleRate;
+void SceneEncoder::observe(int band) noexcept {
+  const std::span<const SignatureBasis> held = signatures_.in_band(band);
+  is_damped_[band] = !held.empty();
+  if (held.empty()) return bands_[band].observe(scene_);
+  const BinRange bins = config_.framing.band(band);
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    copy({scene_[hop].rows(bins)}, {damped_[hop].rows(bins)});
+    for (const SignatureBasis& signature : held) signature.damp(kHeldGain, damped_[hop]);
   }
-  allocator_.weigh(energies);
-
-  const bool was_sounding = std::ranges::count(audible_, true) > 0;
-  const bool sounding = power > kSilentPower * (was_sounding ? kGateHold : 1);
-  for (int band = 0; band < kBands; ++band) {
-    const float least = kEmptyDensity * (audible_[band] ? kGateHold : 1);
-    audible_[band] = sounding && bands_[band].density() > least;
-  }
+  bands_[band].observe(damped_);
 }
 
 SlotList SceneEncoder::choose_slots(int band) noexcept {
-  if (const BlockDirections* given = input_->directions()) {
-    return audible_[band] ? search_.impose(band, (*given)[band]) : SlotList{};
+  const int count = loudness_.audible(band) ? allocator_.slot_count(band) : 0;
+  const SearchCosts costs = allocator_.costs(band);
+  SlotList fixed;
+  if (pair_) {
+    fixed =
+        anchor_slots(pair_->choose_anchors(band, count, allocator_.pair_bitrate(), costs.noise[0]));
   }
-  SlotList slots =
-      search_.choose(band, bands_[band].covariance(),
-                     audible_[band] ? allocator_.slot_count(band) : 0, allocator_.costs(band));
+  if (const BlockDirections* given = input_->directions()) {
+    return count > 0 ? search_.impose(band, fixed, (*given)[band]) : SlotList{};
+  }
+  SlotList slots = search_.choose(band, bands_[band].covariance(), fixed, count, costs);
   bands_[band].choose_directness(slots, last_.bands[band]);
   return slots;
 }
 
-// What a band can have for a few bits: its last parameters, or in a key packet those below.
+// What a band can have for a few bits: its last slots, or in a key packet those below.
 BandParameters SceneEncoder::cheapest(const TransportBlock& block, int band) const noexcept {
-  if (!audible_[band]) return {};
-  const BandParameters omni = {{.count = 1}};
+  if (!loudness_.audible(band)) return {};
+  const BandParameters omni = {config_.stereo ? anchor_slots(1) : SlotList{.count = 1}};
   if (block.key && band == 0) return omni;
   const BandParameters& neighbour =
       block.key ? block.parameters.bands[band - 1] : last_.bands[band];
   return neighbour.count > 0 ? neighbour : omni;
 }
 
-void SceneEncoder::encode_bands(TransportBlock& block) noexcept {
-  const bool isotropic = input_->directions() != nullptr;
-  std::array<BandLoad, kBands> loads;
+// Chooses the slots, and returns about how many bits the bands will take.
+int SceneEncoder::choose_bands(TransportBlock& block) noexcept {
   int bits = 0;
   for (int band = 0; band < kBands; ++band) {
+    observe(band);
+    const BandContext context(config_, last_, block.parameters, band, block.key);
     BandParameters& parameters = block.parameters.bands[band];
-    const int last_level = last_.bands[band].ambience;
     parameters = {choose_slots(band)};
-    loads[band] = bands_[band].choose_ambience(parameters, last_level, isotropic);
+    if (parameters.count > 0) parameters.ambience = context.nearest.ambience;
+    const auto band_bits = [&] {
+      return count_bits(config_.version,
+                        [&](FieldWriter& out) { write_band(out, context, parameters); });
+    };
 
     // The lowest rates cannot pay for every change.
-    const int wanted_bits = band_bits(last_, block.parameters, band, block.key);
-    if (bits + wanted_bits <= plan_.band_bit_limit()) {
-      bits += wanted_bits;
-    } else {
-      const BandParameters cheap = cheapest(block, band);
-      parameters = cheap;
-      loads[band] = bands_[band].choose_ambience(parameters, last_level, isotropic);
-      parameters = cheap;
-    }
-    bands_[band].downmix(scene_, transport_);
+    frozen_[band] = bits + band_bits() > plan_.band_bit_limit();
+    if (frozen_[band]) parameters = cheapest(block, band);
+    bits += band_bits();
+    bands_[band].set_slots(parameters);
   }
-  last_ = block.parameters;
-  allocator_.spend_metadata(bits);
-  block.allocation = allocator_.allocate(block.parameters, loads);
+  return bits;
 }
 
-void SceneEncoder::copy_head_locked() noexcept {
-  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
-    for (int bin = 0; bin < transport_[hop].bins(); ++bin) {
-      for (int side = 0; side < 2; ++side) {
-        const Complex value = recorded_[hop].at(bin, input_->channels() - 2 + side);
-        transport_[hop].set(bin, plan_.config.slots + side, value);
+int SceneEncoder::choose_signatures(TransportBlock& block, int most_bits) noexcept {
+  if (!signature_search_) return 0;
+  std::array<BandOutlook, kBands> outlooks;
+  for (int band = 0; band < kBands; ++band) {
+    const auto noise = allocator_.costs(band).noise;
+    BandOutlook& outlook = outlooks[band];
+    outlook = {&bands_[band].matrices(), anchors(config_, block.parameters.bands[band]), noise,
+               noise};
+    for (int slot = 2; slot < config_.slots && outlook.anchors > 0; ++slot) {
+      outlook.beam_noise[slot] =
+          std::lerp(std::min(noise[0], noise[slot]), noise[slot], pair_->unpredicted(band, slot));
+    }
+  }
+  const int bits = signature_search_->choose(
+      scene_, loudness_, outlooks,
+      {(pair_ ? kPairedSignaturePrice : kSignaturePrice) * allocator_.bit_price(), most_bits,
+       block.key},
+      last_.signatures, block.parameters.signatures);
+  signatures_.update(block.parameters);
+  for (int band = 0; band < kBands; ++band) {
+    signatures_.build(band, block.parameters, bands_[band].matrices());
+  }
+  return bits;
+}
+
+// Moves what the signatures carry from the scene to `layers_`.
+SlotEnergies SceneEncoder::split_signatures(int band) noexcept {
+  SlotEnergies energies{};
+  for (const SignatureBasis& signature : signatures_.in_band(band)) {
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      signature.split(scene_[hop], layers_[hop]);
+      for (int layer = 0; layer < signature.depth(); ++layer) {
+        for (int bin = signature.bins().first; bin < signature.bins().last; ++bin) {
+          energies[config_.pair_slots() + layer] += std::norm(layers_[hop][layer][bin]);
+        }
+      }
+    }
+  }
+  if (is_damped_[band] || !signatures_.in_band(band).empty()) bands_[band].observe(scene_);
+  return energies;
+}
+
+void SceneEncoder::downmix(TransportBlock& block, int band) noexcept {
+  BandParameters& parameters = block.parameters.bands[band];
+  BandLoad& load = loads_[band];
+  load = bands_[band].balance(split_signatures(band), input_->directions() != nullptr);
+  const int anchored = anchors(config_, parameters);
+  if (anchored > 0) {
+    const SearchCosts costs = allocator_.costs(band);
+    const float energy = loudness_.energy(first_cell(band), first_cell(band + 1));
+    std::array<float, kMaxSlots> bit_prices{};
+    for (int slot = 2; slot < parameters.count; ++slot) {
+      bit_prices[slot] = (frozen_[band] ? kProhibitive : kPredictionPrice) * costs.bit * energy /
+                         (load.exposures[slot] * (costs.noise[slot] + kPredictionWorth) + 1e-9f);
+    }
+    pair_->predict(band, {config_, last_, block.parameters, band, block.key},
+                   bands_[band].slot_covariance(), signatures_.in_band(band), bit_prices,
+                   parameters, load);
+  }
+  bands_[band].downmix(parameters, load.gain, scene_, transport_);
+  insert_signatures(band, anchored, load.gain);
+}
+
+void SceneEncoder::insert_signatures(int band, int anchors, float gain) noexcept {
+  for (const SignatureBasis& signature : signatures_.in_band(band)) {
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      for (int layer = 0; layer < signature.depth(); ++layer) {
+        for (int bin = signature.bins().first; bin < signature.bins().last; ++bin) {
+          Complex signal = gain * layers_[hop][layer][bin];
+          for (int anchor = 0; anchor < anchors; ++anchor) {
+            signal -= signature.prediction(layer)[anchor] * transport_[hop].at(bin, anchor);
+          }
+          transport_[hop].set(bin, config_.pair_slots() + layer, signal);
+        }
       }
     }
   }
 }
 
-void SceneEncoder::synthesise(std::vector<float>& samples) {
-  const auto step = static_cast<std::size_t>(plan_.config.framing.hop) * plan_.config.channels();
-  samples.resize(kHopsPerBlock * step);
-  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
-    synthesis_.process(transport_[hop], std::span(samples).subspan(hop * step, step));
+// Sets the ambience and the ceilings, and returns the bits of the bands and the ceilings.
+int SceneEncoder::choose_levels(TransportBlock& block, int most_bits) noexcept {
+  levels_.measure(transport_);
+  int bits = 0;
+  for (int band = 0; band < kBands; ++band) {
+    BandParameters& parameters = block.parameters.bands[band];
+    if (parameters.count > 0 && !frozen_[band]) {
+      const float residual = levels_.band_energy(band, residual_slot(config_, parameters.count));
+      parameters.ambience =
+          choose_ambience(loads_[band].fill_power, residual, last_.bands[band].ambience);
+    }
+    bits += count_bits(config_.version, [&](FieldWriter& out) {
+      write_band(out, {config_, last_, block.parameters, band, block.key}, parameters);
+    });
   }
+  if (config_.version == 1) return bits;
+  Ceilings& ceilings = block.parameters.ceilings;
+  ceilings = levels_.ceilings(last_.ceilings);
+  const int ceiling_bits = count_bits(config_.version, [&](FieldWriter& out) {
+    write_ceilings(out, block.key ? Ceilings{} : last_.ceilings, ceilings);
+  });
+  if (bits + ceiling_bits <= most_bits) return bits + ceiling_bits;
+  ceilings = {};
+  return bits;
+}
+
+void SceneEncoder::synthesise(TransportBlock& block) {
+  if (pair_) pair_->write(transport_);
+  const auto step = static_cast<std::size_t>(config_.framing.hop) * config_.channels();
+  block.samples.resize(kHopsPerBlock * step);
+  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+    const Rows rows = transport_[hop].all();
+    for (int row = 0; row < rows.rows; ++row) {
+      row_multiply(rows[row], emphasis_[row / 2], rows[row]);
+      if (!config_.scene.head_locked) continue;
+      std::ranges::copy(recorded_[hop].all()[row].last(2), &rows[row][config_.slots]);
+    }
+    synthesis_.process(transport_[hop], std::span(block.samples).subspan(hop * step, step));
+    transport_[hop].clear();
+  }
+  if (config_.version > 1)
+    block.parameters.boost = booster_.process(levels_.peak_energy(), block.samples);
 }
 
 }  // namespace bearing

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -9,7 +10,10 @@
 #include "encoder/allocation.h"
 #include "encoder/band_encoder.h"
 #include "encoder/beam_search.h"
+#include "encoder/booster.h"
 #include "encoder/input_model.h"
+#include "encoder/pair_encoder.h"
+#include "encoder/signature_search.h"
 
 namespace bearing {
 
@@ -25,6 +29,8 @@ struct TransportBlock {
 class SceneEncoder {
  public:
   SceneEncoder(std::unique_ptr<InputModel> input, const RatePlan& plan);
+  SceneEncoder(const SceneEncoder&) = delete;
+  SceneEncoder& operator=(const SceneEncoder&) = delete;
 
   // Gives the filterbank the hop that comes before the first block, in place of silence.
   void prime(std::span<const float> samples) noexcept;
@@ -34,24 +40,40 @@ class SceneEncoder {
 
  private:
   void analyse(std::span<const float> samples) noexcept;
-  void observe() noexcept;
+  void observe(int band) noexcept;
   SlotList choose_slots(int band) noexcept;
   [[nodiscard]] BandParameters cheapest(const TransportBlock& block, int band) const noexcept;
-  void encode_bands(TransportBlock& block) noexcept;
-  void copy_head_locked() noexcept;
-  void synthesise(std::vector<float>& samples);
+  int choose_bands(TransportBlock& block) noexcept;
+  int choose_signatures(TransportBlock& block, int most_bits) noexcept;
+  SlotEnergies split_signatures(int band) noexcept;
+  void downmix(TransportBlock& block, int band) noexcept;
+  void insert_signatures(int band, int anchors, float gain) noexcept;
+  int choose_levels(TransportBlock& block, int most_bits) noexcept;
+  void synthesise(TransportBlock& block);
 
   std::unique_ptr<InputModel> input_;
   RatePlan plan_;
+  const StreamConfig& config_;
   StftAnalysis analysis_;
   StftSynthesis synthesis_;
-  std::vector<Spectrum> recorded_, scene_, transport_;
-  std::vector<BandEncoder> bands_;
+  std::vector<Spectrum> recorded_, scene_, damped_, transport_;
+  Matrix emphasis_;
+
+  Loudness loudness_;
   Allocator allocator_;
   BeamSearch search_;
+  std::vector<BandEncoder> bands_;
+  std::array<BandLoad, kBands> loads_{};
+  std::array<bool, kBands> is_damped_{}, frozen_{};
+  SlotLevels levels_;
+
+  Signatures signatures_;
+  std::optional<SignatureSearch> signature_search_;
+  std::array<SignatureBasis::Signals, kHopsPerBlock> layers_;
+  std::optional<PairEncoder> pair_;
+  Booster booster_;
 
   BlockParameters last_;
-  std::array<bool, kBands> audible_{};
   int blocks_to_key_ = 0;
 };
 

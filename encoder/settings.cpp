@@ -13,72 +13,131 @@ constexpr int kKeyIntervalSamples = 46080;  // 0.96 s
 
 // Bytes of a packet that the least of metadata and framing need, and each stream beside them.
 constexpr int kLeastSideBytes = 26;
-constexpr int kLeastStreamBytes = 12;
+constexpr int kLeastBytesPerStream = 12;
 
 // Slots at 64 kb/s, and the power of the bitrate that they grow by.
-constexpr float kSlotsAt64 = 4.6f;
-constexpr float kSlotGrowth = 0.58f;
+constexpr float kSlotsAt64 = 4.4f;
+constexpr float kSlotGrowth = 0.53f;
+
+constexpr int kEmphasis = 2;
+
+// Of the whole rate.
+constexpr float kLeastPairShare = 0.36f;
+
+// Without a constant bitrate, a packet's parameters may take so many average packets.
+constexpr float kMetadataPackets = 1;
+constexpr float kKeyMetadataPackets = 2;
+
+// The error at the ears at quality 5, and the rate that a busy third-order scene needs for it.
+// Each step of quality changes them by these factors.
+constexpr float kMiddleError = 0.62f;
+constexpr float kErrorPerStep = 0.86f;
+constexpr float kMiddleBitrate = 200'000;
+constexpr float kBitratePerStep = 1.3f;
+constexpr float kFirstOrderShare = 0.5f;
 
 int default_bitrate(SceneShape scene) {
   const int spatial = scene.order == 1 ? 96'000 : scene.order <= 3 ? 128'000 : 192'000;
   return spatial + (scene.head_locked ? 96'000 : 0);
 }
 
-int most_slots(SceneShape scene) { return std::min(scene.present_harmonics(), kMaxSlots); }
+int quality_bitrate(SceneShape scene, float quality) {
+  const float factor = (scene.order == 1 ? kFirstOrderShare : 1) * (scene.head_locked ? 1.5f : 1);
+  return static_cast<int>(kMiddleBitrate * factor * std::pow(kBitratePerStep, quality - 5));
+}
 
 // As many as a live room can use. The allocator leaves idle those that a scene does not need.
-int slots_for(float bitrate, SceneShape scene) {
+int slots_for(float bitrate, SceneShape scene, bool stereo) {
   const float slots = kSlotsAt64 * std::pow(bitrate / 64'000, kSlotGrowth);
-  return std::clamp(static_cast<int>(std::lround(slots)), 1, most_slots(scene));
+  return std::clamp(static_cast<int>(std::lround(slots)), stereo ? 2 : 1,
+                    most_slots(scene, stereo));
 }
 
 // With bits to spare, the parts of the field that one upright head misses come to count too:
 // a wide array of loudspeakers or a tilted head will reveal them.
 void choose_weights(float bitrate, StreamConfig& config) {
-  const float each = bitrate / static_cast<float>(most_slots(config.scene));
+  const float each = bitrate / static_cast<float>(most_slots(config.scene, false));
   config.taper = each < 48'000 ? 4 : each < 96'000 ? 2 : 0;
   const bool scarce = config.scene.order == 1 || bitrate < 96'000;
   config.flatness = each >= 112'000 ? 0 : each >= 80'000 ? 1 : scarce ? 3 : 2;
+  if (config.version > 1) config.emphasis = kEmphasis;
 }
 
 int least_bitrate(Framing framing, int streams) {
-  return (kLeastSideBytes + kLeastStreamBytes * streams) * 8 * (kSampleRate / framing.block());
+  return (kLeastSideBytes + kLeastBytesPerStream * streams) * 8 * (kSampleRate / framing.block());
 }
 
 std::string kbps(int bitrate) { return std::to_string((bitrate + 999) / 1000); }
 
-}  // namespace
-
-int RatePlan::band_bit_limit() const noexcept {
-  const int bytes = static_cast<int>(packet_bytes());
-  return 8 * std::min(bytes / 2, bytes - kLeastSideBytes - kLeastStreamBytes * config.streams());
-}
-
-RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& settings) {
-  RatePlan plan;
-  plan.bitrate = settings.bitrate.value_or(default_bitrate(scene));
-  if (plan.bitrate < kMinBitrate || plan.bitrate > kMaxBitrate) {
+void check(SceneShape scene, const EncoderSettings& settings) {
+  if (settings.version < 1 || settings.version > kFormatVersion) {
+    throw Error("the format version must be 1 or " + std::to_string(kFormatVersion));
+  }
+  if (settings.stereo && settings.version == 1) throw Error("format version 1 has no stereo mix");
+  if (settings.bitrate && (*settings.bitrate < kMinBitrate || *settings.bitrate > kMaxBitrate)) {
     throw Error("the bitrate must be from " + kbps(kMinBitrate) + " to " + kbps(kMaxBitrate) +
                 " kb/s");
   }
-  if (settings.sources && (*settings.sources < 0 || *settings.sources >= most_slots(scene))) {
+  const int most_sources = most_slots(scene, false) - 1;
+  if (settings.sources && (*settings.sources < 0 || *settings.sources > most_sources)) {
     throw Error("the source count is " + std::to_string(*settings.sources) +
-                ", but this input allows 0 to " + std::to_string(most_slots(scene) - 1));
+                ", but this input allows 0 to " + std::to_string(most_sources));
+  }
+  if (!settings.quality) return;
+  if (!(*settings.quality >= 0 && *settings.quality <= kMaxQuality)) {
+    throw Error("the quality must be from 0 to " + std::to_string(kMaxQuality));
+  }
+  if (settings.bitrate || settings.cbr) {
+    throw Error(
+        "a quality lets the bitrate follow the sound, so neither can a bitrate be set nor "
+        "can it be constant");
+  }
+}
+
+}  // namespace
+
+float RatePlan::least_pair_bitrate(float of_scene) const noexcept {
+  return kLeastPairShare * of_scene / (1 - head_locked_share);
+}
+
+int RatePlan::band_bit_limit() const noexcept {
+  const int bytes = static_cast<int>(packet_bytes());
+  return 8 * std::min(bytes / 2, bytes - kLeastSideBytes - kLeastBytesPerStream * config.streams());
+}
+
+int RatePlan::metadata_bit_limit(bool key) const noexcept {
+  if (cbr || key_interval == 1) return band_bit_limit();
+  return static_cast<int>(static_cast<float>(2 * band_bit_limit()) *
+                          (key ? kKeyMetadataPackets : kMetadataPackets));
+}
+
+RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& settings) {
+  check(scene, settings);
+  RatePlan plan;
+  plan.bitrate = settings.bitrate.value_or(default_bitrate(scene));
+  if (settings.quality) {
+    plan.bitrate = quality_bitrate(scene, *settings.quality);
+    plan.target_error = kMiddleError * std::pow(kErrorPerStep, *settings.quality - 5);
   }
   plan.key_interval = settings.all_key ? 1 : kKeyIntervalSamples / framing.block();
   plan.fixed_sources = settings.sources.has_value();
   plan.cbr = settings.cbr;
 
-  const auto bitrate = static_cast<float>(plan.bitrate);
-  if (scene.head_locked) plan.head_locked_share = std::min(0.5f, 256'000 / bitrate);
-  const float spatial_bitrate = bitrate * (1 - plan.head_locked_share);
+  if (scene.head_locked) {
+    // With a stereo mix, it is in that too.
+    plan.head_locked_share =
+        std::min(settings.stereo ? 0.3f : 0.5f, 256'000 / static_cast<float>(plan.bitrate));
+  }
   StreamConfig& config = plan.config;
-  config = {scene, framing,
-            settings.sources ? *settings.sources + 1 : slots_for(spatial_bitrate, scene)};
-  choose_weights(spatial_bitrate, config);
+  config = {
+      .scene = scene, .framing = framing, .version = settings.version, .stereo = settings.stereo};
+  config.slots = settings.sources ? std::min(*settings.sources + 1 + config.pair_slots(),
+                                             most_slots(scene, config.stereo))
+                                  : slots_for(plan.scene_bitrate(), scene, config.stereo);
+  choose_weights(plan.scene_bitrate(), config);
 
   while (plan.bitrate < least_bitrate(framing, config.streams())) {
-    if (plan.fixed_sources || config.slots == 1) {
+    if (plan.fixed_sources || config.slots == std::max(config.pair_slots(), 1)) {
       throw Error("these settings need a bitrate of at least " +
                   kbps(least_bitrate(framing, config.streams())) + " kb/s");
     }

@@ -8,31 +8,45 @@ namespace bearing {
 
 inline constexpr int kMinBitrate = 8'000;
 inline constexpr int kMaxBitrate = 4'000'000;
+inline constexpr int kMaxQuality = 10;
 
 struct EncoderSettings {
-  std::optional<int> bitrate;  // bit/s of the whole Ogg file; by default it follows the order
-  std::optional<int> sources;  // K_max; by default it follows the bitrate
-  bool cbr = false;            // every packet has the same size
-  bool all_key = false;        // no packet depends on an earlier one
+  std::optional<int> bitrate{};  // bit/s of the whole Ogg file; by default it follows the order
+  std::optional<int> sources{};  // K_max; by default it follows the bitrate
+  bool cbr = false;              // every packet has the same size
+  bool all_key = false;          // no packet depends on an earlier one
   int threads = 1;
+  int version = kFormatVersion;
+  bool stereo = false;             // any Opus player can play the stream, as a stereo mix
+  std::optional<float> quality{};  // 0 to kMaxQuality, in place of a bitrate
 };
 
 // The settings with every choice made.
 struct RatePlan {
   StreamConfig config;
-  int bitrate = 0;
+  int bitrate = 0;  // with a target error, the most that a busy scene is expected to need
+  std::optional<float> target_error;
   float head_locked_share = 0;  // of the audio bits
   int key_interval = 1;         // in packets
   bool fixed_sources = false;   // every slot is in use wherever there is sound
   bool cbr = false;
+
+  [[nodiscard]] float scene_bitrate() const noexcept {
+    return (1 - head_locked_share) * static_cast<float>(bitrate);
+  }
+
+  // What a stereo pair has at the least, for those who hear nothing else.
+  [[nodiscard]] float least_pair_bitrate(float of_scene) const noexcept;
 
   // The bitrate over one block, the container's part included.
   [[nodiscard]] float packet_bytes() const noexcept {
     return static_cast<float>(bitrate) / 8 * config.framing.block_s();
   }
 
-  // The most that a packet's bands may take, so that every stream has room beside them.
+  // The most that a packet's bands may take, and all of its parameters, so that every stream has
+  // room beside them.
   [[nodiscard]] int band_bit_limit() const noexcept;
+  [[nodiscard]] int metadata_bit_limit(bool key) const noexcept;
 };
 
 // Throws Error if a setting is out of range for this scene.

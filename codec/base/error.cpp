@@ -40,9 +40,15 @@ const char* describe(Status status) noexcept {
     case Status::truncated_metadata:
       return "the metadata is cut short";
     case Status::bad_slot_count:
-      return "a band has more slots than the stream has channels";
+      return "a band has a number of slots that the stream cannot carry";
     case Status::bad_beam:
       return "a beam is out of range";
+    case Status::bad_pair:
+      return "a gain or a prediction of the stereo pair is out of range";
+    case Status::bad_signature:
+      return "a signature is out of range";
+    case Status::bad_ceiling:
+      return "a ceiling is out of range";
   }
   return "unknown error";
 }

@@ -31,6 +31,9 @@ enum class [[nodiscard]] Status{
     truncated_metadata,
     bad_slot_count,
     bad_beam,
+    bad_pair,
+    bad_signature,
+    bad_ceiling,
 };
 
 // A phrase for messages, such as "the metadata is cut short".

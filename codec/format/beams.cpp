@@ -10,12 +10,21 @@
 namespace bearing {
 namespace {
 
+// Degree n counts for half at the frequency kTaperStepHz * taper * (n - 1), and falls steeply
+// below.
 constexpr float kTaperStepHz = 250;
+
+// Each step of flatness halves the weight of a harmonic this many times. Those that vanish on the
+// horizon, the odd ones, reach an upright head mostly through the pinnae, which act from kPinnaHz.
+constexpr float kHeightEven = 0.25f;
+constexpr float kHeightOddLow = 1;
+constexpr float kHeightOddHigh = 0.5f;
 constexpr float kPinnaHz = 4000;
-constexpr float kLeastWeight = 0.0009765625f;  // 1 / 1024
+
+constexpr float kLeastWeight = 0.0009765625f;  // 1 / 1024, which bounds what divides by a weight
 
 constexpr float kAmbienceStepDb = 2;
-constexpr int kUnityAmbience = 13;
+constexpr int kUnityAmbience = 13;  // the level at which each copy is as loud as the residual
 
 // By directness: the power of the ambience in a source's beam, over that of the source.
 constexpr float kRidge1 = 1;
@@ -33,13 +42,23 @@ float harmonic_weight(const StreamConfig& config, int band, int acn) noexcept {
   const float ratio =
       kTaperStepHz * static_cast<float>(config.taper * std::max(degree - 1, 0)) / centre_hz;
 
-  // Harmonics that vanish on the horizon reach an upright head mostly through the pinnae.
-  float height = index == degree ? 0.0f : 0.25f;
-  if ((degree + index) % 2 == 1) height = centre_hz < kPinnaHz ? 1.0f : 0.5f;
+  float height = index == degree ? 0 : kHeightEven;
+  if ((degree + index) % 2 == 1) height = centre_hz < kPinnaHz ? kHeightOddLow : kHeightOddHigh;
 
   const float weight = std::exp2(-height * static_cast<float>(config.flatness)) /
                        (1 + ratio * ratio * ratio * ratio);
   return std::max(weight, kLeastWeight);
+}
+
+Matrix root_weights(const StreamConfig& config, bool inverse) {
+  Matrix weights(kBands, config.scene.harmonics());
+  for (int band = 0; band < kBands; ++band) {
+    for (int acn = 0; acn < weights.columns(); ++acn) {
+      const float root = std::sqrt(harmonic_weight(config, band, acn));
+      weights[band][acn] = inverse && root > 0 ? 1 / root : root;
+    }
+  }
+  return weights;
 }
 
 float ambience_power(int level) noexcept {
@@ -101,7 +120,7 @@ void BandMatrices::build_beam(int slot) noexcept {
     evaluate_harmonics(order_, grid_direction(index), steering);
   } else {
     std::ranges::fill(steering, 0.0f);
-    steering[index] = 1;
+    if (index != kNoBeam) steering[index] = 1;
   }
   for (std::size_t acn = 0; acn < beam.size(); ++acn) {
     if (weights_[acn] == 0) steering[acn] = 0;

@@ -14,6 +14,10 @@ namespace bearing {
 // frequencies, and senses height less than width. Beams that shun both serve it with fewer slots.
 float harmonic_weight(const StreamConfig& config, int band, int acn) noexcept;
 
+// (bands, harmonics): the square roots of those, which take a scene to its weighted harmonics.
+// With `inverse` they take it back.
+Matrix root_weights(const StreamConfig& config, bool inverse = false);
+
 // The power of each harmonic's decorrelated fill, relative to the residual's, and its inverse
 // before rounding.
 float ambience_power(int level) noexcept;
@@ -45,6 +49,8 @@ class BandMatrices {
 
   // (slots, harmonics): the patterns that the transport is picked up with.
   [[nodiscard]] ConstRows beams() const noexcept { return beams_.slice(0, slots_.count); }
+  // (slots, harmonics): the same in weighted harmonics, where they are orthonormal.
+  [[nodiscard]] ConstRows units() const noexcept { return weighted_.slice(0, slots_.count); }
   // (slots, harmonics): orthonormal rows that span the beams.
   [[nodiscard]] ConstRows basis() const noexcept { return basis_.slice(0, slots_.count); }
   // (harmonics, harmonics): the projection on what the beams miss.

@@ -10,9 +10,14 @@ namespace bearing {
 
 class BitWriter {
  public:
+  BitWriter() = default;  // which only counts
   explicit BitWriter(std::span<std::uint8_t> buffer) noexcept : buffer_(buffer) {}
 
   void write(int value, int bits) noexcept {
+    if (buffer_.empty()) {
+      position_ += bits;
+      return;
+    }
     for (int bit = bits - 1; bit >= 0; --bit, ++position_) {
       assert(position_ / 8 < buffer_.size());
       std::uint8_t& byte = buffer_[position_ / 8];

@@ -1,10 +1,9 @@
-// The metadata of a packet: its header, then each band coded against the same band of the previous
-// block and against the band below. A key packet's previous block is empty (spec 5).
+// The metadata of a packet: its header, then the parts of codec/format/syntax.h (spec 5).
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "codec/format/huffman.h"
 #include "codec/format/packet_header.h"
@@ -12,19 +11,11 @@
 
 namespace bearing {
 
-// How often each Huffman symbol has been written.
-using SymbolCounts = std::array<std::array<std::int64_t, kMaxSymbols>, kTables>;
-
-// No slot takes more bits than three of the longest code words, nor does the rest of a band.
-inline constexpr int kMaxBandBytes = (kMaxSlots + 1) * 3 * kMaxCodeBits / 8 + 1;
-
-// What writing one band of `block` would take, given the bands below it.
-int band_bits(const BlockParameters& previous, const BlockParameters& block, int band,
-              bool key) noexcept;
-
 class MetadataWriter {
  public:
-  // The bytes last until the next call.
+  MetadataWriter();
+
+  // `header.config` is that of the stream, in any packet. The bytes last until the next call.
   std::span<const std::uint8_t> write(const PacketHeader& header,
                                       const BlockParameters& block) noexcept;
 
@@ -33,7 +24,7 @@ class MetadataWriter {
  private:
   BlockParameters previous_;
   SymbolCounts counts_{};
-  std::array<std::uint8_t, 16 + kBands * kMaxBandBytes> buffer_{};
+  std::vector<std::uint8_t> buffer_;
 };
 
 class MetadataReader {
@@ -45,14 +36,19 @@ class MetadataReader {
 
   [[nodiscard]] const BlockParameters& parameters() const noexcept { return block_; }
 
+  // The latest boost. It needs no earlier packet, so it is known even after Status::needs_key.
+  [[nodiscard]] int boost() const noexcept { return boost_; }
+
   // Says that a packet is missing, so that only a key packet can be read next.
   void reset() noexcept { in_step_ = false; }
 
  private:
-  Status parse(std::span<const std::uint8_t> metadata) noexcept;
+  Status parse(BitReader& bits) noexcept;
+  Status parse_block(FieldReader& in, bool key) noexcept;
 
   StreamConfig config_;
-  BlockParameters block_;
+  BlockParameters block_, next_;
+  int boost_ = 0;
   bool in_step_ = false;
 };
 

@@ -14,6 +14,7 @@ constexpr std::string_view kTagsMagic = "OpusTags";
 constexpr std::string_view kVendor = "bearing";
 constexpr int kHeadVersion = 1;
 constexpr int kLastCompatibleHeadVersion = 15;
+constexpr int kLoudspeakerFamily = 1;
 constexpr int kDiscreteFamily = 255;
 
 void put(std::vector<uint8_t>& out, uint32_t value, int bytes) {
@@ -38,15 +39,16 @@ bool is_tag_name(std::string_view name) {
 }  // namespace
 
 OpusHead OpusHead::for_stream(const StreamConfig& config, int input_rate) {
-  const int coupled = config.scene.head_locked ? 1 : 0;
+  const int coupled = config.coupled_streams();
   // Opus numbers the channels of coupled streams first.
   std::vector<uint8_t> mapping(config.channels());
   for (int channel = 0; channel < config.channels(); ++channel) {
     mapping[channel] = (channel + 2 * coupled) % config.channels();
   }
-  return {.pre_skip = config.framing.pre_skip(),
+  if (config.stereo) mapping = {0, 1};
+  return {.pre_skip = config.framing.pre_skip() - config.lag(),
           .input_rate = static_cast<uint32_t>(input_rate),
-          .family = kDiscreteFamily,
+          .family = config.stereo ? kLoudspeakerFamily : kDiscreteFamily,
           .streams = config.streams(),
           .coupled_streams = coupled,
           .mapping = mapping};

@@ -11,7 +11,8 @@
 namespace bearing {
 
 struct OpusHead {
-  // Family 255. The channels are the slots, then head-locked left and right.
+  // With a stereo pair it names only those two channels. Otherwise it is of family 255, and the
+  // channels are the slots, then head-locked left and right.
   static OpusHead for_stream(const StreamConfig& config, int input_rate);
 
   // Whether the streams and channels are those that `config` needs.

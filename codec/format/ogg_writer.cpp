@@ -72,6 +72,15 @@ bool OggWriter::flush() {
   return true;
 }
 
+std::vector<uint8_t> OggWriter::header_pages(const OpusHead& head, const Tags& tags) const {
+  std::vector<uint8_t> pages;
+  OggWriter other(head, tags, paging_,
+                  [&pages](Bytes page) { pages.insert(pages.end(), page.begin(), page.end()); });
+  other.serial_ = serial_;
+  other.deliver();
+  return pages;
+}
+
 void OggWriter::submit(Bytes packet, int64_t end_position, bool last) {
   ogg_packet entry{};
   entry.packet = const_cast<uint8_t*>(packet.data());  // libogg only copies it

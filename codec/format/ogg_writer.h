@@ -40,6 +40,9 @@ class OggWriter {
   // stream that needs this is live.
   bool flush();
 
+  // The link's first pages as they would be with other headers, once any page has left.
+  [[nodiscard]] std::vector<uint8_t> header_pages(const OpusHead& head, const Tags& tags) const;
+
  private:
   void submit(Bytes packet, int64_t end_position, bool last);
   void end_page();

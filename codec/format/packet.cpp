@@ -13,7 +13,7 @@ constexpr size_t kLongSize = 252;  // frame sizes from here on take two bytes
 constexpr int kMore = 255;         // in a length, another byte follows
 
 // The low bits of the TOC byte, and the fields of the count byte that follows code 3.
-enum Code : uint8_t { kOneFrame, kTwoEqual, kTwoUnequal, kCounted };
+enum FramingCode : uint8_t { kOneFrame, kTwoEqual, kTwoUnequal, kCounted };
 constexpr int kCodeMask = 3;
 constexpr int kUnequalFlag = 0x80;
 constexpr int kPaddedFlag = 0x40;
@@ -22,6 +22,7 @@ constexpr int kCountMask = 0x3f;
 // An extension opens with its ID and a flag. Below kFirstLongId the flag is the payload's size.
 // From there on it says that a length follows; without one the payload runs to the end.
 constexpr int kPaddingId = 0;
+constexpr int kSeparatorId = 1;
 constexpr int kRepeatId = 2;
 constexpr int kFirstLongId = 32;
 constexpr uint8_t kFillerByte = kPaddingId << 1 | 1;
@@ -89,7 +90,7 @@ size_t write_stream(const OpusFrames& stream, bool self_delimited, size_t paddin
       std::ranges::any_of(frames, [&](Bytes frame) { return frame.size() != frames[0].size(); });
   const bool padded = padding_field > 0;
 
-  Code code = unequal ? kTwoUnequal : kTwoEqual;
+  FramingCode code = unequal ? kTwoUnequal : kTwoEqual;
   if (stream.count == 1) code = kOneFrame;
   if (stream.count > 2 || padded) code = kCounted;
   put((stream.toc & ~kCodeMask) | code);
@@ -129,22 +130,56 @@ void write_packet(std::span<const Bytes> streams, Bytes metadata, size_t padding
   }
 }
 
+struct Extension {
+  int id;
+  bool flag;
+};
+
+Extension read_opening(ByteReader& in) noexcept {
+  const int opening = in.byte();
+  return {opening >> 1, (opening & 1) != 0};
+}
+
+Bytes read_payload(ByteReader& in, Extension extension) noexcept {
+  if (extension.id == kPaddingId || extension.id == kRepeatId) return {};
+  if (extension.id < kFirstLongId) return in.take(extension.flag ? 1 : 0);
+  return in.take(extension.flag ? read_length(in, kMore) : in.rest().size());
+}
+
+// Passes over the payloads that `extensions` have again in each of the later frames. With `to_end`
+// the last long one has no length, so nothing can follow.
+void skip_repeats(ByteReader& in, Bytes extensions, int frames, bool to_end) noexcept {
+  for (int frame = 0; frame < frames; ++frame) {
+    for (ByteReader repeated(extensions); !repeated.rest().empty();) {
+      Extension extension = read_opening(repeated);
+      read_payload(repeated, extension);
+      if (extension.id >= kFirstLongId && to_end) extension.flag = false;
+      if (extension.id > kRepeatId) read_payload(in, extension);
+    }
+  }
+}
+
 // The payload of the first extension with our ID.
-Status read_extension(Bytes padding, Bytes& metadata) noexcept {
-  ByteReader in(padding);
-  while (!in.rest().empty()) {
-    const int opening = in.byte();
-    const int id = opening >> 1;
-    const bool flag = (opening & 1) != 0;
-    if (id == kPaddingId && !flag) break;
-    if (id == kPaddingId || id == kRepeatId) continue;
-    size_t size = flag ? 1 : 0;
-    if (id >= kFirstLongId) size = flag ? read_length(in, kMore) : in.rest().size();
-    const Bytes payload = in.take(size);
-    if (id == kExtensionId) {
+Status read_extension(const OpusFrames& stream, Bytes& metadata) noexcept {
+  ByteReader in(stream.padding);
+  Bytes since_mark = stream.padding;  // the last separator or repeat
+  for (int frame = 0; !in.rest().empty();) {
+    const Bytes repeatable = since_mark.first(since_mark.size() - in.rest().size());
+    const Extension extension = read_opening(in);
+    if (extension.id == kPaddingId && !extension.flag) break;
+    const Bytes payload = read_payload(in, extension);
+    if (extension.id == kExtensionId) {
       if (in.overrun()) return Status::truncated_metadata;
       metadata = payload;
       return Status::ok;
+    }
+    if (extension.id == kRepeatId) {
+      skip_repeats(in, repeatable, stream.count - 1 - frame, !extension.flag);
+      frame += extension.flag ? 0 : 1;
+      since_mark = in.rest();
+    } else if (extension.id == kSeparatorId && (payload.empty() || payload[0] > 0)) {
+      frame += payload.empty() ? 1 : payload[0];
+      since_mark = in.rest();
     }
   }
   return Status::no_metadata;
@@ -171,7 +206,7 @@ Status find_metadata(Bytes packet, int streams, Bytes& metadata) noexcept {
   ByteReader in(packet);
   OpusFrames first;
   if (!read_stream(in, streams > 1, first)) return Status::bad_framing;
-  return read_extension(first.padding, metadata);
+  return read_extension(first, metadata);
 }
 
 PacketSplitter::PacketSplitter(const StreamConfig& config)
@@ -188,7 +223,7 @@ Status PacketSplitter::split(Bytes packet) noexcept {
       return Status::bad_duration;
     }
   }
-  return read_extension(streams_.front().padding, metadata_);
+  return read_extension(streams_.front(), metadata_);
 }
 
 bool PacketSplitter::is_empty(int stream) const noexcept {

@@ -15,6 +15,9 @@ void write_config(BitWriter& bits, const StreamConfig& config) {
   bits.write(config.slots - 1, 4);
   bits.write(config.taper, 3);
   bits.write(config.flatness, 2);
+  if (config.version != 2) return;
+  bits.write_flag(config.stereo);
+  bits.write(config.emphasis, 2);
 }
 
 Status read_config(BitReader& bits, StreamConfig& config) {
@@ -25,9 +28,14 @@ Status read_config(BitReader& bits, StreamConfig& config) {
   config.slots = bits.read(4) + 1;
   config.taper = bits.read(3);
   config.flatness = bits.read(2);
+  if (config.version == 2) {
+    config.stereo = bits.read_flag();
+    config.emphasis = bits.read(2);
+  }
   if (bits.overrun()) return Status::truncated_metadata;
   const bool valid = config.scene.order >= 1 && config.scene.full_order <= config.scene.order &&
-                     config.slots <= config.scene.present_harmonics();
+                     config.slots >= config.pair_slots() &&
+                     config.slots <= most_slots(config.scene, config.stereo);
   return valid ? Status::ok : Status::bad_config;
 }
 
@@ -61,7 +69,7 @@ void write_header(BitWriter& bits, const PacketHeader& header) noexcept {
   bits.write_flag(header.key);
   if (header.key) {
     bits.write(kSignature, 7);
-    bits.write(header.version, 8);
+    bits.write(header.config.version, 8);
     write_config(bits, header.config);
   }
   write_records(bits, header);
@@ -72,9 +80,9 @@ Status read_header(BitReader& bits, PacketHeader& header) noexcept {
   header.key = bits.read_flag();
   if (header.key) {
     if (bits.read(7) != kSignature) return Status::no_metadata;
-    header.version = bits.read(8);
+    const int version = header.config.version = bits.read(8);
     if (bits.overrun()) return Status::truncated_metadata;
-    if (header.version != kFormatVersion) return Status::unsupported_version;
+    if (version < 1 || version > kFormatVersion) return Status::unsupported_version;
     if (const Status status = read_config(bits, header.config); status != Status::ok) return status;
   }
   read_records(bits, header);

@@ -9,8 +9,7 @@ namespace bearing {
 
 struct PacketHeader {
   bool key = false;
-  int version = kFormatVersion;  // key packets only
-  StreamConfig config;           // key packets only
+  StreamConfig config;  // key packets only
 
   // Last packet only. At rates above 48 kHz the granule position cannot give the input's length
   // exactly: these frames, -128 to 127, are added to round(length * input rate / 48000).
@@ -19,7 +18,7 @@ struct PacketHeader {
 
 void write_header(BitWriter& bits, const PacketHeader& header) noexcept;
 
-// Sets `header.version` even if it is not supported.
+// Sets `header.config.version` even if it is not supported.
 Status read_header(BitReader& bits, PacketHeader& header) noexcept;
 Status read_header(std::span<const std::uint8_t> metadata, PacketHeader& header) noexcept;
 

@@ -6,7 +6,7 @@ namespace bearing {
 
 VersionError::VersionError(const std::string& name, int version)
     : Error(name + ": it has format version " + std::to_string(version) +
-            ", and this decoder plays version " + std::to_string(kFormatVersion)) {}
+            ", and this decoder plays versions 1 to " + std::to_string(kFormatVersion)) {}
 
 Status read_packet_header(Bytes packet, int streams, PacketHeader& header) noexcept {
   Bytes metadata;

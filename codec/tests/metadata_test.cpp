@@ -10,6 +10,7 @@
 #include "codec/dsp/vectors.h"
 #include "codec/format/beams.h"
 #include "codec/format/grid.h"
+#include "codec/format/syntax.h"
 
 namespace bearing {
 namespace {
@@ -20,7 +21,7 @@ using Buffer = std::vector<std::uint8_t>;
 
 Buffer written(MetadataWriter& writer, const BlockParameters& block, bool key,
                StreamConfig config = kConfig) {
-  const auto bytes = writer.write({key, kFormatVersion, config}, block);
+  const auto bytes = writer.write({key, config}, block);
   return {bytes.begin(), bytes.end()};
 }
 
@@ -79,7 +80,11 @@ TEST(Metadata, ComesBackAsItWasWritten) {
     ASSERT_EQ(reader.parameters(), block);
 
     int bits = key ? 34 : 2;
-    for (int band = 0; band < kBands; ++band) bits += band_bits(previous, block, band, key);
+    for (int band = 0; band < kBands; ++band) {
+      bits += count_bits(1, [&](FieldWriter& out) {
+        write_band(out, {kConfig, previous, block, band, key}, block.bands[band]);
+      });
+    }
     ASSERT_EQ((bits + 7) / 8, bytes.size());
   }
 }
@@ -110,9 +115,14 @@ TEST(Metadata, IsHeldAfterAFaultUntilAKeyPacket) {
 TEST(PacketHeader, NamesAVersionThatItCannotRead) {
   MetadataWriter writer;
   PacketHeader header;
-  EXPECT_EQ(read_header(writer.write({true, 2, kConfig}, {}), header), Status::unsupported_version);
-  EXPECT_EQ(header.version, 2);
-  EXPECT_EQ(read_header(writer.write({true, kFormatVersion, kConfig, -3}, {}), header), Status::ok);
+  StreamConfig later = kConfig;
+  later.version = kFormatVersion + 1;
+  std::array<std::uint8_t, 8> bytes{};
+  BitWriter bits(bytes);
+  write_header(bits, {true, later});
+  EXPECT_EQ(read_header(bytes, header), Status::unsupported_version);
+  EXPECT_EQ(header.config.version, later.version);
+  EXPECT_EQ(read_header(writer.write({true, kConfig, -3}, {}), header), Status::ok);
   EXPECT_EQ(header.config, kConfig);
   EXPECT_EQ(header.length_correction, -3);
 }

@@ -95,6 +95,21 @@ TEST(Packet, SkipsOtherExtensions) {
   EXPECT_EQ(copy(metadata), Buffer{9});
 }
 
+// The repeated payloads of the second frame look like our extension.
+TEST(Packet, SkipsRepeatedExtensions) {
+  const auto metadata_in = [](const Buffer& padding) {
+    Buffer packet = {0xfb, 0x42, static_cast<uint8_t>(padding.size())};
+    packet.insert(packet.end(), padding.begin(), padding.end());
+    Bytes metadata;
+    return find_metadata(packet, 1, metadata) == Status::ok ? copy(metadata) : Buffer{};
+  };
+  EXPECT_EQ(metadata_in({0x07, 1, 0x41, 1, 2, 0x05, 0xf4, 2, 0xf4, 0xf4, 0xf4, 9}), Buffer{9});
+  EXPECT_EQ(metadata_in({0x07, 1, 0x05, 0xf4, 0x09, 1, 0x05, 0xf4, 0xf4, 9}), Buffer{9});
+  EXPECT_EQ(metadata_in({0x07, 1, 0x03, 0, 0x01, 0x05, 0xf4, 0xf4, 9}), Buffer{9});
+  EXPECT_EQ(metadata_in({0x07, 1, 0x02, 0x07, 1, 0x05, 0xf4, 9}), Buffer{9});  // no later frame
+  EXPECT_EQ(metadata_in({0x41, 1, 2, 0x04, 0xf4, 9}), Buffer{});  // a payload to the end
+}
+
 TEST(Packet, NamesWhatIsWrong) {
   PacketSplitter splitter(low_delay(2));
   EXPECT_EQ(splitter.split({}), Status::bad_framing);

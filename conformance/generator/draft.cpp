@@ -89,7 +89,7 @@ Draft::Draft(const StreamConfig& stream_config, int packet_count, const Script& 
 }
 
 void Draft::code_stream(int stream, const OpusSetup& setup, int first_packet) {
-  const int channels = config.scene.head_locked && stream == 0 ? 2 : 1;
+  const int channels = config.stream(stream).count;
   const int block = config.framing.block();
   const auto count = static_cast<int>(packets.size());
   const std::vector<float> samples = test_signal(stream, channels, count * block);
@@ -136,13 +136,13 @@ Fields& Fields::u(int bits, int value) {
   return *this;
 }
 
-Fields& Fields::code(Table table, int symbol) {
-  writes_.emplace_back([=](BitWriter& out) { write_symbol(out, table, symbol); });
+Fields& Fields::code(Code code, int symbol) {
+  writes_.emplace_back([=](BitWriter& out) { FieldWriter(out, 1).symbol(code, symbol); });
   return *this;
 }
 
 Fields& Fields::keep_bands(int count) {
-  for (int band = 0; band < count; ++band) code(Table::band_mode, 0).code(Table::ambience, 0);
+  for (int band = 0; band < count; ++band) code(Code::band_mode, 0).code(Code::ambience, 0);
   return *this;
 }
 

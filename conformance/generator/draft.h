@@ -66,7 +66,7 @@ class Fields {
  public:
   Fields& header(const PacketHeader& header);
   Fields& u(int bits, int value);
-  Fields& code(Table table, int symbol);
+  Fields& code(Code code, int symbol);
 
   // Bands that keep the slots and the ambience of the last packet, where they had slots.
   Fields& keep_bands(int count);

@@ -7,8 +7,9 @@
 namespace bearing::conformance {
 namespace {
 
-Buffer encode(int order, float duration_s, const EncoderSettings& settings,
+Buffer encode(int order, float duration_s, EncoderSettings settings,
               Framing framing = Framing::standard()) {
+  settings.version = 1;
   const sim::Scene scene = {
       .duration_s = duration_s,
       .sources = {{.sound = sim::Sound::bowed, .place = {60, 20}, .level_db = -26},

@@ -34,7 +34,7 @@ Draft draft_with_metadata(const std::vector<Buffer>& replacements, int& packets)
   return draft;
 }
 
-Fields edit_band_0() { return Fields().header({}).code(Table::band_mode, 2); }
+Fields edit_band_0() { return Fields().header({}).code(Code::band_mode, 2); }
 
 // Enough bits for whatever a decoder that misses the fault would go on to read.
 Buffer completed(const Fields& fields) { return concatenate({fields.bytes(), Buffer(64, 0)}); }
@@ -141,7 +141,7 @@ void add_metadata_faults(const AddVector& add) {
                    {completed(Fields().header(
                        {.key = true, .config = {{2, 1, false}, Framing::low_delay(), 2, 1}}))});
   const auto recount = [](int count) {
-    return Fields().header({}).code(Table::band_mode, 3).u(5, count);
+    return Fields().header({}).code(Code::band_mode, 3).u(5, count);
   };
   add_bad_metadata(add, "bad-slot-count", "Bands have 3 and 31 slots, in a link of two.", "5.4",
                    "slot-count", {completed(recount(3)), completed(recount(31))});
@@ -149,17 +149,17 @@ void add_metadata_faults(const AddVector& add) {
       add, "bad-beams",
       "Points past both grids, absent harmonics, and steps past a pole and from a harmonic.", "5.5",
       "beam-range",
-      {completed(edit_band_0().code(Table::slot_mode, 4).u(7, kCoarsePoints)),
-       completed(edit_band_0().code(Table::slot_mode, 5).u(11, kGridPoints)),
-       completed(edit_band_0().code(Table::slot_mode, 6).u(6, 5)),
-       completed(edit_band_0().code(Table::slot_mode, 6).u(6, 63)),
-       completed(edit_band_0().code(Table::slot_mode, 2).code(Table::step, 17)),
-       completed(edit_band_0().code(Table::slot_mode, 0).code(Table::slot_mode, 2)),
+      {completed(edit_band_0().code(Code::slot_mode, 4).u(7, kCoarsePoints)),
+       completed(edit_band_0().code(Code::slot_mode, 5).u(11, kGridPoints)),
+       completed(edit_band_0().code(Code::slot_mode, 6).u(6, 5)),
+       completed(edit_band_0().code(Code::slot_mode, 6).u(6, 63)),
+       completed(edit_band_0().code(Code::slot_mode, 2).code(Code::step, 17)),
+       completed(edit_band_0().code(Code::slot_mode, 0).code(Code::slot_mode, 2)),
        completed(Fields()
                      .header({.key = true, .config = {{2, 1, false}, Framing::low_delay(), 2}})
-                     .code(Table::key_band_mode, 3)
+                     .code(Code::key_band_mode, 3)
                      .u(5, 1)
-                     .code(Table::new_slot_mode, 2))});
+                     .code(Code::new_slot_mode, 2))});
 }
 
 void add_refused(const AddVector& add, const char* name, const char* purpose, const char* section,
@@ -181,7 +181,7 @@ void add_refusals(const AddVector& add) {
     return draft.file();
   };
   add_refused(add, "refuse-version", "A stream of version 255.", "9.1", "version",
-              claiming({true, 255, low_delay_config(1, 1)}, 1));
+              claiming({true, {{}, Framing::low_delay(), 1, 0, 0, 255}}, 1));
   add_refused(add, "refuse-order", "The order is 0.", "5.2", "config-range",
               claiming({.key = true, .config = low_delay_config(0, 1)}, 1));
   add_refused(add, "refuse-full-order", "The full order is above the order.", "5.2", "config-range",

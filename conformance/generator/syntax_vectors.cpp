@@ -38,12 +38,12 @@ Buffer polar_steps() {
     for (BandParameters& band : block.bands) {
       std::optional<int> beam;
       while (!beam) {
-        symbol = (symbol + 7) % symbol_count(Table::step);
+        symbol = (symbol + 7) % symbol_count(Code::step);
         beam = step_beam(band[0].beam, {symbol / 5 - kMaxStep, symbol % 5 - kMaxStep});
       }
       band[0].beam = *beam;
-      fields.code(Table::band_mode, 2).code(Table::slot_mode, 2).code(Table::step, symbol);
-      fields.code(Table::directness_3, 3).code(Table::ambience, 0);
+      fields.code(Code::band_mode, 2).code(Code::slot_mode, 2).code(Code::step, symbol);
+      fields.code(Code::directness_3, 3).code(Code::ambience, 0);
     }
     packet.metadata = fields.bytes();
   }
@@ -55,30 +55,30 @@ Buffer long_winded() {
   Fields fields;
   fields.header({});
   // A copy of the band below band 0, which is empty.
-  fields.code(Table::band_mode, 1);
+  fields.code(Code::band_mode, 1);
   // A recount to the same count, and a copy of a slot that the band below lacks.
-  fields.code(Table::band_mode, 3).u(5, 1).code(Table::slot_mode, 1).code(Table::ambience, 15);
+  fields.code(Code::band_mode, 3).u(5, 1).code(Code::slot_mode, 1).code(Code::ambience, 15);
   // A recount to nothing.
-  fields.code(Table::band_mode, 3).u(5, 0);
+  fields.code(Code::band_mode, 3).u(5, 0);
   // An edit that changes nothing, once by keeping the slot and once by naming it as a fine point.
-  fields.code(Table::band_mode, 2).code(Table::slot_mode, 0).code(Table::ambience, 0);
-  fields.code(Table::band_mode, 2).code(Table::slot_mode, 5);
-  fields.u(11, coarse_beam(50) - kFirstDirection).code(Table::directness_3, 3);
-  fields.code(Table::ambience, 0);
+  fields.code(Code::band_mode, 2).code(Code::slot_mode, 0).code(Code::ambience, 0);
+  fields.code(Code::band_mode, 2).code(Code::slot_mode, 5);
+  fields.u(11, coarse_beam(50) - kFirstDirection).code(Code::directness_3, 3);
+  fields.code(Code::ambience, 0);
   // The first and the last of the coarse points, the fine points and the harmonics.
   for (const auto& [mode, bits, last] :
        {std::array{4, 7, kCoarsePoints - 1}, {5, 11, kGridPoints - 1}, {6, 6, 15}}) {
-    fields.code(Table::band_mode, 3).u(5, 2).code(Table::slot_mode, mode).u(bits, 0);
-    if (mode != 6) fields.code(Table::directness_3, 1);
-    fields.code(Table::new_slot_mode, mode).u(bits, last);
-    if (mode != 6) fields.code(Table::directness_0, 2);
-    fields.code(Table::ambience, 4);
+    fields.code(Code::band_mode, 3).u(5, 2).code(Code::slot_mode, mode).u(bits, 0);
+    if (mode != 6) fields.code(Code::directness_3, 1);
+    fields.code(Code::new_slot_mode, mode).u(bits, last);
+    if (mode != 6) fields.code(Code::directness_0, 2);
+    fields.code(Code::ambience, 4);
   }
   draft.packets[1].metadata = fields.keep_bands(kBands - 8).bytes();
 
   // Keeping a band that is empty, and editing one.
   Fields next;
-  next.header({}).code(Table::band_mode, 0).keep_bands(1).code(Table::band_mode, 2);
+  next.header({}).code(Code::band_mode, 0).keep_bands(1).code(Code::band_mode, 2);
   draft.packets[2].metadata = next.keep_bands(kBands - 3).bytes();
   return draft.file();
 }

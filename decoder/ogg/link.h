@@ -19,7 +19,6 @@ struct Link {
   OpusHead head;
   Tags tags;
   StreamConfig config;
-  int version = 0;
   int64_t start = 0;
 
   // Known once the link has been read, and from the outset if the source can seek.
@@ -30,7 +29,7 @@ struct Link {
   int serial = 0;
   int64_t audio_offset = 0;  // of the first page after the headers
   int64_t end_offset = 0;
-  int64_t start_granule = 0;  // the granule position of `start`
+  int64_t start_granule = 0;  // where the decoder's output reaches `start`, lag included
   int64_t origin = 0;         // the position of the first packet, which is before `start`
 
   [[nodiscard]] int64_t end() const { return start + frames; }

@@ -90,11 +90,10 @@ bool LinkFinder::accepts(Bytes packet) {
   }
   if (status != Status::needs_key && candidate.cause != Status::unsupported_version) {
     candidate.cause = status;
-    link.version = header.version;
+    link.config.version = header.config.version;
   }
   if (status != Status::ok) return false;
   link.config = header.config;
-  link.version = header.version;
   return true;
 }
 
@@ -114,7 +113,7 @@ Link LinkFinder::finish() {
     granule = 0;  // not joined late: the first pages are damaged
   }
   link.start = start_;
-  link.start_granule = std::max<int64_t>(granule, 0) + link.head.pre_skip;
+  link.start_granule = std::max<int64_t>(granule, 0) + link.head.pre_skip + link.config.lag();
   link.origin = link.position_of(granule);
 
   candidate_.reset();
@@ -131,13 +130,18 @@ void LinkFinder::reject() {
     if (candidate.has_head) warn_({Warning::Kind::foreign_link, start_, 0, candidate.cause});
   } else if (candidate.cause == Status::unsupported_version) {
 #if __cpp_exceptions
-    throw VersionError(source_.name(), candidate.link.version);
+    throw VersionError(source_.name(), candidate.link.config.version);
 #else
-    throw_error(VersionError(source_.name(), candidate.link.version).what());
+    throw_error(VersionError(source_.name(), candidate.link.config.version).what());
 #endif
   } else if (candidate.has_head && candidate.cause == Status::needs_key) {
     refuse(candidate.packets == 0 ? "it is truncated before its first page of audio"
                                   : "it has no key packet to start from");
+  } else if (candidate.has_head && candidate.cause == Status::no_metadata &&
+             candidate.link.head.mapping.size() <= 2) {
+    refuse("not a bearing stream: " + std::string(describe(candidate.cause)) +
+           ". If it was one, it has been re-encoded, which keeps the stereo mix and loses the "
+           "scene; only a copy of the packets keeps both");
   } else if (candidate.has_head) {
     refuse(std::string("not a bearing stream: ") + describe(candidate.cause));
   }

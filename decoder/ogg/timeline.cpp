@@ -26,12 +26,19 @@ void Timeline::start(const Link& link, bool after_seek) {
   gap_allowance_ = kMaxGapFrames;
   page_number_.reset();
   after_seek_ = after_seek;
+  lags_ = link.config.lag() > 0;
   on_last_page_ = ended_ = false;
 }
 
 std::optional<Packet> Timeline::next() {
   while (packets_.empty()) {
-    if (!read_page()) return std::nullopt;
+    if (read_page()) continue;
+    const bool has_end = ended_ && trim_position_ < kMaxPosition;
+    if (!has_end || trim_position_ <= position_ || !std::exchange(lags_, false))
+      return std::nullopt;
+    Packet drain{};
+    drain.lost = drain.drains = true;
+    return place(drain);
   }
   Packet packet{};
   packet.lost = missing_ > 0;
@@ -46,6 +53,10 @@ std::optional<Packet> Timeline::next() {
       link_.length_correction = header.length_correction;
     }
   }
+  return place(packet);
+}
+
+Packet Timeline::place(Packet packet) {
   const int64_t block = link_.config.framing.block();
   const int64_t first = std::clamp(link_.start, position_, position_ + block);
   const int64_t last = std::clamp(trim_position_, first, position_ + block);
@@ -92,7 +103,7 @@ void Timeline::place_packets(const Page& page) {
   int64_t blocks = divide_up(excess - block / 2, block);
   if (page.is_last()) {
     blocks = std::max<int64_t>(after_loss ? divide_up(excess, block) : blocks, 0);
-    trim_position_ = page_end;
+    trim_position_ = page_end + link_.config.lag();
   }
   const int64_t gap = blocks * block;
   const int64_t now = std::max(position_, link_.start);

@@ -14,6 +14,7 @@ struct Packet {
   bool key;
   int64_t position;  // of the first frame, skipped or not
   int skip, frames;
+  bool drains;  // it is lost only in that it follows the link's last, whose sound lags (spec 2.3)
 };
 
 // Gives each packet of a link its place in time, and stands in for those that are missing (spec 2.3
@@ -39,6 +40,7 @@ class Timeline {
   bool read_page();
   void place_packets(const Page& page);
   void end_early();
+  Packet place(Packet packet);
 
   ByteSource& source_;
   PageReader& pages_;
@@ -51,7 +53,7 @@ class Timeline {
   int64_t trim_position_ = 0;
   int64_t gap_allowance_ = 0;  // frames that may yet be concealed
   std::optional<uint32_t> page_number_;
-  bool after_seek_ = false, on_last_page_ = false, ended_ = true;
+  bool after_seek_ = false, on_last_page_ = false, ended_ = true, lags_ = false;
 };
 
 }  // namespace bearing

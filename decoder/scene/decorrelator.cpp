@@ -8,9 +8,12 @@
 namespace bearing {
 namespace {
 
+// Bins that share a delay and a turn. Fewer would smear a copy in time; more would let the copies
+// of one auditory filter stay coherent.
 constexpr int kGroupBins = 4;
 constexpr float kMaxLift = 1.5f;  // of a copy that is quieter than the residual is now
 
+// The generator of the specification: the same numbers on every machine.
 class Lcg {
  public:
   int below(int limit) {
@@ -33,13 +36,13 @@ Decorrelator::Decorrelator(const StreamConfig& config)
   const int groups = framing_.hop / kGroupBins;
   taps_.resize(static_cast<std::size_t>(groups) * harmonics_);
   Lcg random;
-  std::array<int, 2 * kDelays> deck = {0, 1, 2, 3, 4, 5};
+  std::array<int, 2 * kDelays> signals = {0, 1, 2, 3, 4, 5};
   for (int group = 0; group < groups; ++group) {
     for (int acn = 0; acn < harmonics_; ++acn) {
-      const int dealt = acn % (2 * kDelays);
-      std::swap(deck[dealt], deck[dealt + random.below(2 * kDelays - dealt)]);
-      const int turns = deck[dealt] % 2 + 2 * random.below(2);
-      taps_[group * harmonics_ + acn] = static_cast<std::uint8_t>(deck[dealt] / 2 * 4 + turns);
+      const int place = acn % (2 * kDelays);
+      std::swap(signals[place], signals[place + random.below(2 * kDelays - place)]);
+      const int turns = signals[place] % 2 + 2 * random.below(2);
+      taps_[group * harmonics_ + acn] = static_cast<std::uint8_t>(signals[place] / 2 * 4 + turns);
     }
   }
 }

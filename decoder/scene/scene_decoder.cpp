@@ -6,23 +6,13 @@
 
 #include "codec/base/denormals.h"
 #include "codec/format/grid.h"
+#include "codec/format/transport.h"
 
 namespace bearing {
 namespace {
 
 // No input that an encoder accepts comes near this, but a crafted CELT frame can reach infinity.
 constexpr float kMaxTransportSample = 1024;
-
-// Until the first key packet, the first slot is played from the front. Taken as the omni, a beam
-// would come out too loud by a factor of order + 1.
-BlockParameters start_parameters() noexcept {
-  BlockParameters block;
-  for (BandParameters& band : block.bands) {
-    band.count = 1;
-    band[0].beam = nearest_beam({1, 0, 0});
-  }
-  return block;
-}
 
 float bounded(float sample) { return std::abs(sample) <= kMaxTransportSample ? sample : 0; }
 
@@ -32,17 +22,43 @@ SceneDecoder::SceneDecoder(const StreamConfig& config)
     : config_(config),
       splitter_(config),
       metadata_(config),
-      parameters_(start_parameters()),
       stream_samples_(2 * static_cast<std::size_t>(config.framing.block())),
       transport_(static_cast<std::size_t>(config.framing.block()) * config.channels()),
       upmixer_(config) {
-  const auto add_stream = [this](int first_channel, int channels) {
+  for (int index = 0; index < config.streams(); ++index) {
+    const auto [first_channel, channels] = config.stream(index);
     OpusDecoder* opus = opus_decoder_create(kSampleRate, channels, nullptr);
     if (opus == nullptr) throw_out_of_memory();
     streams_.push_back({{opus, {}}, first_channel, channels});
-  };
-  if (config.scene.head_locked) add_stream(config.slots, 2);
-  for (int slot = 0; slot < config.slots; ++slot) add_stream(slot, 1);
+  }
+  guess_parameters();
+}
+
+// Until the first key packet, a stereo pair is played as what it is, and otherwise the first slot
+// from the front. Taken as the omni, a beam would come out too loud by a factor of order + 1.
+void SceneDecoder::guess_parameters() noexcept {
+  const SlotList front = {1, {{{nearest_beam({1, 0, 0})}}}};
+  parameters_.bands.fill({config_.stereo ? anchor_slots(2) : front});
+  parameters_.signatures.count = 0;
+  parameters_.ceilings = {};
+}
+
+// A stale ceiling would mute a new note, and a change of pattern must not be made twice.
+void SceneDecoder::hold_parameters() noexcept {
+  parameters_.ceilings = {};
+  for (int index = 0; index < parameters_.signatures.count; ++index) {
+    Signature& held = parameters_.signatures[index];
+    held = {.from = index, .first = held.first, .last = held.last, .depth = held.depth};
+  }
+}
+
+void SceneDecoder::push() noexcept {
+  const std::span samples(transport_);
+  const int late = kOpusDelay * config_.channels();
+  apply_boost(config_, -boost_, -boost_, samples.first(late));
+  apply_boost(config_, -boost_, -metadata_.boost(), samples.subspan(late));
+  boost_ = metadata_.boost();
+  upmixer_.push(parameters_, transport_);
 }
 
 Status SceneDecoder::decode(Bytes packet) noexcept {
@@ -53,24 +69,30 @@ Status SceneDecoder::decode(Bytes packet) noexcept {
     return framing;
   }
   Status status = metadata_.read(splitter_.metadata());
-  if (status == Status::ok) parameters_ = metadata_.parameters();
+  if (status == Status::ok) {
+    parameters_ = metadata_.parameters();
+  } else {
+    hold_parameters();
+  }
   for (int index = 0; index < std::ssize(streams_); ++index) {
     if (const Status audio = decode_stream(index); status == Status::ok) status = audio;
   }
-  upmixer_.push(parameters_, transport_);
+  push();
   return status;
 }
 
 void SceneDecoder::conceal() noexcept {
   const FlushDenormals guard;
   metadata_.reset();
+  hold_parameters();
   for (Stream& stream : streams_) conceal_stream(stream);
-  upmixer_.push(parameters_, transport_);
+  push();
 }
 
 void SceneDecoder::reset() noexcept {
   metadata_.reset();
-  parameters_ = start_parameters();
+  guess_parameters();
+  boost_ = 0;
   for (Stream& stream : streams_) silence_stream(stream);
   upmixer_.reset();
 }

@@ -41,6 +41,9 @@ class SceneDecoder {
     bool idle = true;
   };
 
+  void guess_parameters() noexcept;
+  void hold_parameters() noexcept;
+  void push() noexcept;
   Status decode_stream(int index) noexcept;
   void conceal_stream(Stream& stream) noexcept;
   void silence_stream(Stream& stream) noexcept;
@@ -50,6 +53,7 @@ class SceneDecoder {
   PacketSplitter splitter_;
   MetadataReader metadata_;
   BlockParameters parameters_;
+  int boost_ = 0;  // at the end of the last packet
   std::vector<Stream> streams_;
   std::vector<float> stream_samples_, transport_;
   Upmixer upmixer_;

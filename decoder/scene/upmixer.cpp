@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "codec/dsp/kernels.h"
+#include "codec/dsp/vectors.h"
 #include "codec/format/grid.h"
 
 namespace bearing {
@@ -20,6 +21,10 @@ Upmixer::Upmixer(const StreamConfig& config)
       samples_(static_cast<std::size_t>(config.framing.hop - kOpusDelay + config.framing.block()) *
                config.channels()),
       stft_(config.framing.hop, config.channels()),
+      signals_(config),
+      signatures_(config),
+      beam_columns_(config.scene.harmonics(), config.slots),
+      source_beams_(kBands, beam_columns_),
       decorrelator_(config),
       fill_(config),
       frame_(config) {
@@ -46,10 +51,17 @@ const SceneFrame& Upmixer::next_hop() noexcept {
 }
 
 void Upmixer::start_block(const BlockParameters& parameters) noexcept {
+  signals_.start_block(parameters);
+  signatures_.update(parameters);
   for (int band = 0; band < kBands; ++band) {
     const BandParameters& slots = parameters.bands[band];
     BandMatrices& matrices = matrices_[band];
     matrices.update(slots);
+    signatures_.build(band, parameters, matrices);
+    if (!signatures_.in_band(band).empty()) {
+      transpose(matrices.beams(), beam_columns_.all());
+      multiply(beam_columns_.all(), matrices.to_sources(), source_beams_[band].all());
+    }
     ambience_gains_[band] = std::sqrt(ambience_power(slots.ambience));
     if (ambience_gains_[band] > 0) fill_.set(band, matrices.missing());
     BandSources& sources = frame_.bands[band];
@@ -65,11 +77,30 @@ void Upmixer::start_block(const BlockParameters& parameters) noexcept {
 void Upmixer::upmix(int band) noexcept {
   const BinRange bins = config_.framing.band(band);
   const BandMatrices& matrices = matrices_[band];
-  multiply(frame_.transport.rows(bins), matrices.to_sources(), frame_.sources.rows(bins));
-  multiply(frame_.transport.rows(bins), matrices.to_bed(), frame_.bed.rows(bins));
+  const Spectrum& slots = signals_.slots();
+  signals_.load(band, frame_.transport);
+  decorrelator_.push(band, slots, residual_slot(config_, matrices.slot_count()));
+  signals_.predict(band, signatures_.in_band(band));
 
-  decorrelator_.push(band, frame_.transport, matrices.slot_count() - 1);
+  multiply(slots.rows(bins), matrices.to_sources(), frame_.sources.rows(bins));
+  multiply(slots.rows(bins), matrices.to_bed(), frame_.bed.rows(bins));
   if (ambience_gains_[band] > 0) fill_.add(decorrelator_, band, ambience_gains_[band], frame_.bed);
+  for (const SignatureBasis& signature : signatures_.in_band(band)) join(band, signature);
+}
+
+// A signature acts on the whole sound field, so the sources go into the bed first, and are picked
+// up from it again afterwards.
+void Upmixer::join(int band, const SignatureBasis& signature) noexcept {
+  const ConstRows waves = matrices_[band].waves();
+  const Rows sources = frame_.sources.rows(signature.bins());
+  const Rows bed = frame_.bed.rows(signature.bins());
+  if (waves.rows > 0) multiply_add(sources, waves, bed);
+  signature.join(signals_.layers(), frame_.bed);
+  if (waves.rows == 0) return;
+  multiply(bed, source_beams_[band].all(), sources);
+  scale({sources}, -1);
+  multiply_add(sources, waves, bed);
+  scale({sources}, -1);
 }
 
 void Upmixer::reset() noexcept {
@@ -77,7 +108,8 @@ void Upmixer::reset() noexcept {
   next_hop_ = kHopsPerBlock;
   stft_.reset();
   decorrelator_.reset();
-  start_block({});
+  static constexpr BlockParameters kEmpty;
+  start_block(kEmpty);
 }
 
 }  // namespace bearing

@@ -7,10 +7,11 @@
 #include "codec/format/beams.h"
 #include "decoder/scene/decorrelator.h"
 #include "decoder/scene/scene_frame.h"
+#include "decoder/scene/slot_signals.h"
 
 namespace bearing {
 
-// Turns transport samples and their parameters back into sources and a bed (spec 6.3 to 6.7).
+// Turns transport samples and their parameters back into sources and a bed (spec 6).
 class Upmixer {
  public:
   explicit Upmixer(const StreamConfig& config);
@@ -29,13 +30,18 @@ class Upmixer {
  private:
   void start_block(const BlockParameters& parameters) noexcept;
   void upmix(int band) noexcept;
+  void join(int band, const SignatureBasis& signature) noexcept;
 
   StreamConfig config_;
   std::vector<float> samples_;  // the end of the last block, then this one
   int next_hop_ = kHopsPerBlock;
   BlockParameters pending_;
   StftAnalysis stft_;
+  SlotSignals signals_;
   std::vector<BandMatrices> matrices_;
+  Signatures signatures_;
+  Matrix beam_columns_;               // (harmonics, slots)
+  std::vector<Matrix> source_beams_;  // by band: (harmonics, sources)
   std::array<float, kBands> ambience_gains_{};
   Decorrelator decorrelator_;
   MixedCopies fill_;

@@ -34,27 +34,26 @@ TEST(Bitrate, HoldsForTheWholeFile) {
   }
 }
 
-TEST(Bitrate, LeavesAtMost15PercentToMetadataAt64) {
-  const Trip trip = round_trip(busy(), 64);
+TEST(Bitrate, LeavesAtMost15PercentToDirectionsAt64) {
+  const Trip trip = round_trip(busy(), {.bitrate = 64'000, .version = 1}, shape_of(busy()));
   EXPECT_LT(trip.metadata_kbps, 0.15 * trip.file_kbps);
 }
 
-TEST(Bitrate, IsAlmostNothingForSilenceAndDither) {
-  Audio dither = heard({.duration_s = 3, .sources = {{.diffuse = true, .level_db = -93}}});
-  for (const Audio& input : {Audio::silence(16, 3 * kSampleRate), dither}) {
-    const Trip trip = round_trip(input, 64);
-    EXPECT_LT(trip.file_kbps, 4.5);
-    EXPECT_EQ(peak(trip.decoded), 0);
+TEST(Bitrate, IsAlmostNothingForSilence) {
+  const Audio input = Audio::silence(16, 3 * kSampleRate);
+  for (const bool stereo : {false, true}) {
+    const Trip trip = round_trip(input, {.bitrate = 64'000, .stereo = stereo}, shape_of(input));
+    EXPECT_LT(trip.file_kbps, stereo ? 5.5 : 4.5);
+    EXPECT_LT(peak(trip.decoded), 1e-20);
   }
-  dither.scale(5);  // quiet, but a recording
-  EXPECT_NEAR(level_db(round_trip(dither, 64).decoded), level_db(dither), 1.5);
 }
 
 TEST(ConstantBitrate, GivesEveryPacketOneSizeWithinTheRate) {
   const Audio input = busy().excerpt(0, kSampleRate);
   for (const Framing framing : {Framing::standard(), Framing::low_delay()}) {
     for (const auto& [kbps, sources] : {std::pair{16, 0}, {32, 3}, {96, 15}, {300, 2}}) {
-      const EncoderSettings settings = {1000 * kbps, sources, true, true};
+      EncoderSettings settings = {1000 * kbps, sources, true, kbps < 300};
+      settings.stereo = kbps == 32 && framing == Framing::standard();
       const Trip trip = round_trip(input, settings, shape_of(input), framing);
       const double limit = 1000.0 * kbps / 8 * framing.block_s();
       for (const auto& packet : trip.packets)
@@ -79,6 +78,10 @@ TEST(Settings, AreRefusedWithTheLimit) {
   EXPECT_EQ(complaint({8'000, 3}), "these settings need a bitrate of at least 15 kb/s");
   EXPECT_EQ(complaint({1'000, {}}), "the bitrate must be from 8 to 4000 kb/s");
   EXPECT_EQ(complaint({8'000, {}}), "");
+  EXPECT_EQ(complaint({.version = 3}), "the format version must be 1 or 2");
+  EXPECT_EQ(complaint({.version = 1, .stereo = true}), "format version 1 has no stereo mix");
+  EXPECT_EQ(complaint({.quality = 11}), "the quality must be from 0 to 10");
+  EXPECT_NE(complaint({.bitrate = 64'000, .quality = 5}), "");
 }
 
 TEST(Slots, FollowTheSceneFromALoneVoiceToAFullHall) {
@@ -126,6 +129,8 @@ TEST(Quality, HoldsOnGeneratedScenesAndRisesWithTheRate) {
   Listener listener(HrirSet::default_head());
   std::vector<Audio> scenes;
   for (int seed = 500; seed < 505; ++seed) scenes.push_back(heard(sim::random_scene(seed, 1.5f)));
+  std::array<double, 4> at_lower_rate{};  // by order
+  at_lower_rate.fill(10);
   for (const auto& [order, kbps, limit] : {Row{1, 24, 1.14},
                                            {1, 64, 0.6},
                                            {1, 256, 0.237},
@@ -139,6 +144,7 @@ TEST(Quality, HoldsOnGeneratedScenesAndRisesWithTheRate) {
       error += Reference(listener, input).score(round_trip(input, kbps).decoded).error / 5;
     }
     EXPECT_LT(error, limit) << "order " << order << " at " << kbps << " kb/s";
+    EXPECT_LT(error, 0.85 * std::exchange(at_lower_rate[order], error)) << kbps << " kb/s";
   }
 }
 

@@ -54,16 +54,21 @@ inline Trip round_trip(const Audio& input, const EncoderSettings& settings, Scen
                   controls);
   Audio decoded{decoder.channels(), {}};
   std::vector<float> hop(framing.hop * decoder.channels());
+  const auto read_block = [&] {
+    while (decoder.read(hop) > 0) {
+      decoded.samples.insert(decoded.samples.end(), hop.begin(), hop.end());
+    }
+  };
   for (const auto& packet : trip.packets) {
     Bytes metadata;
     EXPECT_EQ(find_metadata(packet, trip.config.streams(), metadata), Status::ok);
     trip.metadata_kbps += kbps_per_byte * static_cast<double>(metadata.size());
     EXPECT_EQ(decoder.decode(packet), Status::ok);
     trip.blocks.push_back(decoder.parameters());
-    while (decoder.read(hop) > 0) {
-      decoded.samples.insert(decoded.samples.end(), hop.begin(), hop.end());
-    }
+    read_block();
   }
+  decoder.conceal();  // for what lags
+  read_block();
   trip.decoded = decoded.excerpt(framing.pre_skip(), input.frames());
   return trip;
 }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <filesystem>
 
 #include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
@@ -20,7 +21,8 @@ Tags merge_tags(const std::vector<std::string>& of_input, const Tags& given) {
     const auto same = [&](const Tag& other) {
       return lower_case(other.name) == lower_case(tag.name);
     };
-    if (std::ranges::none_of(given, same)) tags.push_back(tag);
+    const bool is_stale = lower_case(tag.name).starts_with("r128_");  // of another mix
+    if (!is_stale && std::ranges::none_of(given, same)) tags.push_back(tag);
   }
   std::ranges::copy_if(given, std::back_inserter(tags),
                        [](const Tag& tag) { return !tag.value.empty(); });
@@ -43,9 +45,13 @@ class Encode final : public Command {
         "is a folder, each file, and each audio file in an input folder, is encoded by itself.";
     arguments("IN", inputs_,
               "WAV, RF64, BW64, W64, CAF, AIFF, FLAC, WavPack, Ogg, MP4, MOV, WebM or Matroska");
-    argument("OUT", output_,
-             "The .brg file, or by its name MP4, WebM or Matroska; or a folder for many");
+    argument(
+        "OUT", output_,
+        "An Ogg file, .opus or .brg, or by its name MP4, WebM or Matroska; or a folder for many");
     coding_.declare(*this);
+    choice("--stereo", stereo_, {"off", "on"},
+           "Make a file that any Opus player plays as a stereo mix; by default on if OUT ends in "
+           ".opus, .ogg, .webm, .mka, .mkv or .mp4");
     flag("--cbr", coding_.settings.cbr, "Keep every packet within the bitrate");
     flag("--all-key", coding_.settings.all_key,
          "Make every packet a key packet, for lossy networks");
@@ -61,6 +67,7 @@ class Encode final : public Command {
     batch_flags_.declare(*this);
     examples = {
         {"bearing encode scene.wav scene.brg --bitrate 128", "AmbiX of any order"},
+        {"bearing encode scene.wav scene.opus --quality 6", "A file that also plays as stereo"},
         {"bearing encode take.wav take.brg --array ambeo --channels 1-4",
          "The A-format tracks of a field recorder"},
         {"bearing encode camera.mov film.mp4", "A 360-degree video, whose picture is copied"},
@@ -93,6 +100,18 @@ class Encode final : public Command {
   }
 
  private:
+  enum class Stereo { off, on };
+
+  [[nodiscard]] Coding coding_for(const std::string& output) const {
+    const std::string ending = lower_case(std::filesystem::path(output).extension().string());
+    const bool is_for_any_player =
+        ending == ".opus" || ending == ".ogg" || ending == ".oga" || container_for_name(output);
+    Coding coding = coding_;
+    coding.settings.stereo =
+        stereo_ ? stereo_ == Stereo::on : is_for_any_player && coding.settings.version > 1;
+    return coding;
+  }
+
   void encode(const std::vector<std::string>& inputs, const std::string& output,
               const Meter& meter) const {
     for (const std::string& input : inputs) refuse_to_overwrite(input, output);
@@ -105,9 +124,10 @@ class Encode final : public Command {
 
     OutputFile file(output);
     std::optional<StreamWriter> writer;
-    Encoding encoder(recording.sensors(), rate_hz, coding_, [&writer](const EncodedPacket& packet) {
-      writer->write(packet.bytes, packet.end_position, packet.key, packet.last);
-    });
+    Encoding encoder(
+        recording.sensors(), rate_hz, coding_for(output), [&writer](const EncodedPacket& packet) {
+          writer->write(packet.bytes, packet.end_position, packet.key, packet.last, packet.mix);
+        });
     writer.emplace(file, encoder.head(), merge_tags(recording.file().tags, tags_),
                    choice.picture(recording.file().picture));
     // A page for each packet costs bytes, so it is spent only where someone is kept waiting.
@@ -139,6 +159,7 @@ class Encode final : public Command {
   InputFlags input_flags_;
   BatchFlags batch_flags_;
   CodingFlags coding_;
+  std::optional<Stereo> stereo_;
   Tags tags_;
 };
 

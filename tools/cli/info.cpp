@@ -34,6 +34,7 @@ Summary summarize(PacketReader& reader, const std::string& name) {
   Summary summary;
   while (reader.next_link()) {
     while (const auto packet = reader.next_packet()) {
+      if (packet->drains) continue;
       ++(packet->lost ? summary.lost_packets : summary.packets);
       summary.key_packets += packet->key ? 1 : 0;
       Bytes metadata;
@@ -73,8 +74,9 @@ std::string as_text(const Summary& summary) {
                       std::to_string(link.input_rate()) + " Hz");
     line("Transport", std::to_string(link.config.channels()) + " Opus channels, in packets of " +
                           format_number(milliseconds(link.config.framing.block()), 0) + " ms");
+    line("Stereo", link.config.stereo ? "yes: any Opus player plays a stereo mix" : "no");
     line("Delay", format_number(milliseconds(link.config.framing.delay()), 0) + " ms");
-    line("Format", "version " + std::to_string(link.version));
+    line("Format", "version " + std::to_string(link.config.version));
     for (const Tag& tag : link.tags) line("Tag", printable(tag.name + "=" + tag.value));
   }
   return text;
@@ -92,10 +94,11 @@ std::vector<std::string> link_members(const Link& link) {
                    member("value", json_string(tag.value)) + "}");
   }
   const StreamConfig& config = link.config;
-  return {member("format_version", std::to_string(link.version)),
+  return {member("format_version", std::to_string(link.config.version)),
           member("order", std::to_string(config.scene.order)),
           member("height_order", std::to_string(config.scene.full_order)),
           member("head_locked", config.scene.head_locked ? "true" : "false"),
+          member("stereo", config.stereo ? "true" : "false"),
           member("transport_channels", std::to_string(config.channels())),
           member("packet_ms", format_number(milliseconds(config.framing.block()), 0)),
           member("delay_ms", format_number(milliseconds(config.framing.delay()), 1)),

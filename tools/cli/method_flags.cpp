@@ -33,6 +33,13 @@ void CodingFlags::declare(Command& command) {
                    const double kbps = number_in_range(given, kMinBitrate / 1e3, kMaxBitrate / 1e3);
                    settings.bitrate = static_cast<int>(std::lround(kbps * 1000));
                  });
+  command.option("--quality", "0..10",
+                 "A constant quality, for which the rate follows the sound; 5 is about the default",
+                 [this](const std::string& given) {
+                   settings.quality = static_cast<float>(number_in_range(given, 0, kMaxQuality));
+                 });
+  command.number("--format-version", "N", settings.version, 1, kFormatVersion,
+                 "1 for a stream that release 1 can play; by default the newest");
   command.number("--sources", "K", settings.sources, 0, kMaxSlots - 1,
                  "The most sources in a band; by default it follows the bitrate");
   command

@@ -18,7 +18,7 @@ struct MethodFlags {
   bool no_diffuse_coherence = false;
 };
 
-// --bitrate, --sources, --analysis and --low-delay, which shape the transport.
+// The flags that shape the transport.
 struct CodingFlags : Coding {
   void declare(Command& command);
 };

@@ -1,4 +1,5 @@
 find_package(nlohmann_json 3.10 REQUIRED)
+pkg_check_modules(Ebur128 REQUIRED IMPORTED_TARGET libebur128)
 pkg_check_modules(Flac REQUIRED IMPORTED_TARGET flac)
 pkg_check_modules(Pugixml REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
@@ -17,6 +18,6 @@ bearing_vectorise(audio_reader.cpp channel_monitor.cpp pcm_source.cpp)
 target_link_libraries(bearing_io
   PUBLIC bearing_codec
   PRIVATE nlohmann_json::nlohmann_json PkgConfig::Flac PkgConfig::Pugixml PkgConfig::SndFile
-    PkgConfig::Soxr ${CMAKE_DL_LIBS})
+    PkgConfig::Ebur128 PkgConfig::Soxr ${CMAKE_DL_LIBS})
 
 bearing_tests(io_tests bearing_io)

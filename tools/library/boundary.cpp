@@ -15,9 +15,9 @@ bearing_result fail(bearing_result result, const char* message) noexcept {
   return result;
 }
 
-bearing_result write_format(const StreamConfig& config, int version, bearing_format* format) {
+bearing_result write_format(const StreamConfig& config, bearing_format* format) {
   return write_struct({.size = 0,
-                       .version = version,
+                       .version = config.version,
                        .order = config.scene.order,
                        .full_order = config.scene.full_order,
                        .head_locked = config.scene.head_locked ? 1 : 0,
@@ -26,7 +26,7 @@ bearing_result write_format(const StreamConfig& config, int version, bearing_for
                        .pre_skip_frames = config.framing.pre_skip(),
                        .delay_frames = config.framing.delay(),
                        .lag_frames = config.lag(),
-                       .padding = 0},
+                       .stereo = config.stereo ? 1 : 0},
                       format);
 }
 

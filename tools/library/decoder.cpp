@@ -21,7 +21,7 @@ bearing_result read_key_packet(Bytes packet, PacketHeader& header) {
   if (status == Status::ok) return BEARING_OK;
   if (status == Status::needs_key) return BEARING_AGAIN;
   if (status != Status::unsupported_version) return fail(BEARING_ERROR_STREAM, describe(status));
-  throw VersionError("packet", header.version);
+  throw VersionError("packet", header.config.version);
 }
 
 }  // namespace
@@ -31,7 +31,7 @@ bearing_result bearing_packet_get_format(const uint8_t* packet, size_t size,
   return guarded([&] {
     PacketHeader header;
     const bearing_result result = read_key_packet(given(packet, size), header);
-    return result == BEARING_OK ? write_format(header.config, header.version, format) : result;
+    return result == BEARING_OK ? write_format(header.config, format) : result;
   });
 }
 

@@ -73,6 +73,15 @@ Coding coding_of(const bearing_encoder_settings& settings) {
   coding.settings.cbr = settings.cbr != 0;
   coding.settings.all_key = settings.all_key != 0;
   coding.settings.threads = std::max(settings.threads, 1);
+
+  // A caller that was compiled for release 1 may hand its packets to a decoder of that release.
+  const bool knows_versions = settings.size > offsetof(bearing_encoder_settings, format_version);
+  const int newest = knows_versions ? kFormatVersion : 1;
+  coding.settings.version = settings.format_version != 0 ? settings.format_version : newest;
+  coding.settings.stereo = settings.stereo != 0;
+  require(settings.constant_quality != 0 || settings.quality == 0,
+          "a quality is set without constant_quality");
+  if (settings.constant_quality != 0) coding.settings.quality = settings.quality;
   return coding;
 }
 
@@ -149,8 +158,7 @@ bearing_result bearing_encoder_create(const bearing_encoder_settings* settings,
 void bearing_encoder_destroy(bearing_encoder* encoder) { delete encoder; }
 
 bearing_result bearing_encoder_get_format(const bearing_encoder* encoder, bearing_format* format) {
-  return guarded(
-      [&] { return write_format(given(encoder).encoder.config(), kFormatVersion, format); });
+  return guarded([&] { return write_format(given(encoder).encoder.config(), format); });
 }
 
 bearing_result bearing_encoder_get_header(const bearing_encoder* encoder, const uint8_t** bytes,

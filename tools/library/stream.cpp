@@ -166,7 +166,7 @@ bearing_result bearing_stream_get_info(const bearing_stream* stream, bearing_str
 
 bearing_result bearing_stream_get_format(const bearing_stream* stream, bearing_format* format) {
   return about_link(stream, [&](const StreamReader& reader) {
-    return write_format(reader.link().config, reader.link().version, format);
+    return write_format(reader.link().config, format);
   });
 }
 

@@ -6,9 +6,10 @@
 #include "bench/quality/opus_trip.h"
 #include "bench/quality/report.h"
 #include "bench/quality/stimuli.h"
+#include "bench/quality/sweep.h"
 #include "tools/lab/measure/alignment.h"
 #include "tools/lab/measure/probes.h"
-#include "tools/lab/simulate/scene.h"
+#include "tools/lab/simulate/random_scene.h"
 
 namespace bearing::bench {
 namespace {
@@ -75,6 +76,21 @@ TEST(RoundTrip, BearingAccountsForItsBits) {
   EXPECT_GT(cost.metadata_kbps, 0);
   EXPECT_GT(cost.audio_kbps, 0.8 * cost.kbps);
   EXPECT_LT(cost.audio_kbps + cost.metadata_kbps, cost.kbps);
+}
+
+TEST(Sweep, BearingLeadsTheBestOpusOnSpeechAndOnInstruments) {
+  Listener listener(HrirSet::default_head());
+  for (const auto& [scene, order] : {std::pair{sim::random_scene(1, 1.5f), 3},
+                                     {sim::random_recital(0, 1.5f), 3},
+                                     {sim::random_recital(4, 1.5f), 1}}) {
+    const Item item = {"", order, sim::simulate(scene, sim::ambisonics(order))};
+    const ItemResult result = sweep(item, std::array{32, 128}, listener, false, {});
+    ASSERT_EQ(result.bearing.size(), 2U);
+    for (const int rate : {0, 1}) {
+      EXPECT_LT(result.bearing[rate].score.error, 0.9 * result.opus[rate].score.error)
+          << "order " << order << " at " << result.bearing[rate].asked_kbps;
+    }
+  }
 }
 
 TEST(Stimuli, AnchorIsMonoAndDull) {

@@ -93,8 +93,7 @@ bool run_metadata(Bytes bytes) {
       require(reader.parameters() == before, "a failure leaves the parameters alone");
       continue;
     }
-    const Bytes again =
-        writer.write({blocks.empty(), kFormatVersion, *config}, reader.parameters());
+    const Bytes again = writer.write({blocks.empty(), *config}, reader.parameters());
     require(second_reader.read(again) == Status::ok &&
                 second_reader.parameters() == reader.parameters(),
             "what was read can be written and read again");

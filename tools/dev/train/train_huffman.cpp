@@ -1,7 +1,7 @@
 // Trains the metadata's Huffman codes on generated scenes, and prints them in the form of
-// format-spec/huffman.json. The codes of a released format version never change.
+// the newest version's table in format-spec/. The codes of a released format version never change.
 //
-//   train_huffman [SCENES] > huffman.json
+//   train_huffman [SCENES] > huffman-2.json
 
 #include <algorithm>
 #include <array>
@@ -18,31 +18,33 @@
 namespace bearing {
 namespace {
 
-constexpr int kDefaultScenes = 30;
+constexpr int kDefaultScenes = 36;
 constexpr float kSceneS = 3;
 
 struct Use {
   int order, bitrate;
+  bool stereo = false;
   Framing framing = Framing::standard();
 };
 
 // Mostly low rates, where metadata is the largest share.
-constexpr std::array<Use, 7> kUses = {{{1, 24'000},
-                                       {1, 32'000},
-                                       {1, 64'000},
+constexpr std::array<Use, 7> kUses = {{{1, 32'000},
+                                       {1, 64'000, true},
                                        {3, 32'000},
-                                       {3, 48'000},
                                        {3, 64'000},
-                                       {2, 64'000, Framing::low_delay()}}};
+                                       {3, 64'000, true},
+                                       {3, 128'000, true},
+                                       {2, 96'000, false, Framing::low_delay()}}};
 
 void count_symbols(const Audio& scene, const Use& use, SymbolCounts& counts) {
   EncoderSettings settings;
   settings.bitrate = use.bitrate;
+  settings.stereo = use.stereo;
   Encoder encoder(std::make_unique<AmbisonicInput>(SceneShape::full(use.order), use.framing),
                   settings, [](const EncodedPacket&) {});
   encoder.write(scene.first_channels(harmonic_count(use.order)).samples);
   encoder.finish();
-  for (int table = 0; table < kTables; ++table) {
+  for (int table = 0; table < kCodes; ++table) {
     for (int symbol = 0; symbol < kMaxSymbols; ++symbol) {
       counts[table][symbol] += encoder.symbol_counts()[table][symbol];
     }
@@ -77,15 +79,15 @@ std::vector<int> code_lengths(std::span<const std::int64_t> counts) {
 
 void print_tables(const SymbolCounts& counts) {
   std::puts("[");
-  for (int index = 0; index < kTables; ++index) {
-    const auto table = static_cast<Table>(index);
-    std::printf(R"(  {"name": "%s", "lengths": )", table_name(table));
+  for (int index = 0; index < kCodes; ++index) {
+    const auto table = static_cast<Code>(index);
+    std::printf(R"(  {"name": "%s", "lengths": )", code_name(table));
     const char* separator = "[";
     for (const int length : code_lengths(std::span(counts[index]).first(symbol_count(table)))) {
       std::printf("%s%d", separator, length);
       separator = ", ";
     }
-    std::puts(index + 1 < kTables ? "]}," : "]}");
+    std::puts(index + 1 < kCodes ? "]}," : "]}");
   }
   std::puts("]");
 }
@@ -97,12 +99,13 @@ int main(int argc, char** argv) {
   using namespace bearing;
   const long scenes = argc > 1 ? std::strtol(argv[1], nullptr, 10) : kDefaultScenes;
   if (argc > 2 || scenes < 1) {
-    std::fputs("usage: train_huffman [SCENES] > huffman.json\n", stderr);
+    std::fputs("usage: train_huffman [SCENES] > huffman-2.json\n", stderr);
     return 2;
   }
   SymbolCounts counts{};
   for (long seed = 0; seed < scenes; ++seed) {
-    const Audio scene = sim::simulate(sim::random_scene(seed, kSceneS), sim::ambisonics(3));
+    const auto make = seed % 2 == 0 ? sim::random_scene : sim::random_recital;
+    const Audio scene = sim::simulate(make(seed / 2, kSceneS), sim::ambisonics(3));
     for (const Use& use : kUses) count_symbols(scene, use, counts);
   }
   print_tables(counts);

@@ -32,8 +32,11 @@ def encode(
     convention: str = "ambix",
     analysis: str = "greedy",
     threads: int = 1,
+    quality: float | None = None,
+    stereo: bool = False,
+    format_version: int | None = None,
 ) -> bytes:
-    """Returns the .brg file of Ambisonics, or of the capsules of `array`.
+    """Returns the Ogg file of Ambisonics, or of the capsules of `array`.
 
     `samples` is (frames, channels); signed integers are scaled from their full range. `bitrate` is
     in bit/s and `rate` in Hz. `convention` is "ambix", "n3d" or "fuma". The other settings are
@@ -67,6 +70,10 @@ def encode(
         convention=_index(convention, ("ambix", "n3d", "fuma")),
         analysis=_index(analysis, ("greedy", "music", "mpdr")),
         threads=threads,
+        format_version=format_version or 0,
+        stereo=stereo,
+        constant_quality=quality is not None,
+        quality=quality or 0,
     )
     encoder = c.c_void_p()
     check(library.bearing_encoder_create(c.byref(settings), c.byref(encoder)))

@@ -33,7 +33,7 @@ def _fields(kind: Any, names: str) -> list[tuple[str, Any]]:
 
 class Format(Struct):
     _fields_ = _fields(c.c_int, "version order full_order head_locked transport_channels "
-                                "block_frames pre_skip_frames delay_frames lag_frames padding")
+                                "block_frames pre_skip_frames delay_frames lag_frames stereo")
 
 
 class Band(Struct):
@@ -88,7 +88,8 @@ class EncoderSettings(Struct):
                 ("array", c.c_char_p),
                 *_fields(c.c_int, "bitrate slots low_delay cbr all_key container"),
                 ("tags", c.POINTER(c.c_char_p)),
-                *_fields(c.c_int, "rate_hz convention analysis threads")]
+                *_fields(c.c_int, "rate_hz convention analysis threads"),
+                *_fields(c.c_int, "format_version stereo constant_quality"), ("quality", c.c_float)]
 
 
 _POINTER = c.c_void_p

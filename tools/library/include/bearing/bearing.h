@@ -65,7 +65,7 @@ typedef struct bearing_format {
   int pre_skip_frames;    /* what a decoder puts out before the first frame of the input */
   int delay_frames;       /* the longest wait between the encoder's input and a decoder's output */
   int lag_frames; /* by which a decoder's output is later than the container's positions say */
-  int padding;
+  int stereo;     /* whether any Opus player can play the stream, as a stereo mix */
 } bearing_format;
 
 /* The directions in one frequency band of one block. */
@@ -333,7 +333,7 @@ typedef struct bearing_encoder_settings {
   const char* array; /* a preset or a file, as for `bearing encode --array` */
 
   int bitrate; /* bit/s, Ogg's share included; by default it follows from the input */
-  int slots;   /* mono transport channels, one more than the most sources in a band */
+  int slots;   /* one more than the most sources in a band; a stereo mix adds two of its own */
   int low_delay;
   int cbr;
   int all_key; /* every packet is a key packet, for networks that lose some */
@@ -345,6 +345,11 @@ typedef struct bearing_encoder_settings {
   bearing_convention convention;
   bearing_analysis analysis;
   int threads; /* up to 64. More than one changes no chunk, but each comes one block later */
+
+  int format_version;   /* 1 or 2; by default the newest, or 1 if `size` ends before this field */
+  int stereo;           /* make a stream that any Opus player plays as a stereo mix; version 2 */
+  int constant_quality; /* let the rate follow the sound, in place of `bitrate` and `cbr` */
+  float quality;        /* then from 0 to 10; 5 is about as good as the default bitrate */
 } bearing_encoder_settings;
 
 BEARING_API bearing_result bearing_encoder_create(const bearing_encoder_settings* settings,

@@ -1,0 +1,140 @@
+// Instruments in rooms, and recordings of any level.
+#include <algorithm>
+
+#include "codec/format/grid.h"
+#include "encoder/tests/round_trip.h"
+#include "tools/lab/measure/score.h"
+#include "tools/lab/simulate/random_scene.h"
+
+namespace bearing::test {
+namespace {
+
+using sim::Sound;
+
+constexpr int kMs = kSampleRate / 1000;
+constexpr sim::Place kPlace = {50, 10, 2};
+
+Audio in_a_room(Sound sound, float duration_s, float tone_hz = 1000) {
+  return heard({.duration_s = duration_s,
+                .sources = {{.sound = sound, .place = kPlace, .tone_hz = tone_hz}},
+                .room = sim::Room{{9, 7, 3.5f}, {0.6f}}});
+}
+
+const Audio& bells() {
+  static const Audio kAudio = in_a_room(Sound::bell, 2);
+  return kAudio;
+}
+
+double error_of(const Audio& input, const EncoderSettings& settings,
+                Framing framing = Framing::standard()) {
+  static Listener listener(HrirSet::default_head());
+  const Audio decoded = round_trip(input, settings, shape_of(input), framing).decoded;
+  return Reference(listener, input).score(decoded).error;
+}
+
+TEST(Bells, HaveFarLessErrorThanInVersion1InEveryMode) {
+  struct Mode {
+    EncoderSettings settings;
+    Framing framing;
+    double share;
+  };
+  for (auto [settings, framing, share] :
+       {Mode{{.bitrate = 128'000}, Framing::standard(), 0.35},
+        {{.bitrate = 128'000, .stereo = true}, Framing::standard(), 0.5},
+        {{.bitrate = 128'000, .cbr = true}, Framing::low_delay(), 0.5},
+        {{.bitrate = 128'000, .all_key = true}, Framing::standard(), 0.5}}) {
+    const double error = error_of(bells(), settings, framing);
+    settings.version = 1;
+    settings.stereo = false;
+    EXPECT_LT(error, share * error_of(bells(), settings, framing)) << share;
+  }
+}
+
+// Neither Opus's noise nor a change of pattern may be heard beside a tone.
+TEST(HeldTone, LeavesTheRestOfTheSpectrumQuiet) {
+  const Audio input = in_a_room(Sound::tone, 2, 1230);
+  const Audio output = round_trip(input, 64).decoded;
+  for (int first = 400 * kMs; first + 100 * kMs < input.frames(); first += 20 * kMs) {
+    const Audio part = output.excerpt(first, 40 * kMs);
+    const double tone_db = level_db(input.excerpt(first, 40 * kMs));
+    ASSERT_LT(band_level_db(part, 0, 2000, 20000), tone_db - 45) << first / kMs << " ms";
+    ASSERT_LT(band_level_db(part, 0, 50, 600), tone_db - 40) << first / kMs << " ms";
+  }
+  const Audio wanted = input.excerpt(kSampleRate, kSampleRate / 2).first_channels(4);
+  EXPECT_LT(difference_db(wanted, output.excerpt(kSampleRate, kSampleRate / 2).first_channels(4)),
+            -20);
+}
+
+TEST(Bells, AreNotHeardBeforeTheyAreStruck) {
+  for (const int offset : {0, 700, 1400}) {
+    const int onset = 200 * kMs + offset;
+    const Audio output = round_trip(bells().excerpt(-onset, 2 * onset), 128).decoded;
+    EXPECT_LT(level_db(output.excerpt(0, onset - 10 * kMs)), level_db(output) - 45) << offset;
+  }
+}
+
+TEST(Bells, StillHaveTheirDirectionInTheMetadata) {
+  const Audio input = heard({.duration_s = 2,
+                             .sources = {{.sound = Sound::bell, .place = {50, 10, 1}}},
+                             .room = sim::Room{{9, 7, 3.5f}, {0.3f}}});
+  Vec3 sum{};
+  int signatures = 0;
+  for (const BlockParameters& block : round_trip(input, 128).blocks) {
+    for (const Signature& signature : block.signatures.used()) {
+      const Slot first = block.bands[band_of_cell((signature.first + signature.last) / 2)][0];
+      if (is_direction(first.beam)) sum = sum + grid_direction(first.beam);
+      ++signatures;
+    }
+  }
+  EXPECT_GT(signatures, 50);
+  EXPECT_LT(angle_between_deg(sum, kPlace.direction()), 15);
+}
+
+TEST(Level, DoesNotChangeTheError) {
+  const Audio loud = heard(sim::random_scene(2, 2));
+  const double usual = error_of(loud, at_kbps(128));
+  for (const double target_db : {-120, -100, 10}) {
+    Audio input = loud;
+    input.scale(static_cast<float>(std::pow(10, (target_db - level_db(loud)) / 20)));
+    EXPECT_NEAR(error_of(input, at_kbps(128)), usual, 0.05 * usual) << target_db;
+  }
+}
+
+// From silence to faint, at once to loud, and back. No 20 ms may be louder than they were.
+TEST(Level, ChangesWithoutABurst) {
+  const Audio noise =
+      heard({.duration_s = 1, .sources = {{.sound = Sound::pink, .place = kPlace}}}, 1);
+  Audio input = Audio::silence(4, 3300 * kMs);
+  for (const auto& [start_ms, gain] : {std::pair{303, 5e-4f}, {1303, 2.0f}, {2303, 5e-4f}}) {
+    Audio part = noise;
+    part.scale(gain);
+    input.add(part, start_ms * kMs);
+  }
+  for (const EncoderSettings& settings :
+       {at_kbps(48), {.bitrate = 48'000, .version = 1}, {.bitrate = 48'000, .stereo = true}}) {
+    const Audio output = round_trip(input, settings, shape_of(input)).decoded;
+    for (const int start_ms : {303, 323, 343, 400, 1200, 1303, 1323, 2500, 3200}) {
+      EXPECT_NEAR(level_db(output.excerpt(start_ms * kMs, 20 * kMs)),
+                  level_db(input.excerpt(start_ms * kMs, 20 * kMs)), 3)
+          << start_ms << " ms, version " << settings.version << ", stereo " << settings.stereo;
+    }
+  }
+}
+
+TEST(ConstantQuality, EvensOutTheErrorAndRisesWithTheSetting) {
+  const std::array scenes = {bells(), heard(sim::random_scene(0, 2)),
+                             heard(sim::random_scene(3, 2)), heard(sim::random_recital(1, 2), 1)};
+  double worse = 10;
+  for (const float quality : {2.0f, 7.0f}) {
+    std::array<double, scenes.size()> errors{};
+    std::ranges::transform(scenes, errors.begin(), [&](const Audio& scene) {
+      return error_of(scene, {.quality = quality});
+    });
+    const auto [least, most] = std::ranges::minmax(errors);
+    EXPECT_LT(most, 1.5 * least) << quality;
+    EXPECT_LT(most, std::exchange(worse, least)) << quality;
+  }
+}
+
+}  // namespace
+}  // namespace bearing::test
