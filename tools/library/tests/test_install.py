@@ -49,7 +49,7 @@ def test_the_decoder_holds_no_encoder(lib):
 
 
 def test_the_program_starts_without_the_libraries_that_few_runs_need(prefix):
-    loaded = run("ldd", prefix / "bin/bearing")
+    loaded = run("readelf", "--dynamic", prefix / "bin/bearing")
     assert b"libopus" in loaded
     assert not re.search(b"libcairo|libsndfile|libsoxr|libhdf5|libavformat", loaded)
 
