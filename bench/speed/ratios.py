@@ -94,6 +94,34 @@ def compare_with_peer(bearing: Path, wav: Path, rounds: int) -> None:
         print(f"{name:26}{ratio:8.2f}")
 
 
+def compare_starts(bearing: Path, minute: Path, rounds: int) -> None:
+    """Runs so short that loading and set-up are most of them. The peer's file is stereo."""
+    wav, brg, opus, out = (minute.with_name(name) for name in
+                           ("second.wav", "second.brg", "second.opus", "out.wav"))
+    measure(looped(minute, 1, wav))
+    measure([bearing, "encode", "--quiet", "--bitrate", "64", wav, brg])
+    measure([*FFMPEG, "-i", wav, "-af", "pan=stereo|c0=c0|c1=c1", "-c:a", "libopus", opus])
+
+    def cpu_ms(command: Command) -> float:
+        out.unlink(missing_ok=True)
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status != 0:
+            sys.exit("failed: " + " ".join(map(str, command)))
+        return 1000 * (usage.ru_utime + usage.ru_stime)
+
+    decode: Command = [bearing, "decode", "--quiet", brg, out]
+    opusdec: Command = ["opusdec", "--quiet", "--float", opus, out]
+    pairs: dict[str, tuple[Command, Command]] = {
+        "info, opusinfo": ([bearing, "info", brg], ["opusinfo", opus]),
+        "binaural, opusdec": (decode, opusdec),
+        "ambix:1, opusdec": ([*decode, "--to", "ambix:1"], opusdec)}
+    print(f"\n{'One second':26}{'CPU ms':>8}{'peer':>9}{'ratio':>9}")
+    for name, pair in pairs.items():
+        ours, peer = map(min, zip(*(map(cpu_ms, pair) for _ in range(4 * rounds))))
+        print(f"{name:26}{ours:8.1f}{peer:9.1f}{ours / peer:9.1f}")
+
+
 def compare_lengths(bearing: Path, wav: Path) -> None:
     brg = wav.with_name("piped.brg")
     print(f"\n{'Through pipes':26}{'CPU s':>8}{'':9}{'peak MB':>9}")
@@ -122,6 +150,7 @@ def main() -> None:
         wav = Path(folder, "minute.wav")
         measure(looped(recording, SECONDS, wav))
         compare_with_peer(options.bearing, wav, options.rounds)
+        compare_starts(options.bearing, wav, options.rounds)
         if options.long:
             compare_lengths(options.bearing, wav)
 
