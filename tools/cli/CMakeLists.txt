@@ -21,7 +21,7 @@ target_link_libraries(bearing PRIVATE
   bearing_simulate)
 
 bearing_unoptimised_under_sanitizers(bearing)
-if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+if(BEARING_TESTS AND CMAKE_BUILD_TYPE STREQUAL Sanitize)
   bearing_python_tests(cli_tests BEARING_SANITIZED=1 "PYTEST_ADDOPTS=-k 'failures or formats or usage'"
     ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=abort_on_error=1)
   set_tests_properties(cli_tests PROPERTIES LABELS bad_input)
