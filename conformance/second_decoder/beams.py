@@ -14,9 +14,12 @@ from .metadata import Configuration, Slot
 class Matrices:
     """The comments give the specification's letters."""
 
+    root_weights: Reals  # g, C
+    weighted_beams: Reals  # u, J x C
     basis: Reals  # Q, J x C
     to_basis: Reals  # F, J x J
     source_beams: list[int]  # K directions
+    source_steering: Reals  # S, K x C
     source_patterns: Reals  # P, K x J
     to_sources: Reals  # E, J x K
     missed: Reals  # I - Q^T Q, C x C
@@ -36,7 +39,7 @@ def _weight(config: Configuration, n: int, m: int, centre_hz: float) -> float:
 
 
 @cache
-def _root_weights(config: Configuration, band: int) -> Reals:
+def root_weights(config: Configuration, band: int) -> Reals:
     """g."""
     weights = [_weight(config, n, m, band_centre_hz(band)) if present else 0
                for (n, m), present in zip(degrees_and_indices(config.order), config.present)]
@@ -48,10 +51,10 @@ def _steering(config: Configuration, slots: tuple[Slot, ...]) -> Reals:
     present = config.present
     rows = np.zeros((len(slots), len(present)))
     for row, slot in zip(rows, slots):
-        if slot.beam < grid.FIRST_DIRECTION:
-            row[slot.beam] = 1
-        else:
+        if slot.beam >= grid.FIRST_DIRECTION:
             row[:] = grid.plane_wave(slot.beam, config.order) * present
+        elif slot.beam != grid.NO_BEAM:
+            row[slot.beam] = 1
     return rows
 
 
@@ -78,7 +81,7 @@ def _orthogonalise(rows: Reals) -> tuple[Reals, Reals]:
 
 @lru_cache(maxsize=256)
 def band_matrices(config: Configuration, band: int, slots: tuple[Slot, ...]) -> Matrices:
-    g = _root_weights(config, band)
+    g = root_weights(config, band)
     steering = _steering(config, slots)
     u, _ = _orthogonalise(_unit(g * steering))
     basis, to_basis = _orthogonalise(_unit(g * u))
@@ -91,4 +94,5 @@ def band_matrices(config: Configuration, band: int, slots: tuple[Slot, ...]) -> 
     to_sources = patterns.T @ np.linalg.inv(ridged)
 
     missed = np.diag(config.present) - basis.T @ basis
-    return Matrices(basis, to_basis, [slots[j].beam for j in sources], patterns, to_sources, missed)
+    return Matrices(g, u, basis, to_basis, [slots[j].beam for j in sources], steering[sources],
+                    patterns, to_sources, missed)

@@ -1,7 +1,8 @@
-"""Section 1: the tables, bands and spherical harmonics."""
+"""Section 1: the tables, bands, cells and spherical harmonics."""
 
 import json
 import math
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,25 +14,47 @@ Complexes = NDArray[np.complex128]
 
 SAMPLE_RATE_HZ = 48000
 HOPS_PER_BLOCK = 4
+OPUS_DELAY_SAMPLES = 120
+CELL_HZ = 100
 
 
 def load_table(name: str) -> Any:
     return json.loads((Path(__file__).resolve().parents[2] / "format-spec" / name).read_bytes())
 
 
-CONSTANTS: dict[str, Any] = load_table("constants.json")
+CONSTANTS: dict[str, Any] = load_table("constants.json") | load_table("constants-2.json")
 BAND_EDGES_HZ: list[int] = CONSTANTS["band_edges_hz"]
 BANDS = len(BAND_EDGES_HZ) - 1
+CELLS = BAND_EDGES_HZ[-1] // CELL_HZ
+STRIP_EDGES: list[int] = CONSTANTS["strip_edges"]
+STRIPS = len(STRIP_EDGES) - 1
 
 
 class Invalid(Exception):
     """The input breaks the requirement that the message opens with."""
 
 
+@cache
 def band_bins(hop: int) -> list[slice]:
     """The bins of each band (1.3)."""
     edges = [math.ceil(edge_hz * 2 * hop / SAMPLE_RATE_HZ) for edge_hz in BAND_EDGES_HZ]
     return [slice(low, high) for low, high in zip(edges, edges[1:])]
+
+
+def cell_bins(hop: int, first: int, last: int) -> slice:
+    """The bins of the cells [first, last) (1.3)."""
+    per_cell = CELL_HZ * 2 * hop // SAMPLE_RATE_HZ
+    return slice(first * per_cell, last * per_cell)
+
+
+def bins_within(bins: slice, band: slice) -> slice | None:
+    """Those of `bins` that lie in a band, if any do, counted from the band's first."""
+    start, stop = max(bins.start, band.start), min(bins.stop, band.stop)
+    return slice(start - band.start, stop - band.start) if start < stop else None
+
+
+def band_of_cell(cell: int) -> int:
+    return sum(edge_hz <= cell * CELL_HZ for edge_hz in BAND_EDGES_HZ[1:])
 
 
 def band_centre_hz(band: int) -> float:

@@ -5,6 +5,7 @@ from functools import cache
 
 from .conventions import CONSTANTS, Invalid, Reals, harmonics
 
+NO_BEAM = -1
 FIRST_DIRECTION = 64
 
 _RING_SIZES: list[int] = CONSTANTS["ring_sizes"]

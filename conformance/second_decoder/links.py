@@ -1,15 +1,17 @@
-"""Sections 2 and 7: a link's configuration, its packets in time, and its trimming."""
+"""Sections 2, 7 and 8: a link's configuration, its packets in time, trimming and seeking."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .conventions import SAMPLE_RATE_HZ, Invalid
-from .metadata import Configuration, Metadata, parse_metadata
+from .metadata import Configuration, Metadata, parse_metadata, predicted_boost
 from .ogg import LogicalStream, OpusHead, Page, logical_streams, parse_head
 from .packets import OpusPacket, parse_packet
 
 # bounded-work
 _MAX_UNEARNED_LOSS_SAMPLES = 30 * SAMPLE_RATE_HZ
 _LOSS_EARNED_PER_PACKET = 4
+# seeking
+_LEAD_IN_SAMPLES = 320 * SAMPLE_RATE_HZ // 1000
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Block:
     lost: bool = False
     streams: list[OpusPacket] | None = None
     metadata: Metadata | None = None
+    boost: int | None = None  # It may be known where the rest of the metadata is not.
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,12 @@ class Link:
     configuration: Configuration
     blocks: list[Block]
     kept: range  # The samples of the decoded output that trimming leaves.
+
+    @property
+    def decoded_blocks(self) -> list[Block]:
+        """With the one that draining adds."""
+        short = self.kept.stop > len(self.blocks) * self.configuration.block
+        return self.blocks + short * [Block(lost=True)]
 
     @property
     def input_frames(self) -> int:
@@ -39,9 +48,10 @@ class Link:
 def _agrees(head: OpusHead, config: Configuration) -> bool:
     """head-mapping."""
     pair = 2 * config.head_locked
-    mapping = bytes([*range(pair, pair + config.slots), *range(pair)])
-    return (head.streams, head.coupled_streams, head.mapping) == (
-        config.slots + config.head_locked, config.head_locked, mapping)
+    mapping = [0, 1] if config.stereo else [*range(pair, pair + config.slots), *range(pair)]
+    return (head.family, head.streams, head.coupled_streams, list(head.mapping)) == (
+        1 if config.stereo else 255, config.slots - config.stereo + config.head_locked,
+        config.stereo + config.head_locked, mapping)
 
 
 def _find_configuration(head: OpusHead, pages: list[Page]) -> Configuration:
@@ -63,12 +73,14 @@ def _find_configuration(head: OpusHead, pages: list[Page]) -> Configuration:
     raise fault or Invalid("refusal: there is no key packet")
 
 
-def _place(pages: list[Page], block: int, pre_skip: int) -> tuple[list[bytes | None], range]:
+def _place(pages: list[Page], config: Configuration,
+           pre_skip: int) -> tuple[list[bytes | None], range]:
     """Gives the packets, with None for each lost one (7.1), and the samples to keep (2.3)."""
+    block, lag = config.block, config.lag
     origin = pages[0].granule - len(pages[0].packets) * block
     if pages[0].last and -block < origin < 0:
         origin = 0
-    first = max(origin, 0) + pre_skip - origin
+    first = max(origin, 0) + pre_skip - origin + lag
     packets: list[bytes | None] = [*pages[0].packets]
     unearned_loss = 0
     for page in pages[1:]:
@@ -83,7 +95,7 @@ def _place(pages: list[Page], block: int, pre_skip: int) -> tuple[list[bytes | N
         packets += page.packets
     end = len(packets) * block
     if pages[-1].last:
-        end = min(end, pages[-1].granule - origin)
+        end = min(end + (block if lag else 0), pages[-1].granule - origin + lag)
     return packets, range(first, max(first, end))
 
 
@@ -97,15 +109,17 @@ def _block(data: bytes | None, head: OpusHead, config: Configuration,
     try:
         metadata = parse_metadata(packet.metadata, before)
     except Invalid:
+        boost = None if before else predicted_boost(packet.metadata, config)
+        return Block(streams=packet.streams, boost=boost)
+    if metadata.configuration != config:  # config-constant
         return Block(streams=packet.streams)
-    config_constant = metadata.configuration == config
-    return Block(streams=packet.streams, metadata=metadata if config_constant else None)
+    return Block(streams=packet.streams, metadata=metadata, boost=metadata.boost)
 
 
 def _link(stream: LogicalStream) -> Link:
     head = parse_head(stream.head)
     config = _find_configuration(head, stream.pages)
-    packets, kept = _place(stream.pages, config.block, head.pre_skip)
+    packets, kept = _place(stream.pages, config, head.pre_skip)
     blocks: list[Block] = []
     for data in packets:
         blocks.append(_block(data, head, config, blocks[-1].metadata if blocks else None))
@@ -124,3 +138,16 @@ def read_links(data: bytes) -> list[Link]:
         except Invalid:
             continue
     return links
+
+
+def seek(links: list[Link], sample: int) -> list[Link]:
+    """The links that give the output from a sample on, and start at a key packet (seeking)."""
+    link, *later = links
+    while later and sample >= len(link.kept):
+        sample -= len(link.kept)
+        link, *later = later
+    target, size = link.kept.start + sample, link.configuration.block
+    keys = [p for p, block in enumerate(link.blocks) if block.metadata and block.metadata.key]
+    start = max((p for p in keys if p * size <= target - _LEAD_IN_SAMPLES), default=0)
+    kept = range(target - start * size, link.kept.stop - start * size)
+    return [replace(link, blocks=link.blocks[start:], kept=kept), *later]

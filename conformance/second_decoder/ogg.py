@@ -44,6 +44,7 @@ class OpusHead:
     pre_skip: int
     input_rate: int
     gain: int
+    family: int
     streams: int
     coupled_streams: int
     mapping: bytes
@@ -57,9 +58,9 @@ def parse_head(packet: bytes) -> OpusHead:
     mapping = packet[_OPUS_HEAD.size:][:channels]
     if version > 15:
         raise Invalid(f"ogg-opus: the OpusHead has version {version}")
-    if family != 255 or len(mapping) < channels or streams == 0:
-        raise Invalid("head-mapping: the OpusHead has no mapping of family 255")
-    return OpusHead(pre_skip, rate, gain, streams, coupled, mapping)
+    if family not in (1, 255) or len(mapping) < channels or streams == 0:
+        raise Invalid("head-mapping: the OpusHead has no mapping of family 1 or 255")
+    return OpusHead(pre_skip, rate, gain, family, streams, coupled, mapping)
 
 
 def _checksum(page: bytes) -> int:

@@ -6,7 +6,7 @@ from .conventions import Invalid
 
 _MAX_BYTES_PER_STREAM = 61440
 _MAX_FRAME_BYTES = 1275
-_METADATA_ID = 122
+_SEPARATOR_ID, _REPEAT_ID, _FIRST_LONG_ID, _METADATA_ID = 1, 2, 32, 122
 # By the configuration number in the TOC byte: SILK, hybrid, then CELT.
 _FRAME_SAMPLES = 3 * [480, 960, 1920, 2880] + 2 * [480, 960] + 4 * [120, 240, 480, 960]
 
@@ -87,20 +87,33 @@ def _opus_packet(data: _Bytes, self_delimited: bool) -> OpusPacket:
 
 
 def _extension_payload(data: _Bytes, identifier: int, flag: int) -> bytes:
-    if identifier >= 32:
+    if identifier >= _FIRST_LONG_ID:
         return data.take(data.run_length(255) if flag else data.left)
-    return data.take(0 if identifier in (0, 2) else flag)
+    return data.take(0 if identifier in (0, _REPEAT_ID) else flag)
 
 
-def _find_metadata(padding: bytes) -> bytes:
+def _find_metadata(first: OpusPacket) -> bytes:
     """Empty if there is none (3.2)."""
-    data = _Bytes(padding)
+    data = _Bytes(first.padding)
+    frame = 0
+    since_mark: list[tuple[int, int]] = []
     while data.left and (opening := data.byte()):
         identifier, flag = divmod(opening, 2)
         if identifier == _METADATA_ID:
             return _extension_payload(data, identifier, flag)
         try:
-            _extension_payload(data, identifier, flag)
+            payload = _extension_payload(data, identifier, flag)
+            if identifier > _REPEAT_ID:
+                since_mark.append((identifier, flag))
+            elif identifier == _SEPARATOR_ID and payload != b"\0":
+                frame, since_mark = frame + (payload[0] if payload else 1), []
+            elif identifier == _REPEAT_ID:
+                repeated = since_mark * (len(first.frames) - 1 - frame)
+                if not flag and any(each >= _FIRST_LONG_ID for each, _ in repeated):
+                    break
+                for extension in repeated:
+                    _extension_payload(data, *extension)
+                frame, since_mark = frame + 1 - flag, []
         except Invalid:
             break
     return b""
@@ -113,6 +126,6 @@ def parse_packet(packet: bytes, streams: int) -> Packet | None:
     data = _Bytes(packet)
     try:
         parts = [_opus_packet(data, stream < streams - 1) for stream in range(streams)]
-        return Packet(parts, _find_metadata(parts[0].padding))
+        return Packet(parts, _find_metadata(parts[0]))
     except Invalid:
         return None

@@ -1,31 +1,53 @@
 """Section 12: the files of the three stages."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from .conventions import SAMPLE_RATE_HZ, Reals
 from .decoding import decode_ambix
 from .links import Link
+from .metadata import Metadata
 from .transport import decode_transport
 
 _WAVE_FORMAT_IEEE_FLOAT = 3
 
 
+def _pairs(pairs: Iterable[tuple[int, int]]) -> str:
+    return "".join(f" {first}:{second}" for first, second in pairs)
+
+
+def _metadata_lines(metadata: Metadata) -> Iterator[str]:
+    if metadata.configuration.version == 2:
+        yield f"boost {metadata.boost}"
+    for b, band in enumerate(metadata.bands):
+        use = f" pair_gain {band.pair_gain} predictions{_pairs(band.predictions)}"
+        yield (f"band {b} ambience {band.ambience} slots{_pairs(band.slots)}"
+               + (use if band.anchors else ""))
+    for continues, first, last, layers, home in metadata.signatures:
+        yield (f"signature {'new' if continues is None else continues} first {first} last {last}"
+               + ("" if home is None else f" home {home}"))
+        for kind, step, levels in layers:
+            words = _pairs((int(level.real), int(level.imag)) for level in levels)
+            yield f"layer {kind}" + ("" if kind == "kept" else f" step {step} levels{words}")
+    if metadata.configuration.version == 2:
+        yield f"ceilings{_pairs(metadata.ceilings)}"
+
+
 def _dump_lines(link: Link) -> Iterator[str]:
-    fields = link.configuration._asdict().items()
+    fields = [f"{name} {value}" for name, value in link.configuration._asdict().items()]
+    if link.configuration.version == 1:
+        del fields[fields.index("version 1"):]
     head = link.head
-    yield "link " + " ".join(f"{name} {value}" for name, value in fields)
+    yield "link " + " ".join(fields)
     yield f"head pre_skip {head.pre_skip} gain {head.gain} input_rate {head.input_rate}"
     for p, block in enumerate(link.blocks):
         if not block.metadata:
             yield f"packet {p} {'lost' if block.lost else 'unusable'}"
             continue
         yield f"packet {p} {'key' if block.metadata.key else 'predicted'}"
-        for b, band in enumerate(block.metadata.bands):
-            slots = "".join(f" {slot.beam}:{slot.directness}" for slot in band.slots)
-            yield f"band {b} ambience {band.ambience} slots{slots}"
+        yield from _metadata_lines(block.metadata)
     yield f"end frames {len(link.kept)} input_frames {link.input_frames}"
 
 
