@@ -104,7 +104,7 @@ def test_the_vectors_use_every_value_of_every_small_field():
     ranges = {"order": (1, 7), "full_order": (0, 7), "head_locked": (0, 1), "low_delay": (0, 1),
               "slots": (1, 16), "taper": (0, 7), "flatness": (0, 3), "key": (0, 1),
               "length_correction": (-1, 1), "count": (0, 16), "ambience": (0, 15),
-              "directness": (0, 3)}
+              "directness": (0, 3), "version": (1, 1), "stereo": (0, 0), "emphasis": (0, 0)}
     assert seen == {field: set(range(low, high + 1)) for field, (low, high) in ranges.items()}
 
 
