@@ -1,7 +1,5 @@
 #include "tools/io/container/libav.h"
 
-#include <dlfcn.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdio>
@@ -10,6 +8,7 @@ extern "C" {
 #include <libavutil/intreadwrite.h>
 }
 
+#include "codec/base/error.h"
 #include "tools/io/text.h"
 
 namespace bearing::av {
@@ -20,24 +19,19 @@ constexpr std::size_t kTrimBytes = 10, kEndTrimOffset = 4;
 
 thread_local Complaint* innermost = nullptr;
 
-// libavformat brings libavcodec and libavutil with it.
-void* library() {
-  static void* const handle = [] {
-    void* const opened = dlopen(BEARING_AVFORMAT_NAME, RTLD_LAZY);
-    if (opened != nullptr) {
-      reinterpret_cast<decltype(&av_log_set_callback)>(dlsym(opened, "av_log_set_callback"))(
-          Complaint::hear);
-    }
-    return opened;
-  }();
-  return handle;
-}
-
 }  // namespace
 
-bool available() { return library() != nullptr; }
-
-void* symbol(const char* name) noexcept { return dlsym(library(), name); }
+bool available() {
+  static const bool kAvailable = [] {
+    try {
+      AV(av_log_set_callback)(Complaint::hear);
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  }();
+  return kAvailable;
+}
 
 void Release::operator()(AVCodecContext* codec) const noexcept { AV(avcodec_free_context)(&codec); }
 void Release::operator()(AVFrame* frame) const noexcept { AV(av_frame_free)(&frame); }

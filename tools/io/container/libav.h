@@ -15,12 +15,10 @@ extern "C" {
 #include <string>
 #include <utility>
 
-// A function of the libraries, with the type that its header gives it.
-#define AV(name)                                                                          \
-  ([] {                                                                                   \
-    static const auto kFunction = reinterpret_cast<decltype(&(name))>(av::symbol(#name)); \
-    return kFunction;                                                                     \
-  }())
+#include "tools/io/shared_library.h"
+
+// A function of the libraries. libavformat brings libavcodec and libavutil with it.
+#define AV(name) BEARING_SHARED(BEARING_AVFORMAT_NAME, name)
 
 namespace bearing::av {
 
@@ -28,8 +26,6 @@ namespace bearing::av {
 bool available();
 inline constexpr const char* kMissing =
     "that needs " BEARING_AVFORMAT_NAME ", which is not installed";
-
-void* symbol(const char* name) noexcept;
 
 struct Release {
   void operator()(AVCodecContext* codec) const noexcept;
