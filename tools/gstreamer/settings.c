@@ -1,8 +1,9 @@
 #include "tools/gstreamer/settings.h"
 
-typedef enum { kNumber, kFlag, kChoice, kText } Kind;
+typedef enum { kNumber, kFlag, kChoice, kText, kQuality } Kind;
 
-/* All but a text are stored as an int, and are 0 by default. */
+/* Numbers, flags and choices are stored as an int, and are 0 by default. The quality is a float and
+ * the flag that turns it on. */
 typedef struct {
   const char* name;
   gsize offset;
@@ -24,8 +25,12 @@ static const GEnumValue kAnalyses[] = {{BEARING_ANALYSIS_GREEDY, "Greedy search"
 #define AT(field) offsetof(bearing_encoder_settings, field)
 static const Setting kSettings[] = {
     {"bitrate", AT(bitrate), kNumber, G_MAXINT, NULL, "Bits per second; 0 follows from the input"},
+    {"quality", AT(quality), kQuality, 10, NULL, "From 0 to 10, in place of a bitrate; -1 is off"},
+    {"stereo", AT(stereo), kFlag, 0, NULL,
+     "Make a stream that any Opus player plays as a stereo mix"},
+    {"format-version", AT(format_version), kNumber, 255, NULL, "Of the bitstream; 0 is the newest"},
     {"slots", AT(slots), kNumber, BEARING_MAX_SOURCES, NULL,
-     "Mono transport channels; 0 follows from the bitrate"},
+     "One more than the most sources in a band; 0 follows from the bitrate"},
     {"low-delay", AT(low_delay), kFlag, 0, NULL, "Packets of 20 ms, not 40"},
     {"cbr", AT(cbr), kFlag, 0, NULL, "Keep every packet within the bitrate"},
     {"all-key", AT(all_key), kFlag, 0, NULL, "Make every packet a key packet, for lossy networks"},
@@ -43,6 +48,9 @@ static GParamSpec* make_spec(const Setting* setting) {
     return g_param_spec_int(name, name, blurb, 0, setting->most, 0, flags);
   if (setting->kind == kFlag) return g_param_spec_boolean(name, name, blurb, FALSE, flags);
   if (setting->kind == kText) return g_param_spec_string(name, name, blurb, NULL, flags);
+  if (setting->kind == kQuality) {
+    return g_param_spec_float(name, name, blurb, -1, (float)setting->most, -1, flags);
+  }
   g_autofree char* type_name = g_strconcat("GstBearingEnc-", name, NULL);
   return g_param_spec_enum(name, name, blurb, g_enum_register_static(type_name, setting->choices),
                            0, flags);
@@ -61,6 +69,9 @@ void set_setting(bearing_encoder_settings* settings, guint id, const GValue* val
   if (setting->kind == kText) {
     g_free(*(char**)field);
     *(char**)field = g_value_dup_string(value);
+  } else if (setting->kind == kQuality) {
+    settings->constant_quality = g_value_get_float(value) >= 0;
+    settings->quality = MAX(g_value_get_float(value), 0);
   } else {
     g_auto(GValue) number = G_VALUE_INIT;
     g_value_transform(value, g_value_init(&number, G_TYPE_INT));
@@ -75,6 +86,9 @@ void get_setting(bearing_encoder_settings* settings, guint id, GValue* value) {
   if (setting->kind == kNumber) g_value_set_int(value, *(int*)field);
   if (setting->kind == kFlag) g_value_set_boolean(value, *(int*)field);
   if (setting->kind == kChoice) g_value_set_enum(value, *(int*)field);
+  if (setting->kind == kQuality) {
+    g_value_set_float(value, settings->constant_quality ? settings->quality : -1);
+  }
 }
 
 void clear_settings(bearing_encoder_settings* settings) {

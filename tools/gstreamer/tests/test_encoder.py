@@ -15,6 +15,8 @@ SOURCE = "filesrc location=in.wav ! wavparse ! audioconvert"
     ("bitrate=96000 slots=2 low-delay=true cbr=true all-key=true threads=2",
      ["--bitrate", 96, "--sources", 1, "--low-delay", "--cbr", "--all-key"]),
     ("convention=fuma analysis=music", ["--input", "fuma", "--analysis", "music"]),
+    ("stereo=true quality=6.5", ["--stereo", "on", "--quality", 6.5]),
+    ("format-version=1", ["--format-version", 1]),
     ("array=tetra", ["--array", "tetra"])])
 def test_properties_are_the_flags_of_the_program(properties, flags):
     save("in.wav", as_fuma(SCENE) if "fuma" in flags else SCENE, mask=0x33)
@@ -24,10 +26,11 @@ def test_properties_are_the_flags_of_the_program(properties, flags):
     assert np.array_equal(decode(path="a.brg"), decode())
 
 
+@pytest.mark.parametrize("stereo", ["off", "on"])
 @pytest.mark.parametrize("muxer, name", [("webmmux", "a.webm"), ("mp4mux", "a.mp4")])
-def test_other_muxers_keep_the_start_and_the_length(muxer, name):
-    bearing("encode", save("in.wav", SCENE), "in.brg")
-    run(f"{SOURCE} ! bearingenc ! {muxer} ! filesink location={name}")
+def test_other_muxers_keep_the_start_and_the_length(muxer, name, stereo):
+    bearing("encode", save("in.wav", SCENE), "in.brg", "--stereo", stereo)
+    run(f"{SOURCE} ! bearingenc stereo={stereo == 'on'} ! {muxer} ! filesink location={name}")
     assert np.array_equal(decode(path=name), decode())
     assert np.array_equal(playbin(name), decode(to="binaural"))
 

@@ -81,11 +81,11 @@ def over_loopback(datagrams):
     return buffers
 
 
-@pytest.mark.parametrize("properties", ["all-key=true", ""])
+@pytest.mark.parametrize("properties", ["low-delay=true", "", "stereo=true bitrate=128000"])
 def test_loss_and_reordering_leave_the_length_the_direction_and_no_click(properties):
     frames = 3 * RATE + 7
     save("in.wav", plane_wave(tone(frames, 330) * np.minimum(np.hanning(frames) * 20, 1)))
-    packets = [bytes_of(packet) for packet in sent("bitrate=64000 " + properties)]
+    packets = [bytes_of(packet) for packet in sent("bitrate=64000 all-key=true " + properties)]
     random = np.random.default_rng(5)
     lost = random.choice(np.arange(2, len(packets) - 1), round(len(packets) / 10), replace=False)
     kept = [packet for i, packet in enumerate(packets) if i not in lost]
