@@ -1,7 +1,6 @@
 #include "decoder/outputs/layout.h"
 
 #include <algorithm>
-#include <span>
 
 #include "codec/base/error.h"
 
@@ -45,8 +44,12 @@ std::vector<Standard> standards() {
 
 }  // namespace
 
+bool in_one_direction(const Loudspeaker& a, const Loudspeaker& b) noexcept {
+  return !(angle_between_deg(a.direction, b.direction) > 0.5f);
+}
+
 int Layout::channels() const noexcept {
-  int count = 0;
+  int count = least_channels;
   for (const Loudspeaker& speaker : loudspeakers) count = std::max(count, speaker.channel + 1);
   return count;
 }
@@ -58,9 +61,8 @@ float Layout::farthest_m() const noexcept {
 }
 
 void Layout::validate() const {
-  if (loudspeakers.size() < 2) throw_error("a layout needs at least two loudspeakers");
-  for (std::size_t i = 0; i < loudspeakers.size(); ++i) {
-    const Loudspeaker& speaker = loudspeakers[i];
+  if (loudspeakers.empty()) throw_error("a layout needs a loudspeaker");
+  for (const Loudspeaker& speaker : loudspeakers) {
     const std::string channel = std::to_string(speaker.channel + 1);
     if (speaker.channel < 0 || speaker.channel >= kMaxLayoutChannels) {
       throw_error("a layout has at most " + std::to_string(kMaxLayoutChannels) + " channels");
@@ -68,21 +70,28 @@ void Layout::validate() const {
     if (!(speaker.distance_m > 0 && speaker.distance_m <= kMaxLoudspeakerDistanceM)) {
       throw_error("the distance of channel " + channel + " must be above 0 and at most 100 m");
     }
-    for (const Loudspeaker& other : std::span(loudspeakers).first(i)) {
-      if (other.channel == speaker.channel) throw_error("two loudspeakers have channel " + channel);
-      if (!(angle_between_deg(other.direction, speaker.direction) > 0.5f)) {
-        throw_error("channels " + std::to_string(other.channel + 1) + " and " + channel +
-                    " lie in the same direction");
-      }
-    }
   }
 }
 
-std::vector<Vec3> Layout::directions() const {
+std::vector<Layout::Stack> Layout::stacks() const {
   validate();
-  std::vector<Vec3> all(loudspeakers.size());
-  std::ranges::transform(loudspeakers, all.begin(), &Loudspeaker::direction);
-  return all;
+  std::vector<Stack> stacks;
+  for (const Loudspeaker& speaker : loudspeakers) {
+    const auto found = std::ranges::find_if(
+        stacks, [&](const Stack& stack) { return in_one_direction(stack[0], speaker); });
+    (found != stacks.end() ? *found : stacks.emplace_back()).push_back(speaker);
+  }
+  if (stacks.size() == 1) {
+    stacks.push_back(stacks[0]);
+    stacks[1][0].direction = -1 * stacks[0][0].direction;
+  }
+  return stacks;
+}
+
+std::vector<Vec3> Layout::directions() const {
+  std::vector<Vec3> directions;
+  for (const Stack& stack : stacks()) directions.push_back(stack[0].direction);
+  return directions;
 }
 
 std::optional<Layout> standard_layout(std::string_view name) {

@@ -20,19 +20,26 @@ struct Loudspeaker {
   float distance_m = 1;
 };
 
-// A channel that no loudspeaker has, such as an LFE, stays silent.
+// Too close together to pan between.
+bool in_one_direction(const Loudspeaker& a, const Loudspeaker& b) noexcept;
+
+// A channel that no loudspeaker has, such as an LFE, stays silent. Loudspeakers may share a
+// direction, or a channel.
 struct Layout {
   std::vector<Loudspeaker> loudspeakers;
   std::uint32_t channel_mask = 0;  // of a WAV file; 0 if none fits
+  int least_channels = 0;          // for silent channels after the last loudspeaker's
 
   [[nodiscard]] int channels() const noexcept;
   [[nodiscard]] float farthest_m() const noexcept;
 
-  // Throws Error unless there are two or more loudspeakers, each with a channel and a direction
-  // of its own.
+  // Throws Error unless there is a loudspeaker, and all are within the limits.
   void validate() const;
 
-  // Validates first.
+  // The loudspeakers in each direction, which play as one, and those directions. Panning needs two,
+  // so a lone stack stands opposite as well. Both validate first.
+  using Stack = std::vector<Loudspeaker>;
+  [[nodiscard]] std::vector<Stack> stacks() const;
   [[nodiscard]] std::vector<Vec3> directions() const;
 };
 

@@ -45,6 +45,7 @@ LoudspeakerOutput LoudspeakerOutput::stereo() {
 
 LoudspeakerOutput::LoudspeakerOutput(Layout layout, const Mesh& mesh)
     : layout_(std::move(layout)),
+      stacks_(layout_.stacks()),
       triangulation_(mesh),
       channels_(layout_.channels()),
       nearness_(channels_, 1.0f) {
@@ -57,9 +58,13 @@ void LoudspeakerOutput::pan(Vec3 direction, std::span<float> gains) const noexce
   std::ranges::fill(gains, 0.0f);
   const Triangulation::Location location = triangulation_.locate(direction);
   for (int corner = 0; corner < 3; ++corner) {
-    const std::span speakers = triangulation_.stand_ins(location.vertices[corner]);
-    const float share = location.weights[corner] / std::sqrt(static_cast<float>(speakers.size()));
-    for (const int speaker : speakers) gains[layout_.loudspeakers[speaker].channel] += share;
+    const std::span stand_ins = triangulation_.stand_ins(location.vertices[corner]);
+    for (const int stand_in : stand_ins) {
+      const Layout::Stack& stack = stacks_[stand_in];
+      const float share =
+          location.weights[corner] / std::sqrt(static_cast<float>(stand_ins.size() * stack.size()));
+      for (const Loudspeaker& speaker : stack) gains[speaker.channel] += share;
+    }
   }
   const float size = norm(gains);
   for (float& gain : gains) gain /= size;

@@ -34,6 +34,7 @@ class LoudspeakerOutput final : public Output {
   void pan(Vec3 direction, std::span<float> gains) const noexcept;
 
   Layout layout_;
+  std::vector<Layout::Stack> stacks_;  // one for each given vertex
   Triangulation triangulation_;
   int channels_;
   std::vector<float> nearness_;  // for each channel, its distance over the farthest

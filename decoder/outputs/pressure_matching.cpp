@@ -56,6 +56,9 @@ float aliasing_hz_of(const Layout& layout) {
     for (const Loudspeaker& b : layout.loudspeakers) {
       if (&a == &b) continue;
       gap_m = std::min(gap_m, length(a.distance_m * a.direction - b.distance_m * b.direction));
+      if (a.channel == b.channel || gap_m < 1e-3f) {
+        throw_error("pressure matching needs a channel and a place for each loudspeaker");
+      }
     }
   }
   std::ranges::sort(gaps_m);

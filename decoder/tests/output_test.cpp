@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <numeric>
+#include <random>
 #include <thread>
 
 #include "codec/array/array_presets.h"
@@ -203,6 +204,8 @@ TEST(Loudspeakers, NoLayoutLosesADirection) {
       *standard_layout("stereo"),
       *standard_layout("5.1"),
       *standard_layout("7.1.4"),
+      layout_of({{20, 0}}),
+      layout_of({{20, 0}, {20, 0}, {-20, 0}}),
       layout_of({{90, 0}, {-90, 0}}),
       layout_of({{0, 90}, {0, -90}}),
       layout_of({{0, 40}, {0, -40}}),
@@ -216,6 +219,43 @@ TEST(Loudspeakers, NoLayoutLosesADirection) {
     for (const Vec3 direction : fibonacci_sphere(100)) {
       ASSERT_NEAR(power(probe.play(direction, 0)), 1, 1e-4) << &layout - layouts.data();
       ASSERT_NEAR(decibels(power(probe.play(direction, 1))), 0, 1.5) << &layout - layouts.data();
+    }
+  }
+}
+
+// Rows, rings, walls and clusters, of any size and at any slant, as drawn and as surveyed.
+TEST(Loudspeakers, AnyLayoutInARoomPlaysEveryDirection) {
+  std::mt19937 random(1);
+  const auto uniform = [&] { return static_cast<float>(random() % 2001) / 1000 - 1; };
+  const auto vector = [&](float size) { return size * Vec3{uniform(), uniform(), uniform()}; };
+  for (int trial = 0; trial < 1200; ++trial) {
+    const int count = 1 + static_cast<int>(random() % (trial % 7 == 0 ? 200 : 8));
+    const float size_m = std::pow(10.0f, uniform() - 0.3f);
+    const float slip_m = std::array{0.0f, 0.001f, 0.03f}[trial % 3];
+    const bool level = trial % 5 < 2;
+    const Vec3 centre = trial % 11 < 3 ? Vec3{} : vector(3);
+    const Vec3 a = level ? Vec3{0, size_m, 0} : vector(size_m);
+    const Vec3 b = level ? Vec3{size_m, 0, 0} : vector(size_m);
+    Layout layout;
+    for (int i = 0; i < count; ++i) {
+      const float along = static_cast<float>(i) / static_cast<float>(count);
+      const Vec3 place = std::array{(8 * along - 4) * a,
+                                    std::cos(2 * kPi * along) * a + std::sin(2 * kPi * along) * b,
+                                    static_cast<float>(i % 4) * a + static_cast<float>(i >> 2) * b,
+                                    vector(size_m)}[trial % 4];
+      layout.loudspeakers.push_back({i, normalized(centre + place + vector(slip_m))});
+    }
+    const LoudspeakerOutput output(layout);
+    for (const Vec3 direction : fibonacci_sphere(40)) {
+      ASSERT_NEAR(power(response(output, direction)), 1, 1e-4) << trial;
+    }
+    for (const Loudspeaker& speaker : layout.loudspeakers) {
+      const Values gains = response(output, speaker.direction);
+      Vec3 energy;
+      for (int i = 0; i < count; ++i) {
+        energy = energy + std::norm(gains[i]) * layout.loudspeakers[i].direction;
+      }
+      ASSERT_LT(angle_between_deg(energy, speaker.direction), 1.5) << trial;
     }
   }
 }
