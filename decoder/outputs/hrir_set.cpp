@@ -102,6 +102,7 @@ struct PowerMean {
 
 HrirSet::HrirSet(const Sofa& sofa, std::vector<Pair> responses, const Mesh& mesh)
     : triangulation_(mesh), ears_(std::move(responses)) {
+  directions_ = mesh.given;
   const int measured = sofa.measurements;
   const int imaginary = triangulation_.vertices() - mesh.given;
   spectra_ = Matrix(2 * (measured + kEars * imaginary), kBins);
@@ -144,6 +145,7 @@ std::vector<float> HrirSet::transform(const Sofa& sofa, int front) {
       throw_error("the delays of the SOFA file differ by more than 5 ms, as no head's do");
     }
   }
+  lost_share_ = kept > 0 ? static_cast<float>(lost / kept) : 0;
   if (lost > kMaxLostShare * kept) {
     throw_error("the responses in the SOFA file last over 20 ms, as a room's do but no head's");
   }

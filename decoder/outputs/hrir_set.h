@@ -40,6 +40,10 @@ class HrirSet {
   // The same as kTaps samples for each ear.
   [[nodiscard]] std::array<std::vector<float>, kEars> impulse_responses(Vec3 direction) const;
 
+  // What it has of the file: how many directions, and the energy cut off over that which is kept.
+  [[nodiscard]] int directions() const noexcept { return directions_; }
+  [[nodiscard]] float lost_share() const noexcept { return lost_share_; }
+
  private:
   static constexpr int kBins = kTaps / 2 + 1;
 
@@ -56,6 +60,8 @@ class HrirSet {
   std::vector<Pair> ears_;  // the responses of each vertex; mirror images share theirs
   std::vector<std::array<float, kEars>> delays_;  // in samples, for each vertex
   float mean_delay_ = 0;                          // to be added to them
+  int directions_ = 0;
+  float lost_share_ = 0;
 };
 
 }  // namespace bearing

@@ -77,7 +77,7 @@ class Compare final : public Command {
 
   void run() override {
     if (reference_ == "-" && test_ == "-") throw UsageError("only one file can come from a pipe");
-    Listener listener(load_head(sofa_));
+    Listener listener(load_head(sofa_, warn));
     const Audio reference = load(reference_, convention_);
     if (peak(reference) == 0)
       throw Error(reference_ + ": it is silent, so there is nothing to score");

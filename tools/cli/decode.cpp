@@ -42,7 +42,7 @@ class Decode final : public Command {
 
   void run() override {
     const Target target = flags_.make_target();
-    const PoseTrack track = flags_.listener.pose_track();
+    const PoseTrack track = flags_.listener.pose_track(warn);
     refuse_to_overwrite(input_, output_);
     flags_.protect_files_from(output_);
 
@@ -64,6 +64,7 @@ class Decode final : public Command {
       decode_link(reader, track, file, progress);
     } while (!file.full() && reader.next_link());
     file.commit(source.name());
+    if (!flags_.duration_s) track.compare_with(seconds(reader.position()));
   }
 
  private:

@@ -3,13 +3,13 @@
 #include <filesystem>
 
 #include "codec/array/array_presets.h"
+#include "tools/cli/console.h"
 #include "tools/cli/video_flags.h"
 #include "tools/io/audio_info.h"
 #include "tools/io/text.h"
 #include "tools/load/array_file.h"
 
 namespace bearing::cli {
-namespace {
 
 // Such as "2-5" or "1,4,2,3".
 std::vector<int> parse_channels(const std::string& list) {
@@ -31,8 +31,6 @@ std::vector<int> parse_channels(const std::string& list) {
   }
   return channels;
 }
-
-}  // namespace
 
 void InputFlags::declare(Command& command) {
   command.choice("--input", convention, {"ambix", "n3d", "fuma"},
@@ -62,7 +60,7 @@ std::optional<MicrophoneArray> InputFlags::load_array() const {
   if (array.empty()) return {};
   if (convention) throw UsageError("--input is for Ambisonics and --array for capsules; give one");
   try {
-    return bearing::load_array(array);
+    return bearing::load_array(array, warn);
   } catch (const Error& error) {
     std::error_code ignored;
     const bool a_file =

@@ -26,4 +26,7 @@ struct InputFlags {
   TrackRequest request;
 };
 
+// From "2-5" or "1,4,2,3" to channels that count from 0. Throws UsageError.
+std::vector<int> parse_channels(const std::string& list);
+
 }  // namespace bearing::cli

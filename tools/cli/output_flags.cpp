@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "tools/cli/console.h"
 #include "tools/cli/video_flags.h"
 #include "tools/io/audio_info.h"
 #include "tools/load/room.h"
@@ -95,8 +96,9 @@ void OutputFlags::declare_file_format(Command& command) {
 Target OutputFlags::make_target() const {
   as_usage([this] { check_target(target); });
   TargetOptions loaded = target;
-  if (!target.room_array.empty()) loaded.room = load_room(target.room_responses, target.room_array);
-  return bearing::make_target(loaded);
+  if (!target.room_array.empty())
+    loaded.room = load_room(target.room_responses, target.room_array, warn);
+  return bearing::make_target(loaded, warn);
 }
 
 void OutputFlags::protect_files_from(const std::string& output) const {

@@ -38,7 +38,7 @@ class Render final : public Command {
     }
     const Target target = output_flags_.make_target();
     as_usage([&] { check_method(settings.method, *target.output); });
-    const PoseTrack track = output_flags_.listener.pose_track();
+    const PoseTrack track = output_flags_.listener.pose_track(warn);
     for (const std::string& input : inputs_) refuse_to_overwrite(input, output_);
     refuse_to_overwrite(input_flags_.array, output_);
     output_flags_.protect_files_from(output_);
@@ -69,6 +69,7 @@ class Render final : public Command {
       progress.update(recording.seconds_read(), recording.duration_s());
     }
     file.commit(recording.name());
+    if (!output_flags_.duration_s) track.compare_with(recording.seconds_read());
     recording.report();
   }
 

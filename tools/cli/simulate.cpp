@@ -31,9 +31,10 @@ std::string fault_in(const std::string& name) {
 }
 
 sim::Receiver make_receiver(const std::string& name, const std::string& sofa) {
-  if (name == "binaural") return sim::ears(load_head(sofa));
+  if (name == "binaural") return sim::ears(load_head(sofa, warn));
   if (!sofa.empty()) throw UsageError("--sofa is for --to binaural, not for " + in_quotes(name));
-  if (name.starts_with(kArray)) return sim::microphones(load_array(name.substr(kArray.size())));
+  if (name.starts_with(kArray))
+    return sim::microphones(load_array(name.substr(kArray.size()), warn));
   return sim::ambisonics(name.back() - '0');
 }
 
@@ -69,7 +70,7 @@ class Simulate final : public Command {
 
   void run() override {
     refuse_to_overwrite(scene_, output_);
-    const Text text = read_text(scene_);
+    const Text text = read_text(scene_, warn);
     const sim::SceneFile file = sim::parse_scene(text, std::filesystem::path(scene_).parent_path());
     const std::string& receiver_name = receiver_.empty() ? file.receiver : receiver_;
     if (const std::string fault = fault_in(receiver_name); !fault.empty())

@@ -12,14 +12,21 @@ namespace bearing {
 class Json::Builder final : public nlohmann::json_sax<nlohmann::json> {
  public:
   explicit Builder(const Text& text)
-      : text_(text), stream_(text.content), file_(std::make_shared<std::string>(text.name)) {}
+      : text_(text),
+        stream_(text.content),
+        file_(std::make_shared<Text>(Text{text.name, {}, text.on_warning})) {}
 
   Json build() {
     nlohmann::json::sax_parse(stream_, this, nlohmann::json::input_format_t::json, true, true);
     return std::move(root_);
   }
 
-  bool null() override { return add(Kind::null); }
+  bool null() override {
+    if (!open_.empty() && open_.back().value->is_object()) {
+      text_.warn(line(), in_quotes(key_) + " is null, and taken as absent");
+    }
+    return add(Kind::null);
+  }
   bool boolean(bool value) override { return add(Kind::boolean, value ? 1 : 0); }
   bool number_integer(std::int64_t value) override {
     return add(Kind::number, static_cast<double>(value));
@@ -93,7 +100,7 @@ class Json::Builder final : public nlohmann::json_sax<nlohmann::json> {
 
   const Text& text_;
   std::istringstream stream_;
-  std::shared_ptr<const std::string> file_;
+  std::shared_ptr<const Text> file_;
   Json root_;
   std::vector<Container> open_;
   std::string key_;
@@ -103,8 +110,12 @@ class Json::Builder final : public nlohmann::json_sax<nlohmann::json> {
 
 Json Json::parse(const Text& text) { return Builder(text).build(); }
 
+void Json::warn(const std::string& cause) const {
+  file_->warn(line_, key_.empty() ? cause : in_quotes(key_) + ": " + cause);
+}
+
 void Json::fail(const std::string& cause) const {
-  Text{*file_, {}}.fail(line_, key_.empty() ? cause : in_quotes(key_) + ": " + cause);
+  file_->fail(line_, key_.empty() ? cause : in_quotes(key_) + ": " + cause);
 }
 
 const Json* Json::find(std::string_view key) const {
@@ -122,15 +133,19 @@ const Json& Json::at(std::string_view key) const {
 }
 
 void Json::allow_only(std::initializer_list<std::string_view> keys) const {
-  if (!is_object()) fail("expected an object in { }");
-  for (const Json& member : children_) {
-    const auto same = [&](std::string_view key) {
-      return fold_name(key) == fold_name(member.key_);
-    };
-    if (std::ranges::none_of(keys, same)) {
-      member.fail("unknown key" + suggestion(member.key_, {keys.begin(), keys.end()}));
-    }
+  for (const Json* member : others(keys)) {
+    member->fail("unknown key" + suggestion(member->key_, {keys.begin(), keys.end()}));
   }
+}
+
+std::vector<const Json*> Json::others(std::initializer_list<std::string_view> keys) const {
+  if (!is_object()) fail("expected an object in { }");
+  std::vector<const Json*> members;
+  for (const Json& member : children_) {
+    if (std::ranges::count(keys, fold_name(member.key_), fold_name) == 0)
+      members.push_back(&member);
+  }
+  return members;
 }
 
 const std::vector<Json>& Json::items() const {
@@ -153,6 +168,7 @@ bool Json::boolean() const {
 
 double Json::number() const {
   if (is_number()) return number_;
+  if (could_be_thousands(string_)) fail("the comma in " + in_quotes(string_) + " is ambiguous");
   if (const auto value = parse_number(string_)) return *value;
   fail("expected a number");
 }

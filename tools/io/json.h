@@ -30,7 +30,10 @@ class Json {
   [[nodiscard]] const Json& at(std::string_view key) const;
   // Refuses any other key, and suggests the one that was meant.
   void allow_only(std::initializer_list<std::string_view> keys) const;
+  // The members with any other key.
+  [[nodiscard]] std::vector<const Json*> others(std::initializer_list<std::string_view> keys) const;
 
+  [[nodiscard]] const std::string& key() const noexcept { return key_; }
   [[nodiscard]] const std::vector<Json>& items() const;  // of an array
   [[nodiscard]] const std::string& string() const;
   [[nodiscard]] bool boolean() const;   // also 0, 1 and the words in quotes
@@ -43,6 +46,7 @@ class Json {
   // A member's number, or `absent`.
   [[nodiscard]] double number_or(std::string_view key, double absent, double min, double max) const;
 
+  void warn(const std::string& cause) const;
   [[noreturn]] void fail(const std::string& cause) const;
 
  private:
@@ -54,7 +58,7 @@ class Json {
   double number_ = 0;
   std::string key_, string_;  // an item of an array has the array's key
   std::vector<Json> children_;
-  std::shared_ptr<const std::string> file_;
+  std::shared_ptr<const Text> file_;  // without its content
 };
 
 // Any bytes as a JSON string in ASCII, quotes included.

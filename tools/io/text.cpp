@@ -83,15 +83,35 @@ std::size_t trailing_space(std::string_view text) {
   return found == kSpaces.end() ? 0 : found->size();
 }
 
-// What a spreadsheet writes for a failed formula, such as #DIV/0! or #N/A, is no comment.
-std::string_view without_comment(std::string_view line) {
-  const std::size_t mark = line.find('#');
-  if (mark == std::string_view::npos) return line;
-  const std::string_view word = line.substr(mark, line.find_first_of(" \t,;\"", mark) - mark);
+constexpr auto kCellEnds = ",;\t| \n"sv;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+// Not what a spreadsheet writes for a failed formula, such as #DIV/0! or #N/A, nor the sign for
+// "number" in "Speaker #3" or in the heading "Ch #".
+bool opens_comment(std::string_view before, std::string_view rest) {
+  const std::string_view word =
+      rest.substr(0, std::min(rest.find_first_of(kCellEnds), rest.size()));
   const bool capitals = std::ranges::none_of(word, [](char c) { return c >= 'a' && c <= 'z'; });
-  const bool error = word == "#N/A" ||
-                     (capitals && (word.ends_with('!') || word.ends_with('?')) && word.size() > 2);
-  return error ? line : line.substr(0, mark);
+  const bool error = capitals && word.size() > 2 && (word.ends_with('!') || word.ends_with('?'));
+  if (error || word == "#N/A") return false;
+  before = trim(before);
+  if (before.empty() || rest.size() < 2) return true;
+  const bool after_number = is_digit(before.back()) || before.ends_with("°");
+  return after_number || !(is_digit(rest[1]) || ",;\t|"sv.find(rest[1]) != rest.npos);
+}
+
+// Takes a line from the front of the text, and returns it without its comment.
+std::string_view take_line(std::string_view& text) {
+  std::size_t size = 0;
+  while (size < text.size() && text[size] != '\n') {
+    if (text[size] == '#' && opens_comment(text.substr(0, size), text.substr(size, 16))) break;
+    const bool new_cell = size == 0 || kCellEnds.find(text[size - 1]) != text.npos;
+    size += std::max<std::size_t>(new_cell ? quoted_size(text.substr(size)) : 0, 1);
+  }
+  const std::string_view line = text.substr(0, size);
+  text.remove_prefix(std::min(text.find('\n', size), text.size() - 1) + 1);
+  return line;
 }
 
 // Insertions, deletions and changes that turn one word into the other.
@@ -120,7 +140,12 @@ void Text::fail(int line, const std::string& cause) const {
   throw Error(name + ": line " + std::to_string(line) + ": " + cause);
 }
 
-Text decode_text(std::string name, std::string_view bytes) {
+void Text::warn(int line, const std::string& cause) const {
+  if (!on_warning) return;
+  on_warning(name + (line > 0 ? ": line " + std::to_string(line) : "") + ": " + cause);
+}
+
+Text decode_text(std::string name, std::string_view bytes, Warn warn) {
   if (bytes.size() > kMaxTextBytes) {
     throw Error(name + ": larger than the " + std::to_string(kMaxTextBytes >> 20) +
                 " MiB allowed for a text file");
@@ -132,26 +157,40 @@ Text decode_text(std::string name, std::string_view bytes) {
   std::string content = replace_all(replace_all(*decoded, kByteOrderMark, ""), "\r\n", "\n");
   std::ranges::replace(content, '\r', '\n');
   if (content.ends_with('\x1A')) content.pop_back();  // the end-of-file mark of DOS
-  return {std::move(name), std::move(content)};
+  return {std::move(name), std::move(content), std::move(warn)};
 }
 
-Text read_text(const std::string& path) {
+Text read_text(const std::string& path, Warn warn) {
   InputFile file(path);
-  return decode_text(file.name(), file.peek(0, kMaxTextBytes + 1));
+  return decode_text(file.name(), file.peek(0, kMaxTextBytes + 1), std::move(warn));
 }
 
 std::vector<Line> split_lines(const Text& text) {
   std::vector<Line> lines;
   std::string_view rest = text.content;
   for (int number = 1; !rest.empty(); ++number) {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-    const std::string_view kept = trim(without_comment(line));
-    if (!kept.empty()) lines.push_back({number, kept});
+    const std::string_view line = take_line(rest);
+    // Tabs at the start may be empty cells.
+    const std::string_view kept = trim(line);
+    const std::size_t indent = std::min(line.find_first_not_of('\t'), line.size());
+    if (!kept.empty()) {
+      lines.push_back({number, indent > 0 ? std::string_view(line.data(), kept.end()) : kept});
+    }
+    number += static_cast<int>(std::ranges::count(line, '\n'));
     if (lines.size() > kMaxTextLines)
       text.fail(number, "more than " + std::to_string(kMaxTextLines) + " lines");
   }
   return lines;
+}
+
+std::size_t quoted_size(std::string_view text) {
+  if (!text.starts_with('"')) return 0;
+  std::size_t close = text.find('"', 1);
+  while (close != text.npos && text.substr(close).starts_with("\"\"")) {
+    close = text.find('"', close + 2);  // two stand for one
+  }
+  if (close == text.npos) return 0;
+  return close + 1 == text.size() || kCellEnds.find(text[close + 1]) != text.npos ? close + 1 : 0;
 }
 
 std::vector<std::string_view> split(std::string_view text, char separator) {
@@ -164,13 +203,17 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
   return parts;
 }
 
+std::string_view first_word(std::string_view text) {
+  std::size_t size = 0;
+  while (size < text.size() && leading_space(text.substr(size)) == 0) ++size;
+  return text.substr(0, size);
+}
+
 std::vector<std::string_view> split_words(std::string_view text) {
   std::vector<std::string_view> words;
   for (text = trim(text); !text.empty(); text = trim(text)) {
-    std::size_t size = 0;
-    while (size < text.size() && leading_space(text.substr(size)) == 0) ++size;
-    words.push_back(text.substr(0, size));
-    text.remove_prefix(size);
+    words.push_back(first_word(text));
+    text.remove_prefix(words.back().size());
   }
   return words;
 }
@@ -210,6 +253,13 @@ std::optional<double> parse_number(std::string_view text) {
   const auto [end, error] = std::from_chars(plain.data(), last, value);
   if (error != std::errc{} || end != last || !std::isfinite(value)) return {};
   return value;
+}
+
+bool could_be_thousands(std::string_view number) {
+  const std::size_t comma = number.find(',');
+  const std::size_t first = number.find_first_of("0123456789");
+  return comma != number.npos && first < comma && number[first] != '0' && comma - first <= 3 &&
+         number.size() - comma == 4;
 }
 
 std::string format_number(double value, int decimals) {

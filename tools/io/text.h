@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,32 +13,43 @@ namespace bearing {
 inline constexpr std::size_t kMaxTextBytes = 16 << 20;
 inline constexpr std::size_t kMaxTextLines = 1'000'000;
 
+// Takes one line about something in the input that was passed over or guessed.
+using Warn = std::function<void(const std::string&)>;
+
 // UTF-8 with "\n" line ends, and the name to use in messages about it.
 struct Text {
   std::string name, content;
+  Warn on_warning{};  // may be empty
 
   // Whether it opens with a brace or a bracket.
   [[nodiscard]] bool looks_like_json() const;
 
   // Throws Error: "NAME: line N: CAUSE".
   [[noreturn]] void fail(int line, const std::string& cause) const;
+
+  // Warns in the same form. Line 0 is the whole file.
+  void warn(int line, const std::string& cause) const;
 };
 
 // Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, else Windows-1252, and any
 // line ends. Throws Error for what is not text.
-Text decode_text(std::string name, std::string_view bytes);
-Text read_text(const std::string& path);
+Text decode_text(std::string name, std::string_view bytes, Warn warn = {});
+Text read_text(const std::string& path, Warn warn = {});
 
-// Trimmed, and without a comment from "#" on. The first line is number 1.
+// Trimmed but for tabs at its start, and without a comment from "#" on. The first line is number 1.
 struct Line {
   int number;
   std::string_view text;
 };
 
-// The lines that are not blank. They point into `text`.
+// The lines that are not blank. They point into `text`. A line goes on to the end of a quoted cell.
 std::vector<Line> split_lines(const Text& text);
 
+// The size of the quoted cell with which the text starts, quotes included. 0 if there is none.
+std::size_t quoted_size(std::string_view text);
+
 std::vector<std::string_view> split(std::string_view text, char separator);
+std::string_view first_word(std::string_view text);  // up to the first space of any kind
 std::vector<std::string_view> split_words(std::string_view text);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 std::string_view trim(std::string_view text);
@@ -49,6 +61,9 @@ std::string fold_name(std::string_view name);
 // A finite number with a decimal point or comma, a typed or typeset sign, and perhaps a degree
 // sign.
 std::optional<double> parse_number(std::string_view text);
+
+// Whether a number with a comma could as well have its thousands marked, as "1,250" could.
+bool could_be_thousands(std::string_view number);
 
 // With that many decimals, and never as "-0".
 std::string format_number(double value, int decimals);

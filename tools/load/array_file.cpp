@@ -28,7 +28,9 @@ float number_or(const Json& object, std::string_view key, float absent, double m
 float read_pattern(const Json& object, float absent) {
   const Json* pattern = object.find("pattern");
   if (pattern == nullptr) return absent;
-  if (pattern->is_number()) return static_cast<float>(pattern->number(0, 1));
+  if (pattern->is_number() || parse_number(pattern->string())) {
+    return static_cast<float>(pattern->number(0, 1));
+  }
   std::vector<std::string> names(kPatterns.size());
   std::ranges::transform(kPatterns, names.begin(), &Pattern::name);
   return kPatterns[pattern->choice(names)].omni;
@@ -72,15 +74,36 @@ Vec3 read_position(const Json& capsule, float array_radius_m) {
 }
 
 Capsule read_capsule(const Json& json, float array_radius_m, float array_omni) {
-  if (json.is_array()) {
-    const Vec3 position = read_vector(json, kLongest);
-    return {position, normalized(position), array_omni};
+  const bool plain = json.is_array();
+  if (!plain) {
+    json.allow_only({"position", "azimuth", "elevation", "radius", "height", "aim", "pattern"});
   }
-  json.allow_only({"position", "azimuth", "elevation", "radius", "height", "aim", "pattern"});
-  const Vec3 position = read_position(json, array_radius_m);
-  const Vec3 outwards = json.find("azimuth") ? read_angles(json) : normalized(position);
-  const Json* aim = json.find("aim");
-  return {position, aim ? read_aim(*aim) : outwards, read_pattern(json, array_omni)};
+  const Vec3 position = plain ? read_vector(json, kLongest) : read_position(json, array_radius_m);
+  const float omni = plain ? array_omni : read_pattern(json, array_omni);
+  if (const Json* aim = plain ? nullptr : json.find("aim")) return {position, read_aim(*aim), omni};
+  if (!plain && json.find("azimuth")) return {position, read_angles(json), omni};
+  if (omni < 1 && length(position) == 0) {
+    json.warn("a capsule at the centre has no 'aim', and is taken to face the front");
+  }
+  return {position, normalized(position), omni};
+}
+
+// Keys that are there and have no effect.
+void warn_of_idle_keys(const Json& json, const MicrophoneArray& array) {
+  const std::vector<Json>& capsules = json.at("capsules").items();
+  const auto has = [](const Json& item, const char* key) {
+    return item.is_object() && item.find(key);
+  };
+  const auto aimless = std::ranges::find_if(
+      capsules, [&](const Json& item) { return has(item, "aim") && !has(item, "pattern"); });
+  if (aimless != capsules.end() && !has(json, "pattern")) {
+    aimless->at("aim").warn("not used, since a capsule without a 'pattern' is an omni");
+  }
+  const auto by_angles = [&](const Json& item) { return has(item, "azimuth"); };
+  if (array.baffle == Baffle::open && has(json, "radius") &&
+      std::ranges::none_of(capsules, by_angles)) {
+    json.at("radius").warn("not used, since each capsule has a position and there is no 'baffle'");
+  }
 }
 
 MicrophoneArray read_geometry(const Json& json) {
@@ -96,6 +119,7 @@ MicrophoneArray read_geometry(const Json& json) {
   for (const Json& capsule : json.at("capsules").items()) {
     array.capsules.push_back(read_capsule(capsule, array.radius_m, omni));
   }
+  warn_of_idle_keys(json, array);
   return array;
 }
 
@@ -108,14 +132,14 @@ MicrophoneArray read_variant(const Json& json) {
   array.radius_m *= factor;
   for (Capsule& capsule : array.capsules) {
     capsule.position_m = factor * capsule.position_m;
-    capsule.aim = normalized(capsule.position_m);
+    if (capsule.omni == 1) capsule.aim = normalized(capsule.position_m);
     capsule.omni = read_pattern(json, capsule.omni);
   }
   return array;
 }
 
-Sofa load_valid_sofa(const std::string& path) {
-  Sofa sofa = load_sofa(path);
+Sofa load_valid_sofa(const std::string& path, const Warn& warn) {
+  Sofa sofa = load_sofa(path, warn);
   try {
     sofa.validate();
   } catch (const Error& error) {
@@ -158,13 +182,13 @@ MicrophoneArray sofa_array(const std::string& name, const Sofa& sofa) {
                         std::move(delays));
 }
 
-MicrophoneArray load_array(const std::string& name_or_file) {
+MicrophoneArray load_array(const std::string& name_or_file, const Warn& warn) {
   if (auto preset = find_array_preset(lower_case(name_or_file))) return *std::move(preset);
   if (std::error_code ignored; !std::filesystem::exists(name_or_file, ignored))
     fail_unknown(name_or_file);
   if (lower_case(name_or_file).ends_with(".sofa"))
-    return sofa_array(name_or_file, load_valid_sofa(name_or_file));
-  return parse_array(read_text(name_or_file));
+    return sofa_array(name_or_file, load_valid_sofa(name_or_file, warn));
+  return parse_array(read_text(name_or_file, warn));
 }
 
 }  // namespace bearing

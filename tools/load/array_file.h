@@ -10,7 +10,7 @@
 namespace bearing {
 
 // A preset, a JSON geometry or a SOFA file of responses.
-MicrophoneArray load_array(const std::string& name_or_file);
+MicrophoneArray load_array(const std::string& name_or_file, const Warn& warn = {});
 
 MicrophoneArray parse_array(const Text& json);
 

@@ -1,41 +1,34 @@
 #include "tools/load/hdf5_sofa.h"
 
-#include <dlfcn.h>
 #include <hdf5.h>
 
-#include <mutex>
+#include <algorithm>
 #include <string>
 #include <vector>
 
 #include "codec/base/error.h"
+#include "tools/io/shared_library.h"
+#include "tools/load/child_process.h"
 #include "tools/load/sofa_file.h"
 
 namespace bearing {
 namespace {
 
-void* symbol(const char* name) {
-  static void* const library = dlopen(BEARING_HDF5_NAME, RTLD_NOW);
-  void* const address = library ? dlsym(library, name) : nullptr;
-  if (!address) {
-    throw Error("the SOFA file is damaged, or of a kind that needs " BEARING_HDF5_NAME
-                ", which is not installed");
-  }
-  return address;
-}
+#define HDF5(name) BEARING_SHARED(BEARING_HDF5_NAME, name)
 
-// A function or variable of libhdf5, with the type that its header gives it.
-#define HDF5(name) (*reinterpret_cast<decltype(&(name))>(symbol(#name)))
+constexpr const char* kDamaged = "the SOFA file is damaged or cut short";
+constexpr double kMaxValuesPerByte = 1100;  // more than deflate can pack
 
 template <class Result>
 Result checked(Result result) {
-  if (result < 0) throw Error("the SOFA file is damaged or cut short");
+  if (result < 0) throw Error(kDamaged);
   return result;
 }
 
 // Owns any object of the library.
 class Handle {
  public:
-  explicit Handle(hid_t id) : release_(HDF5(H5Idec_ref)), id_(checked(id)) {}
+  explicit Handle(hid_t id) : release_(&HDF5(H5Idec_ref)), id_(checked(id)) {}
   Handle(const Handle&) = delete;
   Handle& operator=(const Handle&) = delete;
   ~Handle() { release_(id_); }
@@ -70,27 +63,23 @@ std::string text_attribute(hid_t object, const char* name) {
   return characters.data();
 }
 
-struct Variable {
-  std::vector<hsize_t> shape;
-  std::vector<float> values;
-  std::string type;
-};
-
 // Empty if the file has none of that name.
-Variable read_variable(hid_t file, const char* name) {
+SofaVariables::Variable read_variable(hid_t file, std::size_t file_bytes, const char* name,
+                                      std::vector<hsize_t>& shape) {
+  shape.clear();
   if (checked(HDF5(H5Lexists)(file, name, H5P_DEFAULT)) == 0) return {};
   const Handle data(HDF5(H5Dopen2)(file, name, H5P_DEFAULT));
   const Handle space(HDF5(H5Dget_space)(*data));
-  Variable variable{
-      .shape = std::vector<hsize_t>(checked(HDF5(H5Sget_simple_extent_ndims)(*space))),
-      .values = {},
-      .type = text_attribute(*data, "Type")};
-  checked(HDF5(H5Sget_simple_extent_dims)(*space, variable.shape.data(), nullptr));
-  double count = 1;
-  for (const hsize_t size : variable.shape) count *= static_cast<double>(size);
+  SofaVariables::Variable variable{.type = text_attribute(*data, "Type"),
+                                   .units = text_attribute(*data, "Units")};
+  shape.resize(checked(HDF5(H5Sget_simple_extent_ndims)(*space)));
+  checked(HDF5(H5Sget_simple_extent_dims)(*space, shape.data(), nullptr));
+  double count = HDF5(H5Sget_simple_extent_npoints)(*space) != 0 ? 1 : 0;
+  for (const hsize_t size : shape) count *= static_cast<double>(size);
   if (count > kMaxSofaValues) {
     throw Error(std::string(name) + " of a SOFA file may have at most 100 million values");
   }
+  if (count > kMaxValuesPerByte * static_cast<double>(file_bytes)) throw Error(kDamaged);
   if (count == 0) return {};
   variable.values.resize(static_cast<std::size_t>(count));
   checked(HDF5(H5Dread)(*data, HDF5(H5T_NATIVE_FLOAT_g), H5S_ALL, H5S_ALL, H5P_DEFAULT,
@@ -98,11 +87,7 @@ Variable read_variable(hid_t file, const char* name) {
   return variable;
 }
 
-}  // namespace
-
-Sofa parse_sofa_with_hdf5(std::span<const char> bytes) {
-  static std::mutex mutex;  // not every build of libhdf5 is safe for threads
-  const std::scoped_lock lock(mutex);
+SofaVariables read_file(std::span<const char> bytes) {
   checked(HDF5(H5open)());
   HDF5(H5Eset_auto2)(H5E_DEFAULT, nullptr, nullptr);  // or it prints its errors
 
@@ -112,23 +97,43 @@ Sofa parse_sofa_with_hdf5(std::span<const char> bytes) {
   constexpr unsigned kReadOnly = 0;  // the header's name for it hides a call
   const Handle file(HDF5(H5Fopen)("SOFA file in memory", kReadOnly, *access));
 
-  Sofa sofa;
-  sofa.convention = text_attribute(*file, "SOFAConventions");
+  SofaVariables sofa{.convention = text_attribute(*file, "SOFAConventions")};
   if (sofa.convention.empty()) throw Error("not a SOFA file: it is HDF5 with no SOFAConventions");
-  Variable responses = read_variable(*file, "Data.IR");
-  if (responses.shape.size() == 3) {
-    sofa.measurements = static_cast<int>(responses.shape[0]);
-    sofa.receivers = static_cast<int>(responses.shape[1]);
-    sofa.taps = static_cast<int>(responses.shape[2]);
-    sofa.responses = std::move(responses.values);
+  std::vector<hsize_t> shape;
+  for (int name = 0; name < SofaVariables::count; ++name) {
+    sofa.all[name] = read_variable(*file, bytes.size(), SofaVariables::kNames[name], shape);
+    if (name == SofaVariables::responses && shape.size() == 3 && !sofa.all[name].values.empty()) {
+      std::ranges::copy(shape, sofa.shape.begin());
+    }
   }
-  const Variable rates = read_variable(*file, "Data.SamplingRate");
-  if (!rates.values.empty()) sofa.rate_hz = rates.values[0];
-  sofa.delays = read_variable(*file, "Data.Delay").values;
-  Variable positions = read_variable(*file, "SourcePosition");
-  sofa.positions = std::move(positions.values);
-  sofa.cartesian = positions.type == "cartesian";
   return sofa;
+}
+
+}  // namespace
+
+SofaVariables read_with_hdf5(std::span<const char> bytes) {
+  try {
+    shared_symbol(BEARING_HDF5_NAME, "H5open");  // once, and not in each child
+  } catch (const Error&) {
+    throw Error("the SOFA file is damaged, or of a kind that needs " BEARING_HDF5_NAME
+                ", which is not installed");
+  }
+  // The last byte of the answer says whether it is the variables or the cause of a refusal.
+  const auto work = [&] {
+    try {
+      return read_file(bytes).pack() + '+';
+    } catch (const Error& error) {
+      return std::string(error.what()) + '-';
+    }
+  };
+  const Allowance allowance{.processor_s = 3 + static_cast<int>(bytes.size() >> 21),
+                            .bytes = 6 * kMaxSofaValues * 4 + 3 * std::ssize(bytes)};
+  std::string answer = run_in_child(work, allowance).value_or("");
+  if (answer.empty()) throw Error(kDamaged);
+  const bool refused = answer.back() == '-';
+  answer.pop_back();
+  if (refused) throw Error(answer);
+  return SofaVariables::unpack(answer);
 }
 
 }  // namespace bearing

@@ -2,12 +2,13 @@
 
 #include <span>
 
-#include "decoder/outputs/sofa.h"
+#include "tools/load/sofa_variables.h"
 
 namespace bearing {
 
 // For the files that libmysofa cannot read: 32-bit floats, attributes of netCDF's string type, and
-// large or finely chunked data. Throws Error, without a file name.
-Sofa parse_sofa_with_hdf5(std::span<const char> bytes);
+// large or finely chunked data. libhdf5 crashes or hangs on some damaged files, so it runs in a
+// child process. Throws Error, without a file name.
+SofaVariables read_with_hdf5(std::span<const char> bytes);
 
 }  // namespace bearing

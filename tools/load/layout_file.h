@@ -5,8 +5,8 @@
 
 namespace bearing {
 
-// Reads the JSON of the IEM plug-ins, an AmbDec preset, or rows of azimuth, elevation, distance
-// and channel, of which all but the first may be left out. Throws Error.
+// Reads the JSON of the IEM plug-ins, an AmbDec preset, or a table (docs/outputs.md). Warns through
+// `text` of what it passes over or has to guess. Throws Error.
 Layout parse_layout(const Text& text);
 
 }  // namespace bearing

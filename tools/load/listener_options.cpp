@@ -31,8 +31,8 @@ Pose ListenerOptions::pose() const noexcept {
       {quaternion * Quaternion::from_head_angles(yaw_deg, pitch_deg, roll_deg), position_m});
 }
 
-PoseTrack ListenerOptions::pose_track() const {
-  return pose_file.empty() ? PoseTrack(pose()) : PoseTrack(read_text(pose_file), pose());
+PoseTrack ListenerOptions::pose_track(const Warn& warn) const {
+  return pose_file.empty() ? PoseTrack(pose()) : PoseTrack(read_text(pose_file, warn), pose());
 }
 
 Vec3 parse_position(std::string_view text) {

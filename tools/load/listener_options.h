@@ -18,7 +18,7 @@ struct ListenerOptions {
   Edit edit{};
 
   [[nodiscard]] Pose pose() const noexcept;
-  [[nodiscard]] PoseTrack pose_track() const;
+  [[nodiscard]] PoseTrack pose_track(const Warn& warn = {}) const;
 };
 
 Vec3 parse_position(std::string_view text);          // "X,Y,Z"

@@ -7,7 +7,6 @@
 
 #include "codec/base/error.h"
 #include "tools/io/table.h"
-#include "tools/load/units.h"
 
 namespace bearing {
 namespace {
@@ -65,27 +64,90 @@ Columns columns_by_name(const Table& table) {
   if (count(columns.angles) + count(columns.quaternion) + count(columns.position) == 0) {
     table.fail(0, "no column is headed yaw, pitch, roll, qw, x, y or z");
   }
+  std::vector<Column> used = {columns.time};
+  used.insert(used.end(), columns.angles.begin(), columns.angles.end());
+  used.insert(used.end(), columns.quaternion.begin(), columns.quaternion.end());
+  used.insert(used.end(), columns.position.begin(), columns.position.end());
+  table.warn_of_others(used,
+                       "time, yaw (to the left), pitch (up), roll, qw, qx, qy, qz, x, y and z");
   return columns;
 }
 
 Pose pose_of(const Table& table, int row, const Columns& columns) {
-  const auto value = [&](Column column) {
-    const double number = column ? table.number(row, *column) * unit_scale(table, *column) : 0;
+  const auto value = [&](Column column, Quantity quantity) {
+    const double number = column ? table.measure(row, *column, quantity) : 0;
     if (std::abs(number) > 1e6) table.fail(row, "a value is over a million");
     return static_cast<float>(number);
   };
-  const auto& [yaw, pitch, roll] = columns.angles;
-  const auto& [w, x, y, z] = columns.quaternion;
-  Pose pose{Quaternion::from_head_angles(value(yaw), value(pitch), value(roll)),
-            {value(columns.position[0]), value(columns.position[1]), value(columns.position[2])}};
-  if (w) {
-    const Quaternion q{value(w), value(x), value(y), value(z)};
+  const auto angle = [&](int i) { return value(columns.angles[i], Quantity::angle); };
+  const auto part = [&](int i) { return value(columns.quaternion[i], Quantity::count); };
+  const auto metres = [&](int i) { return value(columns.position[i], Quantity::length); };
+  Pose pose{Quaternion::from_head_angles(angle(0), angle(1), angle(2)),
+            {metres(0), metres(1), metres(2)}};
+  if (columns.quaternion[0]) {
+    const Quaternion q{part(0), part(1), part(2), part(3)};
     if (std::abs(std::hypot(q.w, length({q.x, q.y, q.z})) - 1) > 0.1f) {
       table.fail(row, "the quaternion does not have a length of 1");
     }
     pose.orientation = q;
   }
   return sanitized(pose);
+}
+
+bool has_unit(const Table& table, int column) {
+  return !table.header().empty() && !table.unit(column).empty();
+}
+
+// The quaternion decides. Angles that say otherwise show that one of the two has other axes.
+void compare_angles_with_quaternion(const Table& table, const Columns& columns) {
+  if (!columns.quaternion[0] || std::ranges::none_of(columns.angles, &Column::has_value)) return;
+  for (int row = 0; row < table.rows(); ++row) {
+    const Pose by_angles = pose_of(table, row, {.time = {}, .angles = columns.angles});
+    const Quaternion gap =
+        by_angles.orientation.inverse() * pose_of(table, row, columns).orientation;
+    if (std::abs(gap.w) < std::cos(radians(1))) {
+      return table.warn(row,
+                        "the angles and the quaternion differ, and the quaternion is followed");
+    }
+  }
+}
+
+void warn_of_radians(const Table& table, const Columns& columns, const Text& text) {
+  double largest = 0;
+  for (const Column column : columns.angles) {
+    if (!column) continue;
+    if (columns.quaternion[0] || has_unit(table, *column)) return;
+    for (int row = 0; row < table.rows(); ++row) {
+      largest = std::max(largest, std::abs(table.number(row, *column)));
+    }
+  }
+  if (largest > 0 && largest < 6.3) {
+    text.warn(0, "the angles are taken as degrees, and none is over " + format_number(largest, 1) +
+                     "; head them as in 'yaw (rad)' or 'yaw (deg)'");
+  }
+}
+
+// Times from the start of the sound. Trackers log the time since 1970, in seconds or a thousandth,
+// millionth or billionth of them, and such a track starts with its first row.
+std::vector<double> times_of(const Table& table, int column) {
+  constexpr double kYear1973 = 1e8, kYear5138 = 1e11;
+  std::vector<double> times_s(table.rows());
+  for (int row = 0; row < table.rows(); ++row) {
+    times_s[row] = table.measure(row, column, Quantity::time);
+    if (std::abs(times_s[row]) > 1e20) table.fail(row, "the time is out of range");
+    if (row > 0 && times_s[row] < times_s[row - 1]) table.fail(row, "the time goes backwards");
+  }
+  const double first = times_s[0];
+  if (first < kYear1973) return times_s;
+  constexpr std::array kUnits = {"seconds", "milliseconds", "microseconds", "nanoseconds"};
+  std::size_t unit = 0;
+  double scale = 1;
+  for (; !has_unit(table, column) && first * scale >= kYear5138 && unit < 3; ++unit) scale /= 1000;
+  for (double& time_s : times_s) time_s = (time_s - first) * scale;
+  table.warn(0, "the times are a clock's" +
+                    (has_unit(table, column) ? "" : std::string(", in ") + kUnits[unit]) +
+                    ", so this row is taken as the start of the sound");
+  return times_s;
 }
 
 // The share `part` of the shortest turn from a to b.
@@ -99,22 +161,35 @@ Quaternion turn_between(Quaternion a, Quaternion b, float part) noexcept {
 
 }  // namespace
 
-PoseTrack::PoseTrack(const Text& text, const Pose& origin) {
-  const Table table(text, {"time", "t", "yaw"});
+PoseTrack::PoseTrack(const Text& text, const Pose& origin) : file_{text.name, {}, text.on_warning} {
+  const Table table(text, {"time", "timestamp", "t", "yaw"});
   if (table.rows() == 0) throw Error(text.name + ": the pose track has no rows");
   const bool headed = !table.header().empty();
   const Columns columns = headed ? columns_by_name(table) : columns_by_count(table);
+  const std::vector<double> times_s = times_of(table, columns.time.value_or(0));
   for (int row = 0; row < table.rows(); ++row) {
     if (!headed && table.columns(row) != table.columns(0)) {
       table.fail(row, "this row has another number of columns than the first");
     }
-    const double time_s = table.number(row, *columns.time) * unit_scale(table, *columns.time);
-    if (row > 0 && time_s < keys_.back().time_s) table.fail(row, "the time goes backwards");
     const Pose pose = pose_of(table, row, columns);
-    keys_.push_back({time_s,
+    keys_.push_back({times_s[row],
                      {origin.orientation * pose.orientation,
                       origin.position_m + origin.orientation.rotate(pose.position_m)}});
   }
+  compare_angles_with_quaternion(table, columns);
+  warn_of_radians(table, columns, text);
+  if (table.rows() > 4 && table.sums_in_last_row() > 0) {
+    table.warn(table.rows() - 1, "this row is the sum of those above, but is taken as a pose");
+  }
+}
+
+void PoseTrack::compare_with(double sound_s) const {
+  const double first_s = keys_.front().time_s, last_s = keys_.back().time_s;
+  if (!moves() || (first_s < sound_s && last_s > 0 && last_s < 100 * sound_s)) return;
+  file_.warn(0, "the track runs from " + format_number(first_s, 1) + " to " +
+                    format_number(last_s, 1) + " s, but the sound from 0 to " +
+                    format_number(sound_s, 1) +
+                    " s; other units need a heading such as 'time (ms)'");
 }
 
 Pose PoseTrack::at(double time_s) const noexcept {

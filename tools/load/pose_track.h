@@ -14,11 +14,14 @@ class PoseTrack {
   explicit PoseTrack(const Pose& still = {}) : keys_{{0, still}} {}
 
   // Rows of time and pose, as docs/outputs.md has them. The track is relative to `origin`.
-  // Throws Error.
+  // Warns through `text` of what it passes over or has to guess. Throws Error.
   explicit PoseTrack(const Text& text, const Pose& origin = {});
 
   [[nodiscard]] Pose at(double time_s) const noexcept;
   [[nodiscard]] bool moves() const noexcept { return keys_.size() > 1; }
+
+  // Warns if the track hardly meets a sound of this length, as when its times have another unit.
+  void compare_with(double sound_s) const;
 
  private:
   struct Key {
@@ -26,6 +29,7 @@ class PoseTrack {
     Pose pose;
   };
 
+  Text file_;  // without its content
   std::vector<Key> keys_;
 };
 

@@ -25,8 +25,8 @@ std::vector<std::string> recordings_in(const std::string& folder) {
 
 }  // namespace
 
-RoomResponses load_room(const std::string& folder, const std::string& array) {
-  RoomResponses room{load_array(array), {}};
+RoomResponses load_room(const std::string& folder, const std::string& array, const Warn& warn) {
+  RoomResponses room{load_array(array, warn), {}};
   for (const std::string& path : recordings_in(folder)) {
     AudioReader reader(path);
     if (reader.info().channels != room.array.channels()) {

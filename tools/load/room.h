@@ -4,11 +4,12 @@
 #include <string>
 
 #include "decoder/outputs/pressure_matching.h"
+#include "tools/io/text.h"
 
 namespace bearing {
 
 // From a folder with a recording for each loudspeaker, and the preset or file of the array that
 // made them. Throws Error.
-RoomResponses load_room(const std::string& folder, const std::string& array);
+RoomResponses load_room(const std::string& folder, const std::string& array, const Warn& warn = {});
 
 }  // namespace bearing

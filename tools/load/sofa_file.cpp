@@ -2,6 +2,8 @@
 
 #include <mysofa.h>
 
+#include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <memory>
 
@@ -22,39 +24,84 @@ std::string attribute(const MYSOFA_ATTRIBUTE* list, std::string_view name) {
   return "";
 }
 
-std::vector<float> values(const MYSOFA_ARRAY& array) {
-  if (!array.values) return {};
-  return {array.values, array.values + array.elements};
+constexpr float kAudibleLoss = 1e-4f;  // of a head's energy
+constexpr float kRingHeight = 0.26f;   // 15 degrees
+
+// Nothing for a file that it cannot read. That may be only unusual, as with 32-bit floats.
+std::optional<SofaVariables> read_with_mysofa(std::span<const char> bytes) {
+  int error = 0;
+  const Hrtf file(mysofa_load_data(bytes.data(), bytes.size(), &error), mysofa_free);
+  if (!file || error != MYSOFA_OK) return {};
+  SofaVariables sofa{
+      attribute(file->attributes, "SOFAConventions"),
+      {static_cast<int>(file->M), static_cast<int>(file->R), static_cast<int>(file->N)}};
+  const std::array<const MYSOFA_ARRAY*, SofaVariables::count> arrays = {
+      &file->DataIR,          &file->DataSamplingRate, &file->DataDelay,    &file->SourcePosition,
+      &file->EmitterPosition, &file->ListenerPosition, &file->ListenerView, &file->ListenerUp};
+  for (int name = 0; name < SofaVariables::count; ++name) {
+    const MYSOFA_ARRAY& array = *arrays[name];
+    // It reports success for variables that it has passed over, and leaves their attributes.
+    if (array.elements == 0 || array.values == nullptr) {
+      if (name <= SofaVariables::source || array.attributes != nullptr) return {};
+      continue;
+    }
+    sofa.all[name] = {{array.values, array.values + array.elements},
+                      attribute(array.attributes, "Type"),
+                      attribute(array.attributes, "Units")};
+  }
+  return sofa;
 }
 
-Sofa convert(const MYSOFA_HRTF& file) {
-  const std::vector<float> rates = values(file.DataSamplingRate);
-  return {.convention = attribute(file.attributes, "SOFAConventions"),
-          .measurements = static_cast<int>(file.M),
-          .receivers = static_cast<int>(file.R),
-          .taps = static_cast<int>(file.N),
-          .rate_hz = rates.empty() ? 0 : rates[0],
-          .responses = values(file.DataIR),
-          .delays = values(file.DataDelay),
-          .positions = values(file.SourcePosition),
-          .cartesian = attribute(file.SourcePosition.attributes, "Type") == "cartesian"};
-}
-
-// What libmysofa cannot read may be only unusual, such as responses in 32-bit floats.
-Sofa parse_sofa(std::span<const char> bytes) {
+Sofa read_sofa(std::span<const char> bytes, const Warn& warn) {
   if (bytes.empty()) throw Error("not a SOFA file: it is empty");
   if (!std::string_view(bytes.data(), bytes.size()).starts_with("\x89HDF\r\n\x1a\n")) {
     throw Error("not a SOFA file");
   }
-  int error = 0;
-  const Hrtf file(mysofa_load_data(bytes.data(), bytes.size(), &error), mysofa_free);
-  if (!file || error != MYSOFA_OK) return parse_sofa_with_hdf5(bytes);
-  // It reports success for variables that it has passed over.
-  for (const MYSOFA_ARRAY* array :
-       {&file->DataIR, &file->DataSamplingRate, &file->DataDelay, &file->SourcePosition}) {
-    if (array->elements == 0) return parse_sofa_with_hdf5(bytes);
+  std::optional<SofaVariables> variables = read_with_mysofa(bytes);
+  return interpret(variables ? *std::move(variables) : read_with_hdf5(bytes), warn);
+}
+
+// The power at an ear of a sound from the left, less that of one from the right.
+float left_side_excess(const HrirSet& head, int ear) {
+  float excess = 0;
+  for (const float side : {1.0f, -1.0f}) {
+    const auto responses = head.impulse_responses({0, side, 0});
+    for (const float tap : responses[ear]) excess += side * tap * tap;
   }
-  return convert(*file);
+  return excess;
+}
+
+HrirSet head_of(const Sofa& sofa, const Warn& warn) {
+  HrirSet head(sofa);
+  if (head.lost_share() > kAudibleLoss) {
+    warn("the responses are cut to 20 ms; the rest, such as a room's tail, is " +
+         format_number(-10 * std::log10(head.lost_share()), 0) + " dB down and is dropped");
+  }
+  if (head.directions() < sofa.measurements * 9 / 10) {
+    warn(std::to_string(head.directions()) + " of its " + std::to_string(sofa.measurements) +
+         " measurements are used: one for each direction, from the farthest distance");
+  }
+  bool ring = true;
+  for (int i = 0; i < sofa.measurements; ++i) {
+    ring &= std::abs(normalized(sofa.position_m(i)).z) < kRingHeight;
+  }
+  if (ring) warn("it has only directions near the horizon, so height will not be heard");
+  if (left_side_excess(head, 0) < -0.5f && left_side_excess(head, 1) > 0.5f) {
+    warn("each ear hears the far side louder: its ears or its azimuths may be swapped");
+  }
+  return head;
+}
+
+// Puts the name before each warning and error. The warnings wait, since a refusal is one line.
+auto about(const std::string& name, const Warn& warn, const auto& read) {
+  try {
+    std::vector<std::string> warnings;
+    auto result = read([&](const std::string& cause) { warnings.push_back(name + ": " + cause); });
+    if (warn) std::ranges::for_each(warnings, warn);
+    return result;
+  } catch (const Error& error) {
+    throw Error(name + ": " + error.what());
+  }
 }
 
 std::string read_bytes(const std::string& path) {
@@ -71,26 +118,23 @@ std::string read_bytes(const std::string& path) {
 
 }  // namespace
 
-Sofa load_sofa(const std::string& path) {
-  const std::string bytes = read_bytes(path);
-  try {
-    return parse_sofa(bytes);
-  } catch (const Error& error) {
-    throw Error(path + ": " + error.what());
-  }
+Sofa parse_sofa(const std::string& name, std::span<const char> bytes, const Warn& warn) {
+  return about(name, warn, [&](const Warn& hear) { return read_sofa(bytes, hear); });
 }
 
-HrirSet parse_head(const std::string& name, std::span<const char> bytes) {
+Sofa load_sofa(const std::string& path, const Warn& warn) {
+  return parse_sofa(path, read_bytes(path), warn);
+}
+
+HrirSet parse_head(const std::string& name, std::span<const char> bytes, const Warn& warn) {
   const Bytes file(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
-  try {
-    return is_head_file(file) ? read_head_file(file) : HrirSet(parse_sofa(bytes));
-  } catch (const Error& error) {
-    throw Error(name + ": " + error.what());
-  }
+  return about(name, warn, [&](const Warn& hear) {
+    return is_head_file(file) ? read_head_file(file) : head_of(read_sofa(bytes, hear), hear);
+  });
 }
 
-HrirSet load_head(const std::string& path) {
-  return path.empty() ? HrirSet::default_head() : parse_head(path, read_bytes(path));
+HrirSet load_head(const std::string& path, const Warn& warn) {
+  return path.empty() ? HrirSet::default_head() : parse_head(path, read_bytes(path), warn);
 }
 
 }  // namespace bearing

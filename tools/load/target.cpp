@@ -54,14 +54,16 @@ StereoPair parse_pair(std::string_view text) {
   return pair;
 }
 
-Layout load_layout(const std::string& name_or_file, const TargetOptions& options) {
-  if (options.layout) return parse_layout(decode_text("the layout", *options.layout));
+Layout load_layout(const std::string& name_or_file, const TargetOptions& options,
+                   const Warn& warn) {
+  if (options.layout) return parse_layout(decode_text("the layout", *options.layout, warn));
   std::optional<Layout> standard = standard_layout(lower_case(name_or_file));
-  return standard ? *std::move(standard) : parse_layout(read_text(name_or_file));
+  return standard ? *std::move(standard) : parse_layout(read_text(name_or_file, warn));
 }
 
-Target pressure_matching(const std::string& layout_name, const TargetOptions& options) {
-  const Layout layout = load_layout(layout_name, options);
+Target pressure_matching(const std::string& layout_name, const TargetOptions& options,
+                         const Warn& warn) {
+  const Layout layout = load_layout(layout_name, options, warn);
   PressureMatching settings{options.zone_radius_m, options.above_aliasing};
   settings.room = options.room;
   return {std::make_shared<PressureMatchingOutput>(layout, settings), layout.channel_mask};
@@ -75,7 +77,7 @@ bool names_a_file(const std::string& word) {
           word.find_first_not_of("0123456789.") != word.npos);
 }
 
-Plan plan(const TargetOptions& options) {
+Plan plan(const TargetOptions& options, const Warn& warn) {
   const std::size_t colon = options.to.find(':');
   const std::string kind = lower_case(options.to.substr(0, colon));
   const std::string detail = colon == std::string::npos ? "" : options.to.substr(colon + 1);
@@ -97,7 +99,8 @@ Plan plan(const TargetOptions& options) {
 
   if (word == "binaural") {
     return [=] {
-      HrirSet head = options.head ? parse_head("the head", *options.head) : load_head(options.sofa);
+      HrirSet head = options.head ? parse_head("the head", *options.head, warn)
+                                  : load_head(options.sofa, warn);
       return Target{std::make_shared<BinauralOutput>(std::move(head)), kStereoMask};
     };
   }
@@ -115,28 +118,28 @@ Plan plan(const TargetOptions& options) {
   if (kind == "fuma") return ambisonics(kind, Convention::fuma, detail);
   if (kind == "array") {
     if (detail.empty()) throw Error("array needs a name or a file, as in array:em32");
-    return [=] { return Target{std::make_shared<MicrophoneOutput>(load_array(detail))}; };
+    return [=] { return Target{std::make_shared<MicrophoneOutput>(load_array(detail, warn))}; };
   }
   if (kind == "pressure") {
     if (detail.empty() && !options.layout)
       throw Error("pressure needs a layout, as in pressure:square.csv");
-    return [=] { return pressure_matching(detail, options); };
+    return [=] { return pressure_matching(detail, options, warn); };
   }
   if (!options.layout && !standard_layout(word) && !names_a_file(options.to)) {
     throw Error("there is no output or layout file " + in_quotes(options.to) +
                 suggestion(word, target_names()));
   }
   return [=] {
-    const Layout layout = load_layout(options.to, options);
+    const Layout layout = load_layout(options.to, options, warn);
     return Target{std::make_shared<LoudspeakerOutput>(layout), layout.channel_mask};
   };
 }
 
 }  // namespace
 
-void check_target(const TargetOptions& options) { plan(options); }
+void check_target(const TargetOptions& options) { plan(options, {}); }
 
-Target make_target(const TargetOptions& options) { return plan(options)(); }
+Target make_target(const TargetOptions& options, const Warn& warn) { return plan(options, warn)(); }
 
 std::vector<std::string> target_names() {
   std::vector<std::string> names = standard_layout_names();

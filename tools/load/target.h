@@ -12,6 +12,7 @@
 #include "decoder/outputs/microphone_output.h"
 #include "decoder/outputs/pressure_matching.h"
 #include "decoder/render/output.h"
+#include "tools/io/text.h"
 
 namespace bearing {
 
@@ -41,8 +42,8 @@ struct Target {
 // file, so its errors are those of usage.
 void check_target(const TargetOptions& options);
 
-// Throws Error.
-Target make_target(const TargetOptions& options);
+// Throws Error. `warn` hears what was passed over or guessed in a file.
+Target make_target(const TargetOptions& options, const Warn& warn = {});
 
 // For help and completion: the targets that are plain words.
 std::vector<std::string> target_names();

@@ -52,9 +52,62 @@ def write_head(path, convention="SimpleFreeFieldHRIR", dtype="f4", cartesian=Fal
     return path
 
 
+def rewrite(path, **variables):
+    """Replaces variables of a SOFA file. Each is its values, or those and its attributes."""
+    with h5py.File(path, "r+") as sofa:
+        for key, value in variables.items():
+            name = key.replace("_", ".")
+            values, attributes = value if isinstance(value, tuple) else (value, {})
+            sofa.pop(name, None)
+            sofa[name] = np.asarray(values, float)
+            sofa[name].attrs.update(attributes)
+    return path
+
+
 def write_track(rows):
     Path("pose.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
     return "pose.csv"
+
+
+def test_the_listeners_place_and_view_turn_the_set():
+    encode(plane_wave(noise(PIECE // 2), 70, 10))
+    expected = decode("--sofa", write_head("a.sofa", cartesian=True), to="binaural")
+    with h5py.File("a.sofa") as sofa:
+        x, y, z = sofa["SourcePosition"][()].T
+    azimuths, elevations = np.arctan2(y, x), np.arcsin(z)
+    cartesian, in_radians = {"Type": "Cartesian"}, {"Type": "spherical", "Units": "radian"}
+    for variables in [
+        {"SourcePosition": (np.c_[-y, x, z], cartesian), "ListenerView": [[0, 1, 0]]},
+        {"SourcePosition": (np.c_[x + 2, -z, y], cartesian), "ListenerUp": [[0, -1, 0]],
+         "ListenerPosition": [[2, 0, 0]]},
+        # The head stands on a turntable.
+        {"SourcePosition": (np.c_[0 * x, elevations, 1 + 0 * x], in_radians),
+         "ListenerView": (np.c_[-azimuths, 0 * x, 1 + 0 * x], in_radians),
+         "ListenerUp": [[0, 0, 1]]},
+    ]:
+        flags = ["--sofa", rewrite(write_head("b.sofa"), **variables)]
+        assert not bearing("decode", "in.brg", "out.wav", *flags).warnings
+        assert level_db(load("out.wav") - expected) < level_db(expected) - 40
+
+
+def test_what_a_head_loses_is_reported():
+    encode(plane_wave(noise(1000)))
+    azimuths, ones = np.arange(18) * 20.0, np.ones(18)
+    click = np.tile(np.eye(4096)[3], (18, 2, 1))
+    spherical = {"Type": "spherical"}
+    far_ear_louder = 1 + 0.8 * np.outer(np.sin(np.radians(2 * azimuths)), [-1, 1])[..., None]
+    for variables, words in [
+        ({"Data_IR": click + 0.1 * np.eye(4096)[3000]}, "is 20 dB down and is dropped"),
+        ({"SourcePosition": (np.c_[azimuths, 30 * ones, 1 + np.arange(18) % 2], spherical)},
+         "9 of its 18 measurements"),
+        ({"SourcePosition": (np.c_[azimuths, 0 * ones, ones], spherical)}, "near the horizon"),
+        ({"SourcePosition": np.c_[azimuths, 30 * ones, ones]}, "no Type"),
+        ({"Data_Delay": [[0, 0.0004]]}, "seconds"),
+        ({"Data_IR": click * far_ear_louder}, "swapped"),
+    ]:
+        head = rewrite(write_head("a.sofa"), **variables)
+        [warning] = bearing("decode", "in.brg", "out.wav", "--sofa", head, "--quiet").warnings
+        assert "a.sofa: " in warning and words in warning
 
 
 @pytest.mark.parametrize("head", ["built in", "libmysofa", "float32", "cartesian"])
