@@ -18,21 +18,21 @@ class Play final : public Command {
  public:
   Play() : Command("play", "Play a file or a live stream, with head tracking") {
     description =
-        "Plays to the sound card, at up to 8 channels. With --osc it follows a head tracker over "
-        "UDP. Angles are in degrees and apply in this order: positive yaw turns the head left, "
+        "Plays any number of channels to the sound card, behind a limiter. With --osc it follows a "
+        "head tracker over UDP. Angles are in degrees and apply in this order: positive yaw turns "
+        "the head left, "
         "positive pitch lifts the nose, positive roll lowers the right ear. Axes: x front, y left, "
         "z up, in metres. The messages of other programs keep their own signs.";
     argument("IN", input_, "The .brg file, or a recording that is not coded");
     flags_.declare(*this);
-    text("--device", "NAME", settings_.device, "The sound card; by default the system's");
-    number("--latency", "MS", settings_.latency_ms, 5, 10000,
-           "How much is queued for the sound card (default 20)");
+    declare_card();
     declare_tracking();
     method_flags_.declare(*this, "a recording plays by cropac if it can, and else by linear");
     input_flags_.declare(*this);
     examples = {
         {"bearing play scene.brg --sofa head.sofa --osc 9000", "With your own head, and a tracker"},
         {"bearing play foa.wav --osc 9000", "A plain first-order recording, by CroPaC"},
+        {"bearing play scene.brg --to dome.csv --driver jack", "On a dome, through JACK"},
         {"curl -s $URL | bearing play - --to stereo --latency 500",
          "A live stream, on loudspeakers"},
     };
@@ -44,20 +44,34 @@ class Play final : public Command {
     const Target target = flags_.make_target();
     settings_.start = frames_in(flags_.start_s);
     if (flags_.duration_s) settings_.end = settings_.start + frames_in(*flags_.duration_s);
-    Player player(settings_, flags_.listener.pose_track());
-    if (const std::optional<int> port = player.osc_port()) {
-      note("listening for OSC on " + settings_.osc_address + " port " + std::to_string(*port));
-    }
+    settings_.channel_mask = target.channel_mask;
+    settings_.tracker.unit_m = flags_.listener.edit.source_distance_m;
+    const PoseTrack track = flags_.listener.pose_track(warn);
+    Player player(settings_, track);
     if (is_recording()) {
       play_recording(player, target);
     } else {
       play_stream(player, target);
     }
     player.finish();
+    if (!flags_.duration_s) track.compare_with(player.position_s());
   }
 
  private:
   static int64_t frames_in(double time_s) { return std::llround(time_s * kSampleRate); }
+
+  void declare_card() {
+    choice("--driver", settings_.card.driver, {"sdl", "jack", "alsa"},
+           "By default the first of these that can place every channel");
+    text("--device", "NAME", settings_.card.device,
+         "The sound card, such as hw:1, or a JACK client or 'none'; by default the system's");
+    option("--outputs", "LIST",
+           "The card's output for each channel, counted from 1: 9-16 or 1,2,5,6. By default each "
+           "loudspeaker's own",
+           [this](const std::string& list) { settings_.outputs = parse_channels(list); });
+    number("--latency", "MS", settings_.card.latency_ms, 5, 10000,
+           "How much is queued for the sound card (default 20)");
+  }
 
   void declare_tracking() {
     number("--osc", "PORT", settings_.osc_port, 0, 65535, "Follow a head tracker on this UDP port");
@@ -83,9 +97,10 @@ class Play final : public Command {
           {"/bearing/quaternion W X Y Z", "The head"},
           {"/bearing/xyz X Y Z", "Its position"},
           {"/bearing/recentre", "The head now faces the front"},
-          {"/adm/lis/ypr, /adm/lis/xyz", "ADM-OSC: the same angles, but x is right and y front"},
-          {"/ypr, /yaw, /pitch, /roll, /quaternion",
-           "SPARTA: positive pitch lowers the nose; W Z Y X"},
+          {"/adm/lis/ypr, /adm/lis/xyz",
+           "ADM-OSC: the same angles; x is right, y front, and 1 is --distance"},
+          {"/ypr, /yaw, /pitch, /roll, /xyz", "SPARTA: the head; positive pitch lowers the nose"},
+          {"/quaternion W Z Y X", "SPARTA: it turns the scene"},
           {"/SceneRotator/ypr, /SceneRotator/quaternions",
            "IEM: they turn the scene, not the head"}}});
   }
@@ -152,7 +167,7 @@ class Play final : public Command {
   OutputFlags flags_;
   MethodFlags method_flags_;
   InputFlags input_flags_;
-  PlayerSettings settings_;
+  PlayerSettings settings_{.note = note, .warn = warn};
   bool tracking_flags_ = false;
 };
 

@@ -1,7 +1,9 @@
 pkg_check_modules(Liblo REQUIRED IMPORTED_TARGET liblo)
-pkg_check_modules(Sdl REQUIRED IMPORTED_TARGET sdl2)
+# Only the headers: each library is opened when a sound card is.
+pkg_check_modules(Audio REQUIRED sdl2 alsa jack)
 
 bearing_library(bearing_play)
-target_link_libraries(bearing_play PUBLIC bearing_load PRIVATE PkgConfig::Liblo PkgConfig::Sdl)
+target_include_directories(bearing_play SYSTEM PRIVATE ${Audio_INCLUDE_DIRS})
+target_link_libraries(bearing_play PUBLIC bearing_load PRIVATE PkgConfig::Liblo)
 
 bearing_tests(play_tests bearing_play PkgConfig::Liblo)

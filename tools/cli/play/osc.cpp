@@ -21,41 +21,45 @@ constexpr int kMaxPacketsAtOnce = 1024;  // so that a flood cannot hold up the a
 constexpr int kMaxBundleDepth = 8;
 constexpr size_t kBundleHeaderBytes = 16;  // "#bundle" and a time, which a tracker leaves at "now"
 
-void parse_message(std::span<char> bytes, const OscHandler& handle) {
+bool parse_message(std::span<char> bytes, const OscHandler& handle) {
   const std::unique_ptr<void, decltype(&lo_message_free)> message(
       lo_message_deserialise(bytes.data(), bytes.size(), nullptr), lo_message_free);
-  if (!message) return;
+  if (!message) return false;
+  const std::string_view types = lo_message_get_types(message.get());
   std::vector<float> numbers;
-  lo_arg** argument = lo_message_get_argv(message.get());
-  for (const char letter : std::string_view(lo_message_get_types(message.get()))) {
-    const auto type = static_cast<lo_type>(letter);
-    if (lo_is_numerical_type(type) == 0) return;
-    const lo_hires value = lo_hires_val(type, *argument++);
-    if (!(std::abs(value) <= std::numeric_limits<float>::max())) return;
-    numbers.push_back(static_cast<float>(value));
+  lo_arg** arguments = lo_message_get_argv(message.get());
+  for (std::size_t i = 0; i < types.size(); ++i) {
+    const auto type = static_cast<lo_type>(types[i]);
+    if (lo_is_numerical_type(type) == 0) continue;
+    const lo_hires value = lo_hires_val(type, arguments[i]);
+    if (std::abs(value) <= std::numeric_limits<float>::max()) {
+      numbers.push_back(static_cast<float>(value));
+    }
   }
-  handle(bytes.data(), numbers);
+  handle({bytes.data(), types, numbers});
+  return true;
 }
 
-void parse_element(std::span<char> bytes, const OscHandler& handle, int depth) {
+bool parse_element(std::span<char> bytes, const OscHandler& handle, int depth) {
   if (!std::string_view(bytes.data(), bytes.size()).starts_with("#bundle")) {
-    parse_message(bytes, handle);
-    return;
+    return parse_message(bytes, handle);
   }
-  if (bytes.size() < kBundleHeaderBytes || depth == kMaxBundleDepth) return;
+  if (bytes.size() < kBundleHeaderBytes || depth == kMaxBundleDepth) return false;
+  bool whole = true;
   for (bytes = bytes.subspan(kBundleHeaderBytes); bytes.size() >= 4;) {
     size_t size = 0;
     for (const char byte : bytes.first(4)) size = size << 8 | static_cast<uint8_t>(byte);
-    if (size > bytes.size() - 4) return;
-    parse_element(bytes.subspan(4, size), handle, depth + 1);
+    if (size > bytes.size() - 4) return false;
+    whole &= parse_element(bytes.subspan(4, size), handle, depth + 1);
     bytes = bytes.subspan(4 + size);
   }
+  return whole && bytes.empty();
 }
 
 }  // namespace
 
-void parse_osc(std::span<char> packet, const OscHandler& handle) {
-  parse_element(packet, handle, 0);
+bool parse_osc(std::span<char> packet, const OscHandler& handle) {
+  return parse_element(packet, handle, 0);
 }
 
 OscSocket::OscSocket(const std::string& address, int port) : packet_(kMaxPacketBytes) {
@@ -86,11 +90,11 @@ int OscSocket::port() const {
                                              : reinterpret_cast<sockaddr_in&>(storage).sin_port);
 }
 
-void OscSocket::receive(const OscHandler& handle) {
+void OscSocket::receive(const std::function<void(std::span<char>)>& handle) {
   for (int i = 0; i < kMaxPacketsAtOnce; ++i) {
     const ssize_t size = recv(socket_, packet_.data(), packet_.size(), MSG_DONTWAIT);
     if (size < 0) return;
-    parse_osc(std::span(packet_).first(size), handle);
+    handle(std::span(packet_).first(size));
   }
 }
 

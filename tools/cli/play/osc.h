@@ -9,11 +9,16 @@
 
 namespace bearing {
 
-using OscHandler = std::function<void(std::string_view address, std::span<const float> numbers)>;
+struct OscMessage {
+  std::string_view address;
+  std::string_view types;          // a letter for each argument
+  std::span<const float> numbers;  // those arguments that are finite numbers
+};
 
-// Hands over each message of a packet, or of its bundles, whose arguments are all finite numbers.
-// Anything else is passed over.
-void parse_osc(std::span<char> packet, const OscHandler& handle);
+using OscHandler = std::function<void(const OscMessage&)>;
+
+// Hands over each message of a packet, or of its bundles. Returns whether all of it was OSC.
+bool parse_osc(std::span<char> packet, const OscHandler& handle);
 
 // liblo's own servers listen on every interface, so the socket is ours.
 class OscSocket {
@@ -26,8 +31,8 @@ class OscSocket {
 
   [[nodiscard]] int port() const;
 
-  // Handles what has arrived, and does not wait.
-  void receive(const OscHandler& handle);
+  // Hands over the packets that have arrived, and does not wait.
+  void receive(const std::function<void(std::span<char>)>& handle);
 
  private:
   int socket_ = -1;

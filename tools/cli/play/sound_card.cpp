@@ -1,77 +1,45 @@
 #include "tools/cli/play/sound_card.h"
 
-#include <SDL.h>
+#include <cstdlib>
 
 #include "codec/base/error.h"
-#include "codec/base/framing.h"
 
 namespace bearing {
 namespace {
 
-constexpr int kMaxChannels = 8;  // SDL's limit
-constexpr int kDeviceFrames = 256;
-constexpr int kFramesPerMs = kSampleRate / 1000;
-
-std::string device_names() {
-  std::string names;
-  for (int i = 0; i < SDL_GetNumAudioDevices(0); ++i) {
-    names += std::string(i == 0 ? "; there are \"" : ", \"") + SDL_GetAudioDeviceName(i, 0) + '"';
+// SDL's own variable says which system is wanted, whoever then talks to it.
+std::vector<Driver> drivers_to_try(const CardSettings& settings) {
+  if (settings.driver) return {*settings.driver};
+  const char* variable = std::getenv("SDL_AUDIODRIVER");
+  const std::string system = lower_case(variable != nullptr ? variable : "");
+  if (system.empty() || system.starts_with("pulse") || system.starts_with("pipewire")) {
+    return {Driver::sdl, Driver::jack, Driver::alsa};
   }
-  return names;
+  if (system == "jack") return {Driver::jack};
+  if (system == "alsa") return {Driver::sdl, Driver::alsa};
+  return {Driver::sdl};
 }
 
 }  // namespace
 
-SoundCard::SoundCard(const std::string& name, int channels, int latency_ms)
-    : channels_(channels), latency_bytes_(sizeof(float) * channels * latency_ms * kFramesPerMs) {
-  if (channels > kMaxChannels) {
-    throw Error("cannot play " + std::to_string(channels) + " channels: the limit is " +
-                std::to_string(kMaxChannels) + "; pipe \"bearing decode\" to a player instead");
+std::unique_ptr<SoundCard> open_sound_card(const CardSettings& settings, const Feed& feed,
+                                           const Warn& warn) {
+  const std::string channels = std::to_string(feed.channels) + " channels";
+  if (!feed.outputs.empty() && std::ssize(feed.outputs) != feed.channels) {
+    throw Error("--outputs names " + std::to_string(feed.outputs.size()) + ", but there are " +
+                channels);
   }
-  SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
-  SDL_SetHint(SDL_HINT_AUDIO_DEVICE_APP_NAME, "bearing");
-  if (SDL_InitSubSystem(SDL_INIT_AUDIO) != 0) {
-    throw Error(std::string("no sound card: ") + SDL_GetError());
+  constexpr const char* kNames[] = {"SDL: ", "JACK: ", "ALSA: "};
+  std::vector<std::string> causes;
+  for (const Driver driver : drivers_to_try(settings)) {
+    try {
+      if (driver == Driver::sdl) return open_sdl(settings, feed);
+      return driver == Driver::jack ? open_jack(settings, feed) : open_alsa(settings, feed, warn);
+    } catch (const Error& error) {
+      causes.push_back(kNames[static_cast<int>(driver)] + std::string(error.what()));
+    }
   }
-  SDL_AudioSpec wanted{};
-  wanted.freq = kSampleRate;
-  wanted.format = AUDIO_F32SYS;
-  wanted.channels = channels;
-  wanted.samples = kDeviceFrames;
-  device_ = SDL_OpenAudioDevice(name.empty() ? nullptr : name.c_str(), 0, &wanted, nullptr, 0);
-  if (device_ == 0) {
-    const std::string cause = SDL_GetError();
-    const std::string names = device_names();
-    SDL_QuitSubSystem(SDL_INIT_AUDIO);
-    throw Error("cannot open the sound card: " + cause + names);
-  }
-}
-
-SoundCard::~SoundCard() {
-  SDL_CloseAudioDevice(device_);
-  SDL_QuitSubSystem(SDL_INIT_AUDIO);
-}
-
-void SoundCard::play(std::span<const float> samples) const {
-  if (SDL_QueueAudio(device_, samples.data(), samples.size_bytes()) != 0) {
-    throw Error(std::string("cannot play: ") + SDL_GetError());
-  }
-  wait_until_queued(latency_bytes_);
-}
-
-void SoundCard::drain() const {
-  wait_until_queued(0);
-  SDL_Delay(2 * kDeviceFrames / kFramesPerMs + 1);  // for what the device itself holds
-}
-
-// The device starts only once the queue has filled.
-void SoundCard::wait_until_queued(uint32_t bytes) const {
-  while (SDL_GetQueuedAudioSize(device_) > bytes) {
-    const SDL_AudioStatus status = SDL_GetAudioDeviceStatus(device_);
-    if (status == SDL_AUDIO_STOPPED) throw Error("the sound card has gone");
-    if (status == SDL_AUDIO_PAUSED) SDL_PauseAudioDevice(device_, 0);
-    SDL_Delay(1);
-  }
+  throw Error("no sound card plays " + channels + ". " + join(causes, ". "));
 }
 
 }  // namespace bearing

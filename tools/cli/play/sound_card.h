@@ -1,35 +1,51 @@
 #pragma once
 
-#include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
 #include <string>
 
+#include "codec/base/framing.h"
+#include "tools/cli/play/patch.h"
+#include "tools/io/text.h"
+
 namespace bearing {
 
-// Plays interleaved floats at 48 kHz, in WAV's channel order, through SDL. Failures throw Error.
+enum class Driver { sdl, jack, alsa };
+
+struct CardSettings {
+  std::optional<Driver> driver{};  // by default the first that can play the feed
+  std::string device{};            // by default the system's
+  int latency_ms = 20;             // how much is queued ahead
+};
+
+// Plays the interleaved floats of a feed, each channel to its own output. Failures throw Error.
 class SoundCard {
  public:
-  // An empty name is the default device. No more than `latency_ms` of audio is queued ahead.
-  SoundCard(const std::string& name, int channels, int latency_ms);
+  SoundCard() = default;
   SoundCard(const SoundCard&) = delete;
   SoundCard& operator=(const SoundCard&) = delete;
-  ~SoundCard();
+  virtual ~SoundCard() = default;
 
-  [[nodiscard]] int channels() const { return channels_; }
+  // The driver, the device and where the channels go.
+  [[nodiscard]] virtual std::string description() const = 0;
+  [[nodiscard]] virtual int rate_hz() const { return kSampleRate; }
 
   // Queues the samples, then waits until the next are due, so that they can be made at the last
   // moment.
-  void play(std::span<const float> samples) const;
+  virtual void play(std::span<const float> samples) = 0;
 
   // Waits until all has been heard.
-  void drain() const;
-
- private:
-  void wait_until_queued(uint32_t bytes) const;
-
-  int channels_;
-  uint32_t latency_bytes_;
-  uint32_t device_ = 0;
+  virtual void drain() = 0;
 };
+
+std::unique_ptr<SoundCard> open_sound_card(const CardSettings& settings, const Feed& feed,
+                                           const Warn& warn);
+
+// Each driver loads its library here, and refuses a feed that it would misplace.
+std::unique_ptr<SoundCard> open_sdl(const CardSettings& settings, const Feed& feed);
+std::unique_ptr<SoundCard> open_jack(const CardSettings& settings, const Feed& feed);
+std::unique_ptr<SoundCard> open_alsa(const CardSettings& settings, const Feed& feed,
+                                     const Warn& warn);
 
 }  // namespace bearing

@@ -11,7 +11,7 @@ from subprocess import PIPE
 import numpy as np
 import pytest
 from support import (PROGRAM, RATE, bearing, decode, degrees_from, encode, ffmpeg, level_db, load,
-                     noise, plane_wave, refusal, save, wav)
+                     noise, plane_wave, refusal, save, tone, wav)
 
 TO_FILE = os.environ | {"SDL_AUDIODRIVER": "disk", "SDL_DISKAUDIOFILE": "card.raw",
                         "SDL_DISKAUDIODELAY": "1"}
@@ -42,6 +42,15 @@ def test_the_sound_card_gets_what_decode_writes(source):
     assert np.array_equal(heard(2), decode(*flags, to="binaural"))
 
 
+def test_a_limiter_keeps_loud_sound_from_clipping():
+    encode(plane_wave(tone(RATE, peak=0.5)))
+    loud = decode("--gain", 10, to="stereo")
+    over_db = 20 * np.log10(abs(loud).max())
+    done = bearing("play", "in.brg", "--to", "stereo", "--gain", 10, env=TO_FILE)
+    assert over_db > 3 and 0.95 < abs(heard(2)).max() < 1 and len(heard(2)) == len(loud)
+    assert float(done.warnings[0].split("up to ")[1].split()[0]) == pytest.approx(over_db, abs=0.2)
+
+
 def test_a_plain_first_order_file_plays_by_cropac():
     save("in.wav", plane_wave(noise(RATE // 2)))
     flags = ["--yaw", 40, "--start", 0.11, "--duration", 0.3]
@@ -65,8 +74,11 @@ def test_a_tracker_moves_the_source(source, message, flags, expected):
         with socket.socket(type=socket.SOCK_DGRAM) as tracker:
             tracker.sendto(b"not OSC", (address, int(port)))
             tracker.sendto(message, (address, int(port)))
-        play.communicate(Path("in.brg").read_bytes(), timeout=60)
+            tracker.sendto(osc("/battery", 0.5), (address, int(port)))
+            tracker.sendto(osc("/compass", 3), (address, int(port)))
+        said = play.communicate(Path("in.brg").read_bytes(), timeout=60)[1].decode()
     assert play.returncode == 0
+    assert "not OSC" in said and "'/battery' is unknown" in said and "/compass" not in said
     assert degrees_from(heard(4), *expected) < 5
 
 
@@ -76,6 +88,7 @@ def test_help_and_refusals():
     encode(plane_wave(noise(1000)))
     assert "--osc" in refusal("play", "in.brg", "--osc-recentre", status=2)
     assert "12 channels" in refusal("play", "in.brg", "--to", "7.1.4", env=TO_FILE)
+    assert "--outputs names 3" in refusal("play", "in.brg", "--outputs", "1-3", env=TO_FILE)
     assert "sound card" in refusal("play", "in.brg", env=os.environ | {"SDL_AUDIODRIVER": "none"})
 
 

@@ -188,6 +188,12 @@ def test_python_encodes():
 def test_osc_turns_the_head_as_it_did(prefix, names, pin):
     numbers = {"ypr": (50, 20, -30), "yaw": (-70,), "pitch": (25,), "roll": (40,),
                "xyz": (0.5, -0.3, 0.2), "recentre": (), "recenter": ()}
+    # Release 1 misread these two, so they are sent as what it took them for: it had ADM-OSC's
+    # position in metres, where 1 is the distance of the sound, and SPARTA's quaternion inverted.
+    if prefix == "/adm/lis/":
+        numbers["xyz"] = (0.25, -0.15, 0.1)
+    if prefix == "/":
+        numbers["quaternion"] = (0.8, -0.2, 0.4, -0.4)
     command = [PROGRAM, "play", "-", "--to", "ambix:1", "--osc", "0", "--osc-address", "127.0.0.1"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE,
                           env=TO_FILE) as play:

@@ -25,7 +25,8 @@ lo_message message_of(const Numbers& numbers) {
 // A tracker that hears real packets on the loopback interface.
 class Rig {
  public:
-  explicit Rig(const TrackerSettings& settings = {}) : tracker_(settings) {}
+  explicit Rig(const TrackerSettings& settings = {})
+      : tracker_(settings, [this](const std::string& line) { warnings.push_back(line); }) {}
   Rig(const Rig&) = delete;
   Rig& operator=(const Rig&) = delete;
   ~Rig() { lo_address_free(address_); }
@@ -36,8 +37,10 @@ class Rig {
     lo_message_free(message);
     bool arrived = false;
     for (int tries = 0; !arrived && tries < 5000; ++tries) {
-      socket_.receive(
-          [&](auto address, auto values) { arrived = tracker_.handle(address, values); });
+      socket_.receive([&](std::span<char> packet) {
+        tracker_.receive(packet);
+        arrived = true;
+      });
       if (!arrived) std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
     EXPECT_TRUE(arrived) << path;
@@ -49,6 +52,8 @@ class Rig {
     return angle_between_deg(arrival(source, sanitized(tracker_.pose()), {}).direction,
                              direction_from(azimuth, elevation));
   }
+
+  std::vector<std::string> warnings;
 
  private:
   HeadTracker tracker_;
@@ -69,17 +74,17 @@ TEST(HeadTracker, EveryDialectTurnsTheHeadAlike) {
   const std::vector<Move> moves = {
       {kFront, -90, 0,  // the head turns left
        {{"/bearing/ypr", {90, 0, 0}}, {"/adm/lis/ypr", {90, 0, 0}}, {"/ypr", {90, 0, 0}},
-        {"/yaw", {90}}, {"/SceneRotator/ypr", {-90, 0, 0}}, {"/bearing/quaternion", {h, 0, 0, h}},
-        {"/bearing/quaternion", {-h, 0, 0, -h}}, {"/quaternion", {h, h, 0, 0}},
+        {"/yaw", {90}}, {"/scenerotator/qz", {-1}}, {"/SceneRotator/ypr", {-90, 0, 0}}, {"/bearing/quaternion", {h, 0, 0, h}},
+        {"/bearing/quaternion", {-h, 0, 0, -h}}, {"/quaternion", {h, -h, 0, 0}},
         {"/SceneRotator/quaternions", {h, 0, 0, -h}}}},
       {kFront, 0, -30,  // the nose rises
        {{"/bearing/ypr", {0, 30, 0}}, {"/adm/lis/ypr", {0, 30, 0}}, {"/ypr", {0, -30, 0}},
         {"/SceneRotator/pitch", {30}}, {"/bearing/quaternion", {c, 0, -s, 0}},
-        {"/quaternion", {-c, 0, s, 0}}, {"/SceneRotator/quaternions", {c, 0, s, 0}}}},
+        {"/quat", {c, 0, s, 0}}, {"/SceneRotator/quaternions", {c, 0, s, 0}}}},
       {kLeft, 90, -30,  // the right ear sinks
        {{"/bearing/ypr", {0, 0, 30}}, {"/adm/lis/ypr", {0, 0, 30}}, {"/ypr", {0, 0, 30}},
         {"/SceneRotator/ypr", {0, 0, -30}}, {"/bearing/quaternion", {2 * c, 2 * s, 0, 0}},
-        {"/quaternion", {c, 0, 0, s}}, {"/SceneRotator/quaternions", {c, -s, 0, 0}}}}};
+        {"/quaternion", {c, 0, 0, -s}}, {"/SceneRotator/quaternions", {c, -s, 0, 0}}}}};
   // clang-format on
   for (const Move& move : moves) {
     for (const auto& [path, numbers] : move.messages) {
@@ -112,8 +117,39 @@ TEST(HeadTracker, RecentresOnRequestOrAtFirst) {
   EXPECT_LT(first.send("/yaw", {100}).send("/yaw", {130}).miss_deg(kFront, -30, 0), 0.05);
 }
 
-TEST(HeadTracker, AdmPositionHasXToTheRight) {
-  EXPECT_LT(Rig().send("/adm/lis/xyz", {2, 0, 0}).miss_deg(kFront, 45, 0), 0.05);
+// SPARTA builds the scene's rotation matrix from w, x, y, z such that its first column is this.
+TEST(HeadTracker, SpartasQuaternionTurnsTheScene) {
+  const float w = 0.8f, x = 0.2f, y = -0.4f, z = 0.4f;
+  const Vec3 front{2 * (w * w + z * z) - 1, 2 * (z * y + w * x), 2 * (z * x - w * y)};
+  EXPECT_LT(Rig()
+                .send("/quaternion", {w, x, y, z})
+                .miss_deg(kFront, azimuth_deg(front), elevation_deg(front)),
+            0.05);
+}
+
+TEST(HeadTracker, AdmPositionIsNormalisedWithXToTheRight) {
+  EXPECT_LT(Rig().send("/adm/lis/xyz", {1, 0, 0}).miss_deg(kFront, 45, 0), 0.05);
+  EXPECT_LT(Rig({.unit_m = 4}).send("/adm/lis/xyz", {0.5f, 0, 0}).miss_deg(kFront, 45, 0), 0.05);
+  EXPECT_LT(Rig().send("/xyzypr", {0, -2, 0, 10, 0, 0}).miss_deg(kFront, 35, 0), 0.05);
+}
+
+TEST(HeadTracker, SaysOnceWhatItCannotFollow) {
+  const std::vector<std::tuple<const char*, Numbers, const char*>> faults = {
+      {"/head/yaw", {10}, "'/head/yaw' is unknown"},
+      {"/SceneRotator/invertYaw", {1}, "is unknown"},
+      {"/adm/lis/quaternion", {1, 0, 0, 0}, "is unknown"},
+      {"/ypr", {10, 0}, "takes 3 finite numbers, and came with the types 'ff'"},
+      {"/yaw", {NAN}, "takes 1 finite number"},
+      {"/quaternion", {0, 0, 0, 0}, "no rotation"},
+      {"/adm/lis/xyz", {0, 0, 3}, "not in metres"},
+      {"/SceneRotator/yaw", {-40}, "both bearing and IEM"}};
+  for (const auto& [path, numbers, words] : faults) {
+    Rig rig;
+    rig.send("/bearing/yaw", {40}).send(path, numbers).send(path, numbers);
+    ASSERT_EQ(rig.warnings.size(), 1) << path;
+    EXPECT_NE(rig.warnings[0].find(words), std::string::npos) << rig.warnings[0];
+    EXPECT_LT(rig.send("/bearing/xyz", {0, 0, 0}).miss_deg(kFront, -40, 0), 0.05) << path;
+  }
 }
 
 TEST(Osc, ReadsBundlesAndIntegersAndSurvivesEveryTruncation) {
@@ -130,7 +166,10 @@ TEST(Osc, ReadsBundlesAndIntegersAndSurvivesEveryTruncation) {
   for (size_t size = 0; size <= bytes.size(); ++size) {
     std::vector<char> part(bytes.data(), bytes.data() + size);
     Numbers seen;
-    parse_osc(part, [&](auto, auto numbers) { seen.push_back(numbers[0]); });
+    const bool whole_packet = parse_osc(part, [&](const OscMessage& message) {
+      seen.insert(seen.end(), message.numbers.begin(), message.numbers.end());
+    });
+    EXPECT_EQ(whole_packet, size > 0 && size % 16 == 0) << size;
     Numbers expected = {1.5f, 7};
     expected.resize(size == bytes.size() ? 2 : size >= 48 ? 1 : 0);
     EXPECT_EQ(seen, expected) << size;
