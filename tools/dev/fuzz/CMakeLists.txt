@@ -4,10 +4,9 @@ endif()
 
 bearing_library(bearing_fuzz)
 target_link_libraries(bearing_fuzz PUBLIC bearing_codec
-  PRIVATE bearing_encoder bearing_load bearing_simulate)
+  PRIVATE bearing_encoder bearing_load bearing_play bearing_simulate)
 target_compile_options(bearing_fuzz PRIVATE -O1)
-target_compile_definitions(bearing_fuzz
-  INTERFACE BEARING_FUZZ_FINDINGS="${CMAKE_CURRENT_SOURCE_DIR}/findings")
+target_compile_definitions(bearing_fuzz PUBLIC BEARING_FUZZ_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
 
 bearing_tests(fuzz_tests bearing_fuzz)
 if(BEARING_TESTS) # Some findings trip only an assertion, so the kernels keep theirs in any build.

@@ -6,11 +6,11 @@
 #include <fstream>
 
 #include "codec/array/array_response.h"
-#include "codec/base/error.h"
 #include "decoder/outputs/loudspeaker_output.h"
-#include "tools/dev/fuzz/targets.h"
+#include "tools/dev/fuzz/support.h"
 #include "tools/io/audio_reader.h"
 #include "tools/io/audio_writer.h"
+#include "tools/io/container/mp4_index.h"
 #include "tools/load/array_file.h"
 #include "tools/load/layout_file.h"
 #include "tools/load/pose_track.h"
@@ -19,42 +19,6 @@ namespace bearing::fuzz {
 namespace {
 
 using namespace std::string_literals;
-
-constexpr std::array<Vec3, 3> kDirections = {{{1, 0, 0}, {0, 0, -1}, {-0.6f, 0.8f, 0}}};
-
-Input bytes_of(const std::string& text) { return {text.begin(), text.end()}; }
-
-Text text_of(Bytes input) { return decode_text("input", std::string(input.begin(), input.end())); }
-
-// Each text as it is, and as Notepad saves it.
-std::vector<Input> text_seeds(std::initializer_list<std::string> texts) {
-  std::vector<Input> inputs;
-  for (const std::string& text : texts) {
-    inputs.push_back(bytes_of(text));
-    Input& utf16 = inputs.emplace_back(Input{0xFF, 0xFE});
-    for (const char letter : text) {
-      if (letter == '\n') utf16.insert(utf16.end(), {'\r', 0});
-      utf16.insert(utf16.end(), {static_cast<uint8_t>(letter), 0});
-    }
-  }
-  return inputs;
-}
-
-template <void (*kUse)(Bytes)>
-bool accepts(Bytes input) {
-  try {
-    kUse(input);
-  } catch (const Error& error) {
-    require(*error.what() != 0, "a refusal gives a cause");
-    return false;
-  }
-  return true;
-}
-
-void require_bounded(std::span<const Complex> response) {
-  require(std::ranges::all_of(response, [](Complex value) { return std::abs(value) < 100; }),
-          "a response is finite and bounded");
-}
 
 void use_layout(Bytes input) {
   const LoudspeakerOutput output(parse_layout(text_of(input)));
@@ -74,6 +38,7 @@ std::vector<Input> layout_seeds() {
       "30\n-30\n",
       "# dome\n45 0 2 1\n-45 0 2 2\n135 0 1.5 4\n-135 0 1.5 5\n0 90 2.5 3\n",
       "Studio\nAzimuth (deg);Elevation;Distance (cm);Channel\n30,5;0;200;1\n-30;10;210;2\n",
+      "name,x,y,z (cm),note\n\"Front\nleft\",2,1,0,#1\nR,2,-1,30\nSub,,,\nTotal,4,0,30\n",
       "/speakers/{\nadd_spkr L 2.0 30 0 out_1\nadd_spkr R 2.0 -30 0\nadd_spkr B 1.5 180 20\n/}\n",
       R"({"LoudspeakerLayout": {"Loudspeakers": [
           {"Azimuth": 30, "Elevation": 0, "Radius": 1, "IsImaginary": false, "Channel": 2},
@@ -102,11 +67,7 @@ std::vector<Input> geometry_seeds() {
 
 void use_pose(Bytes input) {
   const PoseTrack track(text_of(input));
-  for (const double time_s : {-1.0, 0.0, 0.3, 1.0, 1.7, 1e4}) {
-    const auto [turn, position_m] = track.at(time_s);
-    require(std::abs(length(turn.rotate({1, 0, 0})) - 1) < 0.01f, "an orientation is a rotation");
-    require(std::isfinite(length(position_m)), "a position is finite");
-  }
+  for (const double time_s : {-1.0, 0.0, 0.3, 1.0, 1.7, 1e4}) require_sane(track.at(time_s));
 }
 
 std::vector<Input> pose_seeds() {
@@ -114,6 +75,7 @@ std::vector<Input> pose_seeds() {
       "0,0\n1,170\n2,-170\n",
       "0 10 20 30 0 0 0\n1.5 90 0 0 1 0.5 0\n",
       "time,qw,qx,qy,qz,x,y,z\n0,1,0,0,0,0,0,0\n1,0.707,0,0,0.707,1,0,0\n",
+      "timestamp,yaw,heading\n1745041330000,0,5\n1745041330500,90,6\n",
       "Take 1\n\n\"Time (ms)\";Yaw (rad);Pitch;Roll\n0;0,5;0;0\n500;1,5;10;-5\n",
   });
 }
@@ -177,6 +139,22 @@ bool run_wav(Bytes input) {
   return accepted;
 }
 
+void use_mp4(Bytes input) {
+  const ScratchFile scratch("");
+  std::ofstream(scratch.path, std::ios::binary) << std::string(input.begin(), input.end());
+  InputFile file(scratch.path);
+  for (const auto& [id, track] : mp4::read_tracks(file)) {
+    for (const mp4::Track::Edit& edit : track.edits) {
+      require(std::isfinite(edit.duration_s + edit.start_s.value_or(0)), "times are finite");
+    }
+  }
+}
+
+// FFmpeg wrote these.
+std::vector<Input> mp4_seeds() {
+  return {read_input(kFolder / "seeds/mp4-pcm"), read_input(kFolder / "seeds/mp4-video")};
+}
+
 std::string written(const std::string& extension, const AudioFormat& format) {
   const ScratchFile file(extension);
   write_audio(file.path, format, std::vector<float>(8 * format.channels, 0.25f));
@@ -223,6 +201,7 @@ std::vector<Input> wav_seeds() {
 }  // namespace
 
 const Target kWav{"wav", run_wav, wav_seeds};
+const Target kMp4{"mp4", accepts<use_mp4>, mp4_seeds};
 const Target kLayout{"layout", accepts<use_layout>, layout_seeds};
 const Target kGeometry{"geometry", accepts<use_geometry>, geometry_seeds};
 const Target kPose{"pose", accepts<use_pose>, pose_seeds};

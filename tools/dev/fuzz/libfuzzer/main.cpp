@@ -1,4 +1,5 @@
 // bearing-fuzz --target=NAME CORPUS [libFuzzer's options]. It first puts the seeds in the corpus.
+// bearing-fuzz --list names the targets.
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
@@ -21,6 +22,10 @@ void write_seeds(const std::filesystem::path& corpus) {
 }  // namespace
 
 extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
+  if (*count == 2 && (*arguments)[1] == std::string("--list")) {
+    for (const auto* target : bearing::fuzz::kTargets) std::cout << target->name << '\n';
+    std::exit(0);
+  }
   for (const auto* target : bearing::fuzz::kTargets) {
     if (*count > 2 && (*arguments)[1] == "--target=" + std::string(target->name)) chosen = target;
   }

@@ -1,8 +1,6 @@
 // The fuzz targets without libFuzzer: their seeds, what was once found, and a little random damage.
 #include <gtest/gtest.h>
 
-#include <filesystem>
-#include <fstream>
 #include <random>
 
 #include "codec/dsp/kernels.h"
@@ -42,17 +40,17 @@ TEST(FuzzFindingsDeathTest, AssertionsAreOn) {
   EXPECT_DEATH(multiply(large.all(), large.all(), small.all()), "Assertion");
 }
 
-// Each file is named for its target and its fault. One that "is played" must get that far.
+// Each file is named for its target and its fault. One that "is played" must get that far,
+// and one that "is refused" must be.
 TEST(FuzzFindings, StayFixed) {
-  for (const auto& entry : std::filesystem::directory_iterator(BEARING_FUZZ_FINDINGS)) {
+  for (const auto& entry : std::filesystem::directory_iterator(kFolder / "findings")) {
     const std::string name = entry.path().filename();
     const auto* target = std::ranges::find(kTargets, name.substr(0, name.find('-')), &Target::name);
     ASSERT_NE(target, kTargets.end()) << name;
-    std::ifstream file(entry.path(), std::ios::binary);
     bool accepted = false;
-    EXPECT_NO_THROW(accepted = (*target)->run(Input(std::istreambuf_iterator<char>(file), {})))
-        << name;
+    EXPECT_NO_THROW(accepted = (*target)->run(read_input(entry.path()))) << name;
     EXPECT_TRUE(accepted || !name.ends_with("-is-played")) << name;
+    EXPECT_TRUE(!accepted || !name.ends_with("-is-refused")) << name;
   }
 }
 
