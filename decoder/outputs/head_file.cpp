@@ -45,11 +45,15 @@ HrirSet read_head_file(Bytes file) {
   require(sofa.taps > 0 && mesh.given >= 4);
   require(read_index(in, 2 * vertices) == 2 * vertices - 4);  // as any closed surface has
 
-  const Bytes words = in.take(size_t{2} * sofa.taps * sofa.measurements);
-  sofa.responses.resize(words.size() / 2);
-  for (size_t i = 0; i < sofa.responses.size(); ++i) {
-    sofa.responses[i] =
-        static_cast<int16_t>(words[2 * i] | words[2 * i + 1] << 8) / kHeadStepsPerUnit;
+  const size_t words = static_cast<size_t>(sofa.taps) * sofa.measurements;
+  const Bytes low = in.take(words), high = in.take(words);
+  require(!in.overrun());
+  sofa.responses.reserve(words);
+  for (int response = 0; response < sofa.measurements; ++response) {
+    for (size_t at = response; at < words; at += sofa.measurements) {
+      const int word = low[at] | high[at] << 8;
+      sofa.responses.push_back(static_cast<int16_t>(word - kHeadTapOffset) / kHeadStepsPerUnit);
+    }
   }
   std::vector<HrirSet::Pair> ears(mesh.given);
   for (HrirSet::Pair& pair : ears) {

@@ -2,10 +2,13 @@
 // Qhull. It is made of 16-bit little-endian words:
 //
 //   "BRGHEAD1", then the counts of taps, responses, directions, imaginary vertices and triangles
-//   for each response          its taps at 48 kHz, signed
+//   for each tap at 48 kHz     its signed value in each response, plus 128
 //   for each direction         azimuth and elevation, signed; the left and the right response
 //   for each imaginary vertex  x, y and z, as floats of two words
 //   for each triangle          three vertices, of which the directions are the first
+//
+// The taps have all their low bytes first, and then all their high bytes. Most of those are zero,
+// so gzip saves a fifth more on the way to a browser.
 #pragma once
 
 #include <string_view>
@@ -17,6 +20,7 @@
 namespace bearing {
 
 inline constexpr std::string_view kHeadFileMagic = "BRGHEAD1";
+inline constexpr int kHeadTapOffset = 128;
 inline constexpr float kHeadStepsPerDegree = 100;
 inline constexpr float kHeadStepsPerUnit = 8192;
 

@@ -146,12 +146,21 @@ std::vector<uint8_t> pack_head_file(const Sofa& sofa) {
                              static_cast<int>(mesh.vertices.size()) - mesh.given,
                              static_cast<int>(mesh.triangles.size())};
   std::vector<uint8_t> file(kHeadFileMagic.begin(), kHeadFileMagic.end());
-  for (const std::vector<int>* words : {&counts, &taps, &rest}) {
-    for (const int word : *words) {
+  const auto put_words = [&file](const std::vector<int>& words) {
+    for (const int word : words) {
       file.push_back(word & 0xFF);
       file.push_back(word >> 8 & 0xFF);
     }
+  };
+  put_words(counts);
+  for (const int shift : {0, 8}) {
+    for (int tap = 0; tap < sofa.taps; ++tap) {
+      for (size_t at = tap; at < taps.size(); at += sofa.taps) {
+        file.push_back((taps[at] + kHeadTapOffset) >> shift & 0xFF);
+      }
+    }
   }
+  put_words(rest);
   return file;
 }
 
