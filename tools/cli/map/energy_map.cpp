@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "decoder/scene/band_energy.h"
+
 namespace bearing {
 namespace {
 
@@ -12,16 +14,6 @@ constexpr int kMaxPeaks = 8;
 constexpr float kPeakSpacingDeg = 25, kPeakRangeDb = 15;
 
 float blur(float angle_deg) { return std::exp(-angle_deg * angle_deg / (2 * kBlurDeg * kBlurDeg)); }
-
-// For power (IEC 61672). Unweighted, the bass would dominate, and in a room its directions say
-// little of where a source is.
-float a_weighting(float hz) {
-  const auto high_pass = [&](float corner_hz) {
-    return hz * hz / (hz * hz + corner_hz * corner_hz);
-  };
-  const float ends = high_pass(20.6f) * (1 - high_pass(12194));
-  return ends * ends * high_pass(107.7f) * high_pass(737.9f);
-}
 
 Vec3 cell_direction(int row, int column) {
   return direction_from(180 - (column + 0.5f) * EnergyMap::kCellDeg,
@@ -49,15 +41,10 @@ void EnergyMap::add(const SceneFrame& frame, Framing framing) {
   make_room_for_hop();
   samples_ += framing.hop;
   for (int band = 0; band < kBands; ++band) {
-    const BinRange bins = framing.band(band);
-    for (int source = 0; source < frame.bands[band].count; ++source) {
-      float energy = 0;
-      for (int bin = bins.first; bin < bins.last; ++bin) {
-        energy += a_weighting(framing.bin_hz(bin)) * std::norm(frame.sources.at(bin, source));
-      }
-      add_wave(frame.bands[band].directions[source], energy);
-    }
-    add_bed(frame.bed, framing, bins);
+    const BandEnergy energy = band_energy(frame, framing, band);
+    for (int i = 0; i < energy.count; ++i)
+      add_wave(energy.waves[i].direction, energy.waves[i].energy);
+    diffuse_ += energy.diffuse;
   }
 }
 
@@ -85,23 +72,6 @@ void EnergyMap::add_wave(Vec3 direction, float energy) noexcept {
   steps_.back().by_azimuth[column] += energy;
   steps_.back().by_elevation[row] += energy;
   directional_ += energy;
-}
-
-// The bed has no directions of its own. Its net flow of energy counts as one more wave.
-void EnergyMap::add_bed(const Spectrum& bed, Framing framing, BinRange bins) noexcept {
-  constexpr int kW = 0, kY = 1, kZ = 2, kX = 3;
-  Vec3 flow;
-  float energy = 0;
-  for (int bin = bins.first; bin < bins.last; ++bin) {
-    const float weight = a_weighting(framing.bin_hz(bin));
-    const Complex pressure = bed.at(bin, kW);
-    const auto along = [&](int axis) { return std::real(std::conj(pressure) * bed.at(bin, axis)); };
-    flow = flow + weight * std::numbers::inv_sqrt3_v<float> * Vec3{along(kX), along(kY), along(kZ)};
-    energy += weight * std::norm(pressure);
-  }
-  const float directional = std::min(length(flow), energy);
-  add_wave(normalized(flow), directional);
-  diffuse_ += energy - directional;
 }
 
 Matrix EnergyMap::sphere() const {

@@ -42,7 +42,6 @@ class EnergyMap {
 
   void make_room_for_hop();
   void add_wave(Vec3 direction, float energy) noexcept;
-  void add_bed(const Spectrum& bed, Framing framing, BinRange bins) noexcept;
 
   std::vector<double> cells_ = std::vector<double>(kElevations * kAzimuths);
   std::vector<Step> steps_;
