@@ -84,9 +84,9 @@ int nearest_beam(Vec3 direction) noexcept {
 int coarse_beam(int index) noexcept { return kLayout.coarse[index]; }
 
 std::optional<int> coarse_index(int beam) noexcept {
-  const auto* found = std::ranges::lower_bound(kLayout.coarse, beam);
-  if (found == kLayout.coarse.end() || *found != beam) return std::nullopt;
-  return static_cast<int>(found - kLayout.coarse.begin());
+  const auto index = std::ranges::lower_bound(kLayout.coarse, beam) - kLayout.coarse.begin();
+  if (index == std::ssize(kLayout.coarse) || kLayout.coarse[index] != beam) return std::nullopt;
+  return static_cast<int>(index);
 }
 
 std::optional<int> step_beam(int beam, GridStep step) noexcept {
