@@ -31,6 +31,10 @@ endif()
 
 include(GNUInstallDirs)
 install(TARGETS bearing)
+file(RELATIVE_PATH installed_web
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/bearing/web)
+set_source_files_properties(publish_site.cpp PROPERTIES
+  COMPILE_DEFINITIONS BEARING_INSTALLED_WEB="${installed_web}")
 
 # The program writes its own manual page and completion script.
 if(NOT CMAKE_CROSSCOMPILING)

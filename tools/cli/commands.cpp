@@ -11,6 +11,8 @@ Commands make_commands() {
   commands.push_back(make_decode());
   commands.push_back(make_render());
   commands.push_back(make_play());
+  commands.push_back(make_publish());
+  commands.push_back(make_head());
   commands.push_back(make_separate());
   commands.push_back(make_info());
   commands.push_back(make_map());

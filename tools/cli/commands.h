@@ -22,6 +22,8 @@ std::unique_ptr<Command> make_encode();
 std::unique_ptr<Command> make_decode();
 std::unique_ptr<Command> make_render();
 std::unique_ptr<Command> make_play();
+std::unique_ptr<Command> make_publish();
+std::unique_ptr<Command> make_head();
 std::unique_ptr<Command> make_separate();
 std::unique_ptr<Command> make_info();
 std::unique_ptr<Command> make_map();

@@ -1,0 +1,65 @@
+#include "tools/cli/head.h"
+
+#include <filesystem>
+
+#include "decoder/outputs/head_file.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/console.h"
+#include "tools/io/input_file.h"
+#include "tools/io/output_file.h"
+#include "tools/io/text.h"
+#include "tools/load/sofa_file.h"
+
+namespace bearing::cli {
+namespace {
+
+class Head final : public Command {
+ public:
+  Head() : Command("head", "Convert a SOFA file to a compact head for the web player") {
+    description =
+        "The head is cut down to responses of 4 ms, in directions about 7 degrees apart. Every "
+        "--sofa option takes the result too.";
+    argument("IN", input_, "A SOFA file of the convention SimpleFreeFieldHRIR");
+    argument("OUT", output_, "The .head file");
+    examples = {{"bearing head mine.sofa mine.head", "For <bearing-player head=\"mine.head\">"}};
+  }
+
+  void run() override {
+    // Most likely the last of "bearing head *.sofa".
+    if (lower_case(output_).ends_with(".sofa")) {
+      throw UsageError(output_ + ": the output is a .head file, not a SOFA file");
+    }
+    refuse_to_overwrite(input_, output_);
+    const std::vector<uint8_t> head = compact_head(input_);
+    OutputFile file(output_);
+    file.write(head);
+    file.commit();
+    note(file.name() + ": " + std::to_string(head.size()) + " bytes");
+  }
+
+ private:
+  std::string input_, output_;
+};
+
+}  // namespace
+
+std::vector<uint8_t> compact_head(const std::string& path) {
+  if (std::filesystem::is_regular_file(path)) {
+    InputFile file(path);
+    if (file.peek(0, kHeadFileMagic.size()) == kHeadFileMagic) {
+      static_cast<void>(load_head(path));  // to refuse a damaged one
+      const std::string bytes = file.peek(0, file.size().value_or(0));
+      return {bytes.begin(), bytes.end()};
+    }
+  }
+  const Sofa sofa = load_sofa(path);
+  try {
+    return write_head_file(sofa);
+  } catch (const Error& error) {
+    throw Error(path + ": " + error.what());
+  }
+}
+
+std::unique_ptr<Command> make_head() { return std::make_unique<Head>(); }
+
+}  // namespace bearing::cli
