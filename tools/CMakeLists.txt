@@ -2,7 +2,7 @@
 set(parts io load library)
 if(BEARING_PROGRAM)
   list(APPEND parts methods lab/measure lab/simulate python gstreamer cli/map cli/play cli
-    release1 dev/default_head dev/fuzz dev/train)
+    web release1 dev/default_head dev/fuzz dev/train)
 endif()
 foreach(part IN LISTS parts)
   add_subdirectory(${part})

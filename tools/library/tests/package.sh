@@ -20,6 +20,8 @@ fi
 unpacked/usr/bin/bearing simulate unpacked/usr/share/doc/bearing/examples/demo.json scene.wav
 unpacked/usr/bin/bearing encode scene.wav scene.brg
 unpacked/usr/bin/bearing decode scene.brg ears.wav
+unpacked/usr/bin/bearing publish scene.wav site
+cmp site/bearing/bearing.wasm "$build/web/wasm/bearing.wasm"
 
 cmake -S "$here/fetch" -B fetch -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
   -DBEARING_URL="file://$root" -DBEARING_COMMIT="$(git -C "$root" rev-parse HEAD)"
