@@ -30,6 +30,6 @@ add_executable(bearing_wasm ${sources})
 set_target_properties(bearing_wasm PROPERTIES OUTPUT_NAME bearing SUFFIX .wasm)
 target_compile_options(bearing_wasm PRIVATE -Os -Wall -Wextra -Wshadow)
 target_link_libraries(bearing_wasm PRIVATE bearing_decoder)
-# The stack comes first in memory, so that an overflow traps.
+# The stack comes first in memory, so that an overflow traps. Clang runs binaryen's wasm-opt itself.
 target_link_options(bearing_wasm PRIVATE -flto -mexec-model=reactor
   LINKER:--strip-all,--stack-first,-z,stack-size=1048576)

@@ -11,7 +11,10 @@ set(opus ${BEARING_SOURCES}/opus)
 file(GLOB sources ${opus}/celt/*.c ${opus}/silk/*.c)
 list(FILTER sources EXCLUDE REGEX "(demo|celt_encoder|enc_API|/(encode|control|NSQ)[^/]*)\\.c$")
 bearing_wasm_library(Opus ${sources} ${opus}/src/opus.c ${opus}/src/opus_decoder.c)
-list(FILTER sources INCLUDE REGEX /silk/) # no encoder of ours uses it, so it is built to be small
+# All is built to be small but the transforms, and above all SILK, which no encoder of ours uses.
+list(FILTER sources EXCLUDE REGEX "/(mdct|kiss_fft)\\.c$")
+set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -Os)
+list(FILTER sources INCLUDE REGEX /silk/)
 set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -Oz)
 target_include_directories(Opus SYSTEM PUBLIC ${opus}/include)
 target_include_directories(Opus PRIVATE ${opus}/celt ${opus}/silk ${opus}/silk/float)
@@ -33,6 +36,7 @@ target_include_directories(Ogg SYSTEM PUBLIC ${ogg}/include ${PROJECT_BINARY_DIR
 
 set(kissfft ${BEARING_SOURCES}/kissfft)
 bearing_wasm_library(KissFFT ${kissfft}/kiss_fft.c ${kissfft}/kiss_fftr.c)
+target_compile_options(KissFFT PRIVATE -Os)
 target_include_directories(KissFFT SYSTEM PUBLIC ${kissfft})
 
 # With one instruction set Highway is only headers. They must come without the rest of /usr/include.
