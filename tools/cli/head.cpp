@@ -52,7 +52,7 @@ std::vector<uint8_t> compact_head(const std::string& path) {
       return {bytes.begin(), bytes.end()};
     }
   }
-  const Sofa sofa = load_sofa(path);
+  const Sofa sofa = load_sofa(path, warn);
   try {
     return write_head_file(sofa);
   } catch (const Error& error) {

@@ -44,7 +44,8 @@ std::optional<std::string> video_ending(const std::string& path) {
 // If they start together, a page can take the sound from a small file and not fetch the video
 // twice.
 bool starts_with_its_sound(const std::string& video) {
-  const StreamFile file(video, {.track = std::nullopt, .picture = true}, StreamFile::Access::forward);
+  const StreamFile file(video, {.track = std::nullopt, .picture = true},
+                        StreamFile::Access::forward);
   const std::optional<Picture> picture = file.picture();
   return picture && std::abs(picture->sound_start_s.value_or(0)) < 0.002;
 }

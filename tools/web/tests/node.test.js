@@ -253,7 +253,7 @@ test("publish and head refuse what they cannot do, and lose nothing", () => {
   fs.writeFileSync(path("mine/index.html"), "my own page");
   for (const [words, message] of [
     [["publish", media("scene.wav"), "mine"], /index.html: it exists.*--force/],
-    [["publish", "absent.wav", "new"], /absent.wav: no such file/],
+    [["publish", "absent.wav", "new"], /absent.wav: not found/],
     [["publish", media("plain.opus"), "new"], /plain.opus: /],
     [["publish", media("scene.opus"), "new", "--bitrate=64"], /coded already, so --bitrate/],
     [["publish", "scene.opus", "new", "--video=scene.wav"], /scene.wav: it has no picture/],
