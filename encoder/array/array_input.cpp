@@ -34,10 +34,13 @@ ArrayInput::ArrayInput(const Sensors& sensors, Analysis analysis, Framing framin
       model_(sensors, framing),
       block_(model_),
       finder_(make_finder(model_, analysis, sources)),
-      beams_(model_, imposes_ ? BeamRule::fixed : BeamRule::wiener) {}
+      beams_(model_, imposes_ ? BeamRule::fixed : BeamRule::wiener) {
+  const auto* array = std::get_if<MicrophoneArray>(&sensors);
+  if (finder_ && array != nullptr && is_board(*array)) matcher_.emplace(*array, framing);
+}
 
 void ArrayInput::to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept {
-  block_.load(model_, input);
+  block_.load(model_, matcher_ ? matcher_->process(input) : input);
   if (finder_) finder_->find(model_, block_, picks_);
   for (int band = 0; band < kBands; ++band) {
     for (int cell = model_.first_cell(band); cell < model_.first_cell(band + 1); ++cell) {

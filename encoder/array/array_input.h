@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "encoder/array/gain_matcher.h"
 #include "encoder/array/input_models.h"
 #include "encoder/array/source_beams.h"
 
@@ -30,6 +31,7 @@ class ArrayInput final : public InputModel {
   Framing framing_;
   bool imposes_;
   SensorModel model_;
+  std::optional<GainMatcher> matcher_;
   WhitenedBlock block_;
   std::unique_ptr<SourceFinder> finder_;
   SourceBeams beams_;

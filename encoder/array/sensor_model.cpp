@@ -31,9 +31,8 @@ int cells_in(BinRange band, const Sensors& sensors, Framing framing) {
 float noise_ridge(const Sensors& sensors) {
   const auto* array = std::get_if<MicrophoneArray>(&sensors);
   if (array == nullptr) return 1e-5f;
-  const bool board = array->baffle == Baffle::open && !array->measured &&
-                     std::ranges::all_of(array->capsules, [](Capsule c) { return c.omni == 1; });
-  return 0.25f * std::pow(10.0f, -(board ? kMaxBoardNoiseBoostDb : kMaxNoiseBoostDb) / 10);
+  return 0.25f *
+         std::pow(10.0f, -(is_board(*array) ? kMaxBoardNoiseBoostDb : kMaxNoiseBoostDb) / 10);
 }
 
 // Above the aliasing frequency the modes are partly of higher degree than the scene, and least

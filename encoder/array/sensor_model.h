@@ -14,7 +14,7 @@ namespace bearing {
 // The most by which a capsule's noise is raised in any N3D harmonic of the linear encoder.
 inline constexpr float kMaxNoiseBoostDb = 20;
 
-// For open arrays of omnis. Their capsules are seldom matched, and the boost raises that error too.
+// For boards, since the boost also raises what is left of their capsules' mismatch.
 inline constexpr float kMaxBoardNoiseBoostDb = 12;
 
 // The covariance for equally strong, independent waves along the rows, of unit pressure in all.

@@ -61,6 +61,11 @@ int channel_count(const Sensors& sensors) noexcept {
   return shape.harmonics() + (shape.head_locked ? 2 : 0);
 }
 
+bool is_board(const MicrophoneArray& array) noexcept {
+  return array.baffle == Baffle::open && !array.measured &&
+         std::ranges::all_of(array.capsules, [](Capsule capsule) { return capsule.omni == 1; });
+}
+
 SceneShape scene_shape(const Sensors& sensors) noexcept {
   if (const auto* shape = std::get_if<SceneShape>(&sensors)) return *shape;
   const int capsules = std::get_if<MicrophoneArray>(&sensors)->channels();

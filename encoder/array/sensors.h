@@ -17,6 +17,9 @@ using Sensors = std::variant<SceneShape, MicrophoneArray>;
 // Input channels, a head-locked pair included.
 int channel_count(const Sensors& sensors) noexcept;
 
+// Whether it is an open array of omnis, whose capsules are seldom matched.
+bool is_board(const MicrophoneArray& array) noexcept;
+
 // The scene that the sensors are encoded to.
 SceneShape scene_shape(const Sensors& sensors) noexcept;
 

@@ -9,6 +9,9 @@ constexpr float kFixedRidge = 0.1f;
 // The least ridge of the Wiener rule. It bounds the gain of beams that part two close picks.
 constexpr float kLeastRidge = 0.02f;
 
+// A pick is where the diffuse field happened to be strongest, so what it leaves understates that.
+constexpr float kCaution = 3;
+
 }  // namespace
 
 SourceBeams::SourceBeams(const SensorModel& model, BeamRule rule)
@@ -85,7 +88,7 @@ ConstComplexRows SourceBeams::estimate(const Cell& cell, int count,
   const float diffuse = std::max(rest, 0.0f) / free_modes;
   for (int pick = 0; pick < count; ++pick) {
     const float source = column_energy(signals, pick);
-    ridges[pick] = source > 0 ? std::max(diffuse / source, kLeastRidge) : 1;
+    ridges[pick] = source > 0 ? std::max(kCaution * diffuse / source, kLeastRidge) : 1;
   }
   return separate(matched, ridges);
 }

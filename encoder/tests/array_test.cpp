@@ -148,23 +148,55 @@ TEST(ArrayInput, CapsuleNoiseComesNearTheLimitAndStaysWithinIt) {
   }
 }
 
+// How far a source moves when each capsule is 1 dB and 1 mm off.
+float mismatch_error_deg(const char* name, sim::Sound sound, sim::Random& random) {
+  const MicrophoneArray nominal = preset(name);
+  MicrophoneArray real = nominal;
+  for (Capsule& capsule : real.capsules) {
+    capsule.position_m = capsule.position_m +
+                         0.001f * normalized({random.normal(), random.normal(), random.normal()});
+  }
+  const sim::Source source{.sound = sound, .place = {random.uniform(-80, 80), 30}};
+  Audio capsules = record(real, {source});
+  for (int channel = 0; channel < capsules.channels; ++channel) {
+    const float gain = random.chance(0.5f) ? 1.122f : 1 / 1.122f;
+    for (int frame = 0; frame < capsules.frames(); ++frame) capsules.at(frame, channel) *= gain;
+  }
+  const Vec3 heard = intensity_direction(scene_of(nominal, capsules));
+  return angle_between_deg(heard, source.place.direction());
+}
+
 TEST(ArrayInput, ErrorsOfOneDecibelAndOneMillimetreHardlyMoveASource) {
   sim::Random random(3);
   for (const char* name : {"tetra", "h3-vr", "em32", "zylia", "respeaker", "uma8", "uma16"}) {
-    const MicrophoneArray nominal = preset(name);
-    MicrophoneArray real = nominal;
-    for (Capsule& capsule : real.capsules) {
-      capsule.position_m = capsule.position_m +
-                           0.001f * normalized({random.normal(), random.normal(), random.normal()});
+    EXPECT_LT(mismatch_error_deg(name, sim::Source().sound, random), 10) << name;
+  }
+}
+
+TEST(ArrayInput, MismatchedBoardsPlaceTheBassToo) {
+  sim::Random random(4);
+  for (int trial = 0; trial < 6; ++trial) {
+    for (const char* name : {"respeaker", "uma8"}) {
+      EXPECT_LT(mismatch_error_deg(name, sim::Sound::pink, random), 5.5) << name;
     }
-    const sim::Source source{.place = {random.uniform(-80, 80), 30}};
-    Audio capsules = record(real, {source});
-    for (int channel = 0; channel < capsules.channels; ++channel) {
-      const float gain = random.chance(0.5f) ? 1.122f : 1 / 1.122f;
-      for (int frame = 0; frame < capsules.frames(); ++frame) capsules.at(frame, channel) *= gain;
+  }
+}
+
+// A power of two scales floats exactly, so any difference would be a threshold's.
+TEST(ArrayInput, TheSceneDoesNotDependOnTheLevel) {
+  for (const char* name : {"tetra", "uma8"}) {
+    const Audio capsules = record(preset(name), {{.place = {70, 10}}, {.diffuse = true}});
+    for (const Analysis analysis : {Analysis::greedy, Analysis::music, Analysis::mpdr}) {
+      const Audio usual = scene_of(preset(name), capsules, analysis);
+      for (const float gain : {0x1p-20f, 0x1p10f}) {
+        Audio scaled = capsules;
+        scaled.scale(gain);
+        Audio error = scene_of(preset(name), scaled, analysis);
+        error.scale(-1 / gain);
+        error.add(usual);
+        EXPECT_LT(level_db(error), level_db(usual) - 60) << name << " " << gain;
+      }
     }
-    const Vec3 heard = intensity_direction(scene_of(nominal, capsules));
-    EXPECT_LT(angle_between_deg(heard, source.place.direction()), 10) << name;
   }
 }
 
