@@ -105,7 +105,10 @@ void AudioWriter::fit_format() {
     if (format_.floating()) warn("W64 of floats does not name its loudspeakers; use .wav");
   } else if (kind_ == Kind::aiff) {
     if (time_reference(format_.tags)) warn("AIFF does not keep the timecode; use .wav");
-    if (fuma && format_.channels > 4) warn("AIFF cannot say that this is FuMa; use .amb or .wav");
+    if (format_.convention.value_or(Convention::ambix) != Convention::ambix &&
+        (head_locked || (fuma && format_.channels > 4))) {
+      warn("AIFF cannot say that this is not AmbiX; use .wav");
+    }
   }
 }
 

@@ -29,6 +29,9 @@ constexpr double kToleranceDb = 1.5;
 constexpr std::size_t kFewestBins = 100;
 constexpr double kExactDb = 0.2;
 
+// Failing some octave, the ratio at most frequencies and the overall one must be this near to it.
+constexpr double kUsualDb = 0.5, kOverallDb = 1.7;
+
 // The power of the first degree over that of W, as stored.
 double stored_ratio_db(Convention convention) {
   return 10 * std::log10(convention == Convention::ambix  ? 1
@@ -116,17 +119,18 @@ std::optional<double> ConventionCheck::excess_db() const {
     if (!ratios_db.empty()) least_db = std::min(least_db, median(ratios_db));
     all.insert(all.end(), ratios_db.begin(), ratios_db.end());
   }
-  if (all.size() < kFewestBins) {
-    const auto explains = [&](Convention other) {
-      return other != used_ && std::abs(overall_db - expected_db(other)) < kExactDb;
-    };
-    return std::ranges::any_of(kConventions, explains) ? std::optional(overall_db) : std::nullopt;
-  }
+  const bool few = all.size() < kFewestBins;
+  const double usual_db = few ? overall_db : median(all);
+  const auto explains = [&](Convention other) {
+    return other != used_ &&
+           std::abs(usual_db - expected_db(other)) < (few ? kExactDb : kUsualDb) &&
+           std::abs(overall_db - expected_db(other)) < kOverallDb;
+  };
   // Noise and a microphone's errors raise the ratio far more often than they lower it.
-  const double usual_db = median(all);
   const bool missing = usual_db < -20;  // which is for the ChannelMonitor to say
-  return least_db > kToleranceDb || (usual_db < -kToleranceDb && !missing) ? std::optional(usual_db)
-                                                                           : std::nullopt;
+  const bool plain = !few && (least_db > kToleranceDb || (usual_db < -kToleranceDb && !missing));
+  return plain || std::ranges::any_of(kConventions, explains) ? std::optional(usual_db)
+                                                              : std::nullopt;
 }
 
 std::optional<std::string> ConventionCheck::warning() {

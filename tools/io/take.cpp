@@ -235,6 +235,7 @@ class InTurn final : public Group {
       return part == sources_[0] || gap_s(sources_[0]->info, part->info);
     });
     describe(timed ? restore_timecodes(sources_) : restore_numbers(sources_));
+    if (info.picture) warnings.emplace_back("only the picture of the first part is copied");
     for (std::size_t i = 1; i < sources_.size(); ++i) {
       AudioSource& part = *sources_[i];
       require_same_tracks(part, *sources_[0]);
