@@ -154,7 +154,9 @@ HWY_NOINLINE void filter(ConstRows in, ConstRows filters, int inputs, Rows out) 
   const Quad quad;
   const std::ptrdiff_t bins = in.rows / 2;
   const std::ptrdiff_t bin_step = filters.rows / bins * filters.stride;
-  const int wide_inputs = filters.stride == 4 ? inputs / kLanes<Wide> * kLanes<Wide> : 0;
+  // In WebAssembly, Highway looks up lanes a byte at a time.
+  const bool wide = HWY_TARGET != HWY_WASM && filters.stride == 4;
+  const int wide_inputs = wide ? inputs / kLanes<Wide> * kLanes<Wide> : 0;
   for (int column = 0; column < filters.columns; column += 4) {
     for (std::ptrdiff_t bin = 0; bin < bins; ++bin) {
       const float* real = in.data + 2 * bin * in.stride;
