@@ -5,7 +5,6 @@
 
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
-import { Readable } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { launch } from "../tests/browsers.js";
 import { startHost } from "../tests/host.js";
@@ -134,29 +133,20 @@ async function inChromium(native) {
 async function memory() {
   repeat("scene.opus", 3600 / SECONDS + 1, "-c", "copy", "hour.opus");
   const host = await startHost(folder);
-  for (const [name, input] of [
-    [
-      "a stream",
-      () =>
-        Readable.toWeb(fs.createReadStream(path("hour.opus")), { strategy: { highWaterMark: 1 } }),
-    ],
-    ["range requests", () => `${host.url}hour.opus`],
-  ]) {
-    const minutes = [5, 30, 60];
-    const held = [];
-    for await (const { position } of await Decoder.open(input())) {
-      if (!(position >= 48000 * 60 * minutes[held.length])) continue;
-      globalThis.gc();
-      await new Promise((resume) => setTimeout(resume, 100));
-      globalThis.gc();
-      const { heapUsed, external } = process.memoryUsage();
-      held.push(((heapUsed + external) / 1e6).toFixed(1));
-    }
-    row(`Memory after ${minutes.join(", ")} minutes of ${name}`, `${held.join(", ")} MB`);
+  const minutes = [5, 30, 60];
+  const held = [];
+  for await (const { position } of await Decoder.open(`${host.url}hour.opus`)) {
+    if (!(position >= 48000 * 60 * minutes[held.length])) continue;
+    globalThis.gc();
+    await new Promise((resume) => setTimeout(resume, 100));
+    globalThis.gc();
+    const { heapUsed, external } = process.memoryUsage();
+    held.push(((heapUsed + external) / 1e6).toFixed(1));
   }
+  row(`Memory in Node after ${minutes.join(", ")} minutes`, `${held.join(", ")} MB`);
   host.close();
 }
 
 sizes();
 await inChromium(await inNode());
-if (!process.argv.includes("--quick")) await memory();
+await memory();

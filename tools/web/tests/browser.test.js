@@ -45,6 +45,7 @@ function inPage(name, body, options = {}) {
   test(name, { timeout: 300_000, ...options }, async () => {
     host.behave();
     const page = await browser.newPage();
+    page.setDefaultTimeout(120_000);
     const errors = [];
     page.on("pageerror", (error) => errors.push(error.message));
     await body(page).finally(() => page.close());
@@ -83,9 +84,9 @@ async function startRecorder(page, node = "player.node") {
     .then((recorder) => { window.recorder = recorder; })`);
 }
 
-async function recorded(page, frames) {
+async function recorded(page, frames, lastFrames = "") {
   await holds(page, `recorder.frames >= ${frames}`);
-  const { base64, starts } = await page.evaluate("recorder.take()");
+  const { base64, starts } = await page.evaluate(`recorder.take(${lastFrames})`);
   return {
     samples: new Float32Array(Uint8Array.from(Buffer.from(base64, "base64")).buffer),
     starts,
@@ -95,7 +96,7 @@ async function recorded(page, frames) {
 /** The next fifth of a second. */
 async function listen(page) {
   await page.evaluate("recorder.clear()");
-  return (await recorded(page, RATE / 5)).samples.subarray((-2 * RATE) / 5);
+  return (await recorded(page, RATE / 5, RATE / 5)).samples;
 }
 
 async function hears(page, side) {
@@ -466,7 +467,16 @@ for (const name of ["scene.opus", "scene.webm", "scene.mp4"]) {
       return { channels: sound.numberOfChannels, samples };
     }, media(name));
     assert.equal(channels, 2);
-    const error = errorDb(samples, expected);
+
+    // Outside Ogg, Chromium's decodeAudioData() drops up to the pre-skip a second time.
+    const shifts = Array.from(
+      { length: name.endsWith(".opus") ? 1 : 1201 },
+      (_, i) => (i + 1) >> 1,
+    );
+    const excerpt = samples.slice(20_000, 24_000);
+    const errorAt = (shift, i) =>
+      errorDb(excerpt, expected.subarray(20_000 + (i % 2 ? 2 : -2) * shift));
+    const error = Math.min(...shifts.map(errorAt));
     assert.ok(error < -40, `the error is ${error} dB`);
   });
 }

@@ -1,10 +1,11 @@
 // In the page: records what a node puts out.
 
 const PROCESSOR = `registerProcessor("recorder", class extends AudioWorkletProcessor {
+  held = [];
   process([channels]) {
-    if (channels.some((samples) => samples.some(Boolean))) {
-      this.port.postMessage({ frame: currentFrame, channels });
-    }
+    const heard = channels.some((samples) => samples.some(Boolean));
+    if (heard) this.held.push({ frame: currentFrame, channels: channels.map((c) => c.slice()) });
+    if (this.held.length > (heard ? 31 : 0)) this.port.postMessage(this.held.splice(0));
     return true;
   }
 });`;
@@ -17,7 +18,7 @@ export async function record(node) {
   node.connect(recorder).connect(context.destination);
 
   let quanta = [];
-  recorder.port.onmessage = ({ data }) => quanta.push(data);
+  recorder.port.onmessage = ({ data }) => quanta.push(...data);
   return {
     clear() {
       quanta = [];
@@ -27,14 +28,15 @@ export async function record(node) {
       return 128 * quanta.length;
     },
     /** Those frames, interleaved and in base 64, and the frame of the context at each 128. */
-    take() {
-      const width = quanta[0].channels.length;
-      const samples = new Float32Array(128 * width * quanta.length).map(
-        (_, i) =>
-          quanta[Math.floor(i / width / 128)].channels[i % width][Math.floor(i / width) % 128],
-      );
-      const text = Array.from(new Uint8Array(samples.buffer), (byte) => String.fromCharCode(byte));
-      return { base64: btoa(text.join("")), starts: quanta.map(({ frame }) => frame) };
+    take(lastFrames = Number.POSITIVE_INFINITY) {
+      const taken = quanta.slice(-Math.ceil(lastFrames / 128));
+      const pieces = taken.map(({ channels }) => {
+        const width = channels.length;
+        const samples = new Float32Array(128 * width);
+        for (let i = 0; i < samples.length; ++i) samples[i] = channels[i % width][(i / width) | 0];
+        return String.fromCharCode(...new Uint8Array(samples.buffer));
+      });
+      return { base64: btoa(pieces.join("")), starts: taken.map(({ frame }) => frame) };
     },
   };
 }

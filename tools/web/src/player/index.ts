@@ -17,6 +17,7 @@ const SEEK_STEPS_S: Record<string, number> = {
   ArrowRight: 5,
   ArrowUp: 5,
 };
+const SLOW_FRAME_MS = 16;
 const NOTICE_MS = 5000;
 
 /** What belongs to one file. */
@@ -55,6 +56,7 @@ export class BearingPlayer extends HTMLElement {
   #notice = "";
   #scrubbedTime: number | undefined;
   #drawing = false;
+  #stale = false;
 
   constructor() {
     super();
@@ -400,14 +402,22 @@ export class BearingPlayer extends HTMLElement {
     if (phase !== before && ["playing", "waiting", "ended"].includes(phase)) this.#emit(phase);
   }
 
-  #redraw(): void {
+  async #redraw(): Promise<void> {
+    this.#stale = true;
     if (this.#drawing) return;
     this.#drawing = true;
-    requestAnimationFrame(() => {
-      this.#drawing = false;
+    while (this.#stale) {
+      await new Promise(requestAnimationFrame);
+      const started = performance.now();
+      this.#stale = this.#phase === "playing";
       this.#draw();
-      if (this.#phase === "playing") this.#redraw();
-    });
+
+      // A device that paints slowly rests as long again, or packets and keys would not get through.
+      await new Promise((painted) => setTimeout(painted));
+      const costMs = performance.now() - started;
+      if (costMs > SLOW_FRAME_MS) await new Promise((rested) => setTimeout(rested, costMs));
+    }
+    this.#drawing = false;
   }
 
   #draw(): void {
