@@ -31,8 +31,11 @@ Resampler::Resampler(int from_hz, int to_hz, int channels)
     : from_hz_(from_hz),
       to_hz_(to_hz),
       channels_(channels),
-      soxr_(nullptr, [](soxr* used) { SOXR(delete)
-                                      (used); }),
+      soxr_(nullptr,
+            [](soxr* used) {
+              SOXR(delete)
+              (used);
+            }),
       edge_samples_(static_cast<std::size_t>(
                         resampled_length(kEdgeFrames, std::min(from_hz, to_hz), from_hz)) *
                     channels) {

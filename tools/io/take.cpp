@@ -91,7 +91,7 @@ bool named_by_channels(const AudioSources& files) {
     for (const auto word : split_words(text)) numbers.push_back(parse_number(word).value_or(0));
     const std::array<double, 2> range = {1.0 * first, first + file->info.channels - 1.0};
     first += file->info.channels;
-    return !std::ranges::search(numbers, range).empty();
+    return std::search(numbers.begin(), numbers.end(), range.begin(), range.end()) != numbers.end();
   });
 }
 

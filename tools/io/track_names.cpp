@@ -53,10 +53,11 @@ std::optional<int> acn_of(const Words& words) {
 
 // The last letter that stands alone, or failing that one with a prefix or a number: "AmbiW", "W1".
 std::optional<int> letter_of(const Words& words) {
+  const Words backwards(words.rbegin(), words.rend());
   for (const std::string_view prefix : {"", "ambi", "amb", "foa"}) {
     for (const bool numbered : {false, true}) {
-      for (auto word = words.rbegin(); word != words.rend(); ++word) {
-        const std::string stem = numbered ? without_number(*word) : *word;
+      for (const std::string& word : backwards) {
+        const std::string stem = numbered ? without_number(word) : word;
         if (stem.size() != prefix.size() + 1 || !stem.starts_with(prefix)) continue;
         const std::size_t acn = kLetters.substr(0, numbered ? 4 : 16).find(stem.back());
         if (acn != std::string_view::npos) return static_cast<int>(acn);
@@ -225,7 +226,7 @@ std::vector<TrackName> name_tracks(const AudioFormat& format) {
     const bool lettered = fuma || acn <= kX;
     names.push_back(
         {lettered ? std::string(1, static_cast<char>(kLetters[acn] - 'a' + 'A')) : number,
-         fuma ? scale : number + "-" + scale});
+         fuma ? scale : join({number, scale}, "-")});
   }
   if (channels == harmonics + 2) {
     names.insert(names.end(), {{"Head-locked L", ""}, {"Head-locked R", ""}});

@@ -72,7 +72,8 @@ def test_parts_may_be_mono_files_and_must_agree():
         (noise(10, 9), {}, "9 channels"),
         (SCENE, {"before": ixml(*"WXYZ")}, "labelled"),
     ]:
-        assert cause in refusal("encode", "--join", "in.wav", save("b.wav", samples, **form), "y.brg")
+        save("b.wav", samples, **form)
+        assert cause in refusal("encode", "--join", "in.wav", "b.wav", "y.brg")
 
 
 @pytest.mark.parametrize("rate, output_rate", [(44100, 44100), (96000, 96000), (8000, 8000),
