@@ -9,11 +9,11 @@ namespace bearing {
 namespace {
 
 // A block's bits grow with this power of its loudness against the average, within these bounds.
-constexpr float kDemandPower = 0.35f;
+constexpr float kDemandPower = 0.44f;
 constexpr float kLeastDemand = 0.5f;
 constexpr float kMostDemand = 2;
 
-constexpr float kLeastDistortion = 0.0055f;  // what the filterbank's leaks leave at any rate
+constexpr float kLeastDistortion = 0.005f;  // what the filterbank's leaks leave at any rate
 
 // What the first block goes by.
 constexpr float kFirstMetadataShare = 0.15f;
@@ -25,29 +25,29 @@ constexpr float kFirstPairShare = 0.5f;
 constexpr float kLoneRelief = 0.79f;
 
 // A ceiling keeps the noise in a strip from counting as more than so many times its sound.
-constexpr float kMostSmear = 5.4f;
+constexpr float kMostSmear = 2;
 
 // What one more beam would take of a loss that is a single signal.
 constexpr float kNextSlot = 0.85f;
 
 // The bands' bits cost a part of the price, since a good beam goes on paying after the block that
 // bought it. While they take more than their share, that part grows by the surcharge.
-constexpr float kMetadataPrice = 0.72f;
+constexpr float kMetadataPrice = 0.36f;
 constexpr float kMetadataShare = 0.135f;
 constexpr float kLowRateMetadata = 6000;  // bit/s, allowed even where that is more than the share
 constexpr float kSurchargeRate = 0.15f;
 constexpr float kMostSurcharge = 10;
-constexpr float kDearestBit = 0.1f;  // of a band's energy
+constexpr float kDearestBit = 0.05f;  // of a band's energy
 
 // How much of each block enters the averages.
-constexpr float kShortTermRate = 0.5f;
+constexpr float kShortTermRate = 0.4f;
 constexpr float kNoiseRate = 0.21f;
-constexpr float kLongTermRate = 0.13f;
+constexpr float kLongTermRate = 0.1f;
 constexpr int kLoudnessBlocks = 40;
 
 // The harm of cutting a slot from a band, by its energy. The decoder's fill covers for ambience,
 // and not for a source.
-constexpr float kCutAmbience = 0.87f;
+constexpr float kCutAmbience = 1.4f;
 constexpr float kCutSource = 2.4f;         // in addition
 constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be worth
 
@@ -55,12 +55,14 @@ constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be
 constexpr float kUnframed = 0.97f;
 constexpr float kLeastAudioShare = 0.33f;
 
-// At a constant quality: the error at the ears that goes with a harm, as fitted to the score on
-// generated scenes; how fast the rate follows it; and its bounds, against the plan's rate.
-constexpr float kErrorScale = 2;
-constexpr float kErrorPower = 1;
+// At a constant quality: the error at the ears, as a product of powers that was fitted to the score
+// on scenes of every kind; how fast the rate follows it; and its bounds, against the plan's rate.
+constexpr float kErrorScale = 37;
+constexpr float kErrorPower = 0.88f;
+constexpr float kPricePower = 0.14f;
+constexpr float kConcentrationPower = 0.36f;
 constexpr float kQualityPace = 0.1f;
-constexpr float kFirstQualityPace = 1.5f;
+constexpr float kFirstQualityPace = 2.5f;
 constexpr float kLeastQualityShare = 0.06f;
 constexpr float kMostQualityShare = 3;
 
@@ -173,7 +175,6 @@ Allocation Allocator::allocate(const BlockParameters& block,
     learn_noise(band, block.bands[band], loads[band], levels);
     learn_cuts(band, block.bands[band], loads[band]);
   }
-  // STAT
   if (plan_.target_error) {
     follow_quality(*plan_.target_error);
   } else {
@@ -259,10 +260,12 @@ void Allocator::learn_cuts(int band, const SlotList& slots, const BandLoad& load
 
 // Loud blocks count for more, as they do for a listener. The first ones move the rate furthest.
 void Allocator::follow_quality(float target_error) noexcept {
-  const float expected = kErrorScale * std::pow(error_, kErrorPower);
+  const float expected = kErrorScale * std::pow(error_, kErrorPower) *
+                         std::pow(price_, kPricePower) *
+                         std::exp(kConcentrationPower * loudness_.concentration());
   const float weight = std::min(loudness_.total() / mean_loudness_, kMostDemand);
   const float pace = std::max(kQualityPace, kFirstQualityPace / static_cast<float>(blocks_ + 1));
-  const float excess = std::clamp(expected / target_error - 1, -1.0f, 1.0f);
+  const float excess = std::clamp(std::log(expected / target_error), -1.0f, 1.0f);
   audio_bitrate_ = std::clamp(audio_bitrate_ * std::exp(pace * weight * excess),
                               kLeastQualityShare * plan_.scene_bitrate(),
                               kMostQualityShare * plan_.scene_bitrate());

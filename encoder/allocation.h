@@ -31,6 +31,9 @@ class Allocator {
   [[nodiscard]] int slot_count(int band) const noexcept;
   [[nodiscard]] SearchCosts costs(int band) const noexcept;
 
+  // (slots, bands): what Opus has added of late, as a share of each slot.
+  [[nodiscard]] ConstRows noise() const noexcept { return noise_.all(); }
+
   // The harm that one bit of a packet is worth.
   [[nodiscard]] float bit_price() const noexcept;
 

@@ -15,13 +15,24 @@ namespace {
 
 // The windows overlap in time and frequency. Where a slot's beam differs between two tiles, some
 // of each is decoded with the other's matrix.
-constexpr float kBlockLeak = 0.0014f;
-constexpr float kBandLeak = 0.019f;  // for a band one bin wide
+constexpr float kBlockLeak = 0.0028f;
+constexpr float kBandLeak = 0.02f;  // for a band one bin wide
 
 // Once Opus's noise falls below this, the leaks are what is left to hear, and count for up to so
 // many times more.
 constexpr float kFineNoise = 0.0045f;
-constexpr float kFineLeaks = 49;
+constexpr float kFineLeaks = 35;
+
+// Beams that have lasted long suggest that their successors will too, so each block of age makes a
+// change cheaper. Otherwise a small fault could stay for ever, never worth mending in one block.
+constexpr float kAgeWorth = 0.1f;
+constexpr float kMostAgeWorth = 8;
+constexpr int kOldest = 1000;
+
+// Starting afresh takes most of the time, so it waits for the next block, unless the beams at hand
+// have come to miss more of the band, by this share of Opus's noise.
+constexpr int kMostBlocksUnsearched = 1;
+constexpr float kSlipToSearch = 0.1f;
 
 // Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
 constexpr float kSharedSource = 2.3f;
@@ -68,6 +79,7 @@ SlotList BeamSearch::choose(int band, ConstRows covariance, const SlotList& fixe
   band_ = band;
   fixed_ = count > 0 ? fixed : SlotList{};
   costs_ = costs;
+  costs_.bit /= std::min(1 + kAgeWorth * static_cast<float>(ages_[band]), kMostAgeWorth);
   set_covariance(covariance);
   if (band > 0) {
     below_ = chosen_[band - 1];
@@ -82,10 +94,18 @@ SlotList BeamSearch::choose(int band, ConstRows covariance, const SlotList& fixe
   best_.cost = kInfinity;
   consider(previous.used(), count);
   if (below_.slots != previous) consider(below_.slots.used(), count);
-  const int fresh_first = consider({}, count);
-  if (previous.count > fixed_.count + 1 && fresh_first != previous[fixed_.count].beam) {
-    consider(previous.used().first(fixed_.count + 1), count);
+  Searched& searched = searched_[band];
+  if (searched.blocks_ago >= kMostBlocksUnsearched || count != searched.count ||
+      best_.cost > searched.cost + kSlipToSearch * costs.noise[0]) {
+    const int fresh_first = consider({}, count);
+    if (previous.count > fixed_.count + 1 && fresh_first != previous[fixed_.count].beam) {
+      consider(previous.used().first(fixed_.count + 1), count);
+    }
+    searched = {0, count, best_.cost};
+  } else {
+    ++searched.blocks_ago;
   }
+  ages_[band] = best_.slots == previous ? std::min(ages_[band] + 1, kOldest) : 0;
   std::swap(chosen_[band], best_);
   return chosen_[band].slots;
 }

@@ -45,6 +45,12 @@ class BeamSearch {
     float gain;
   };
 
+  // A band's last full search.
+  struct Searched {
+    int blocks_ago = 0, count = 0;
+    float cost = 0;
+  };
+
   static constexpr int kMaxCandidates = 16;
 
   void set_covariance(ConstRows covariance) noexcept;
@@ -69,6 +75,9 @@ class BeamSearch {
   bool all_key_;
   BeamDictionary dictionary_;
   std::vector<Choice> chosen_;  // by band: in this block below `band_`, in the last one from it up
+
+  std::array<Searched, kBands> searched_{};
+  std::array<int, kBands> ages_{};  // blocks since the last change
 
   // The band in hand.
   int band_ = 0;

@@ -20,7 +20,7 @@ constexpr float kEdgeLeak = 0.04f;
 constexpr float kEdgeDistortion = 0.02f;
 constexpr float kEdgeNoise = 2;
 
-// What the layers leave does about this much of the harm that a diffuse rest would.
+// What the layers leave does this many times the harm that a diffuse rest would.
 constexpr float kRestScale = 1.1f;
 
 // Keeps a prediction from passing on much of the pair's noise.

@@ -13,7 +13,7 @@ namespace bearing {
 namespace {
 
 constexpr float kLoudnessPower = 0.23f;  // Zwicker's, of the energy in one auditory filter
-constexpr float kMaskedBelow = 2.9e-6f;  // the loudest filter of late
+constexpr float kMaskedBelow = 6e-6f;    // the loudest filter of late
 constexpr float kPeakDecay = 0.95f;      // in a block
 
 // Few listeners hear much above this.
@@ -65,6 +65,14 @@ float Loudness::energy(int first, int last) const noexcept {
 
 float Loudness::share(int first, int last) const noexcept {
   return std::reduce(shares_.begin() + first, shares_.begin() + last);
+}
+
+float Loudness::concentration() const noexcept {
+  float sum = 0;
+  for (int cell = 0; cell < kCells; ++cell) {
+    sum += shares_[cell] * std::log(shares_[cell] * filter_cells(cell) + kTiny);
+  }
+  return sum;
 }
 
 // Each cell has its part of the loudness in a triangular filter around it.

@@ -27,6 +27,10 @@ class Loudness {
 
   [[nodiscard]] float total() const noexcept { return total_; }
 
+  // How narrowly the loudness is held: the mean logarithm of a cell's share, were each cell as wide
+  // as an auditory filter. The fewer the cells, the less their errors average out.
+  [[nodiscard]] float concentration() const noexcept;
+
   // Whether a band has enough sound to be coded.
   [[nodiscard]] bool audible(int band) const noexcept { return audible_[band]; }
 

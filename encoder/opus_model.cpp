@@ -10,19 +10,19 @@ namespace bearing {
 namespace {
 
 constexpr float kQualityStepBits = 0.125f;
-constexpr float kTiltBits = 0.18f;       // from one of CELT's bands to the next
-constexpr float kHalvingsPerBit = 2.3f;  // of the noise's power
+constexpr float kTiltBits = 0.2f;        // from one of CELT's bands to the next
+constexpr float kHalvingsPerBit = 2.1f;  // of the noise's power
 
 // A band without bits is filled with noise of the right energy. That is better than losing it,
 // and the more so the wider it is.
-constexpr float kBareNoise = 0.82f;
-constexpr float kWideRelief = 0.33f;
+constexpr float kBareNoise = 0.75f;
+constexpr float kWideRelief = 0.26f;
 
 // In bit/s: for a stream's framing and flags, for each of CELT's band energies, and the least with
 // which those energies still follow the signal.
 constexpr float kStreamBitrate = 1000;
 constexpr float kEnergyBitrate = 130;
-constexpr float kLeastBitrate = 4900;
+constexpr float kLeastBitrate = 4800;
 
 // CELT has bands of 200 Hz up to 1.6 kHz, then 13 of about equal ratio.
 float celt_band(float hz) {

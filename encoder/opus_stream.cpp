@@ -16,9 +16,9 @@ namespace {
 
 constexpr int kFrameSamples = 960;
 constexpr int kMostFrameBytes = 640;  // for each channel; CELT has no use for more
+constexpr int kFreshFrameBytes = 16;  // for each channel, that levels without prediction need
 constexpr int kComplexity = 6;
 constexpr int kThoroughComplexity = 10;
-constexpr int kConstrained = 1;
 constexpr int kExpectedLossPercent = 10;
 
 // Given a rate below 32 kb/s, libopus narrows a stereo image. So a mix is coded at a variable rate
@@ -53,7 +53,7 @@ OpusStream::OpusStream(Framing framing, StreamChannels channels, Use use)
   opus_encoder_ctl(opus_.get(),
                    OPUS_SET_COMPLEXITY(use.thorough ? kThoroughComplexity : kComplexity));
   opus_encoder_ctl(opus_.get(), OPUS_SET_VBR(is_mix_ ? 1 : 0));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR_CONSTRAINT(kConstrained));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR_CONSTRAINT(1));
   opus_encoder_ctl(opus_.get(), OPUS_SET_PHASE_INVERSION_DISABLED(is_mix_ ? 1 : 0));
   opus_encoder_ctl(opus_.get(), OPUS_SET_FORCE_CHANNELS(channels_));
   // That turns off CELT's pitch filter, which clicks when concealment cuts it short.
@@ -77,7 +77,12 @@ int OpusStream::usable_bytes(int bytes) const noexcept {
   return 1 + frames * std::min((bytes - 1) / frames, std::min(kMostFrameBytes * channels_, 1275));
 }
 
-Bytes OpusStream::encode(int bytes, int bandwidth_hz) {
+int OpusStream::wanted_bytes() const noexcept {
+  return asleep_ && !silent_ ? 1 + kFreshFrameBytes * channels_ * framing_.block() / kFrameSamples
+                             : 0;
+}
+
+Bytes OpusStream::encode(int bytes, int bandwidth_hz, bool afresh) {
   if (idle()) {
     asleep_ = true;  // as the decoder will be
     constexpr int kFullBandCelt20Ms = 31 << 3;
@@ -85,6 +90,7 @@ Bytes OpusStream::encode(int bytes, int bandwidth_hz) {
         kFullBandCelt20Ms | (channels_ == 2 ? 4 : 0) | (framing_.block() / kFrameSamples - 1);
     return Bytes(packet_).first(1);
   }
+  const bool has_room = bytes >= wanted_bytes();
   int bitrate = bytes * 8 * kSampleRate / framing_.block();
   if (is_mix_) {
     bitrate = std::max(kRateExcess * bitrate, kLeastMixBitrate);
@@ -92,18 +98,19 @@ Bytes OpusStream::encode(int bytes, int bandwidth_hz) {
   }
   opus_encoder_ctl(opus_.get(), OPUS_SET_BITRATE(bitrate));
   opus_encoder_ctl(opus_.get(), OPUS_SET_BANDWIDTH(bandwidth_code(bandwidth_hz)));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_PREDICTION_DISABLED(asleep_ ? 1 : 0));
-  if (std::exchange(asleep_, false)) wake();
+  opus_encoder_ctl(opus_.get(),
+                   OPUS_SET_PREDICTION_DISABLED((asleep_ && has_room) || afresh ? 1 : 0));
+  if (std::exchange(asleep_, false)) wake(has_room);
   return run_opus(samples_, bytes);
 }
 
 // A new CELT encoder assumes a moderate level, and lets it fall only so fast: a quiet sound would
 // start with a burst. So it is shown silence first. The decoder is not, and needs a packet whose
-// levels stand alone.
-void OpusStream::wake() {
+// levels stand alone, which takes room.
+void OpusStream::wake(bool from_silence) {
   static constexpr std::array<float, 2 * kFrameSamples> kSilence{};
   opus_encoder_ctl(opus_.get(), OPUS_RESET_STATE);
-  run_opus(std::span(kSilence).first(kFrameSamples * channels_), 16);
+  if (from_silence) run_opus(std::span(kSilence).first(kFrameSamples * channels_), 16);
 }
 
 Bytes OpusStream::run_opus(std::span<const float> samples, int bytes) {

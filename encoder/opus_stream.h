@@ -37,15 +37,18 @@ class OpusStream {
   // The largest packet within `bytes` that has equal frames, which need no sizes.
   [[nodiscard]] int usable_bytes(int bytes) const noexcept;
 
-  // An idle block gives empty frames.
-  Bytes encode(int bytes, int bandwidth_hz);
+  // The least that the block in hand should have, if the rate may vary.
+  [[nodiscard]] int wanted_bytes() const noexcept;
+
+  // An idle block gives empty frames. With `afresh`, its levels do not build on the last packet's.
+  Bytes encode(int bytes, int bandwidth_hz, bool afresh);
 
  private:
   struct Destroy {
     void operator()(OpusEncoder* encoder) const noexcept;
   };
 
-  void wake();
+  void wake(bool from_silence);
   Bytes run_opus(std::span<const float> samples, int bytes);
 
   Framing framing_;

@@ -20,9 +20,10 @@ constexpr int kLeastStreamBytes = 7;
 
 // Of a packet's audio, that a stereo pair can claim for its own sake.
 constexpr float kMostPairPart = 0.8f;
+constexpr float kUsualAudioShare = 0.8f;  // of a file whose rate follows the sound
 
 // For each channel. Below it CELT has few bits to move towards tones.
-constexpr int kThoroughBitrate = 15000;
+constexpr int kThoroughBitrate = 28000;
 
 }  // namespace
 
@@ -33,16 +34,20 @@ PacketEncoder::PacketEncoder(const RatePlan& plan)
       jobs_(plan.config.streams()),
       coded_(plan.config.streams()) {
   const StreamConfig& config = plan.config;
-  const bool thorough = plan.bitrate / config.channels() >= kThoroughBitrate;
   for (int index = 0; index < config.streams(); ++index) {
+    const bool thorough =
+        config.stream(index).count == 2 || plan.bitrate / config.channels() >= kThoroughBitrate;
     const bool is_mix = config.stereo && index == 0;
     streams_.emplace_back(config.framing, config.stream(index),
-                          OpusStream::Use{thorough || is_mix, is_mix, plan.key_interval == 1});
+                          OpusStream::Use{thorough, is_mix, plan.key_interval == 1});
   }
 }
 
 void PacketEncoder::begin(const TransportBlock& block, int length_correction) {
   coded_metadata_ = metadata_.write({block.key, plan_.config, length_correction}, block.parameters);
+  // Should the packet with a change be lost, Opus would predict from levels that are far off.
+  boost_has_changed_ = boosts_[0] != boosts_[1];
+  boosts_ = {boosts_[1], block.parameters.boost};
   for (OpusStream& stream : streams_) stream.load(block.samples);
   const int bytes = audio_bytes(block.allocation);
   set_shares(block.allocation, bytes);
@@ -67,7 +72,8 @@ void PacketEncoder::set_shares(const Allocation& allocation, int bytes) noexcept
     total += jobs_[index].share;
   }
   if (config.stereo && !streams_[0].silent()) {
-    const float whole = plan_.target_error ? allocation.bitrate / 0.8f : plan_.scene_bitrate();
+    const float whole =
+        plan_.target_error ? allocation.bitrate / kUsualAudioShare : plan_.scene_bitrate();
     const float least =
         std::max(allocation.pair_bitrate, allocation.demand * plan_.least_pair_bitrate(whole));
     const float part =
@@ -78,7 +84,8 @@ void PacketEncoder::set_shares(const Allocation& allocation, int bytes) noexcept
 }
 
 void PacketEncoder::encode_stream(int stream) {
-  coded_[stream] = streams_[stream].encode(jobs_[stream].bytes, jobs_[stream].bandwidth_hz);
+  coded_[stream] =
+      streams_[stream].encode(jobs_[stream].bytes, jobs_[stream].bandwidth_hz, boost_has_changed_);
 }
 
 Bytes PacketEncoder::finish() {
@@ -133,6 +140,7 @@ void PacketEncoder::share_out(int bytes) noexcept {
         kLeastStreamBytes + static_cast<int>(part * static_cast<float>(std::max(bytes, 0))));
     bytes -= job.bytes - kLeastStreamBytes;
     shares = std::max(shares - job.share, 1e-6f);
+    if (!plan_.cbr) job.bytes = std::max(job.bytes, streams_[stream].wanted_bytes());
   }
 }
 

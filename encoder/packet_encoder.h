@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -49,6 +50,9 @@ class PacketEncoder {
   float debt_bytes_;      // how far the file is ahead of its bitrate
   float side_bytes_ = 0;  // a packet's average, outside its Opus frames
   int packets_ = 0;       // in that average
+
+  std::array<int, 2> boosts_{};  // of the last two packets
+  bool boost_has_changed_ = false;
 
   Bytes coded_metadata_;
   std::vector<Job> jobs_;

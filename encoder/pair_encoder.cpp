@@ -11,13 +11,19 @@ namespace {
 // Below these rates in kb/s, libopus codes a band of a coupled stream as one signal and its
 // panning. The side is then of no use to the scene.
 constexpr std::array<float, kBands> kSideKbps = {8, 8, 8, 8, 8, 8, 18, 37, 51, 57, 66, 73, 89, 107};
-constexpr float kRateHold = 0.1f;
+constexpr float kRateHold = 0.1f;  // by which a rate must pass one of them
+
+// A band is only partly lost at first, and the rate varies, so the side is used a little below.
 constexpr float kSideScale = 0.8f;
 
 // A band does without the pair once the noise that the head-locked pair leaves in it comes to this
 // share of the scene's own part.
-constexpr float kMostForeignNoise = 0.25f;
+constexpr float kMostForeignNoise = 0.05f;
 constexpr float kForeignHold = 2;
+
+// What lies within so many cells of a band leaks this share into it.
+constexpr int kLeakCells = 8;
+constexpr float kLeakShare = 0.02f;
 
 constexpr float kGainHold = 1;  // in steps
 constexpr float kRidge = 0.0061f;
@@ -68,12 +74,10 @@ int PairEncoder::choose_anchors(int band, int count, float pair_bitrate, float n
   if (config_.scene.head_locked && count > 2) {
     const BinRange bins = config_.framing.band(band);
     const Moments own = moments(bins);
-    float foreign = 0;
-    for (const Spectrum& hop : parts_) {
-      for (int bin = bins.first; bin < bins.last; ++bin) {
-        foreign += std::norm(hop.at(bin, kLeft)) + std::norm(hop.at(bin, kRight));
-      }
-    }
+    const int reach = kLeakCells * config_.framing.cell_bins();
+    const float foreign =
+        head_locked_energy(bins) +
+        kLeakShare * head_locked_energy({std::max(bins.first - reach, 0), bins.last + reach});
     const float mix = 2 * (kPairMid * kPairMid * own.mid + kPairSide * kPairSide * own.side);
     if (2 * noise * foreign * (last == 0 ? kForeignHold : 1) > kMostForeignNoise * mix) anchors = 0;
   }
@@ -86,6 +90,16 @@ float PairEncoder::least_bitrate() const noexcept {
     if (anchors_[band] == 2) kbps = kSideScale * kSideKbps[band];
   }
   return 1000 * kbps;
+}
+
+float PairEncoder::head_locked_energy(BinRange bins) const noexcept {
+  float sum = 0;
+  for (const Spectrum& hop : parts_) {
+    for (int bin = bins.first; bin < bins.last; ++bin) {
+      sum += std::norm(hop.at(bin, kLeft)) + std::norm(hop.at(bin, kRight));
+    }
+  }
+  return sum;
 }
 
 PairEncoder::Moments PairEncoder::moments(BinRange bins) const noexcept {

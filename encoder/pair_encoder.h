@@ -46,6 +46,7 @@ class PairEncoder {
   };
 
   [[nodiscard]] Moments moments(BinRange bins) const noexcept;
+  [[nodiscard]] float head_locked_energy(BinRange bins) const noexcept;
   void choose_gain(int band, int last, BandParameters& parameters, BandLoad& load) const noexcept;
 
   StreamConfig config_;

@@ -13,9 +13,10 @@ namespace {
 // out: the first beam should still point at a tone's source.
 constexpr float kHeldGain = 0.38f;
 
-// The signature search counts harm at half the allocator's scale.
-constexpr float kSignaturePrice = 0.52f;
-constexpr float kPairedSignaturePrice = 0.62f;
+// The signature search counts harm at half the allocator's scale, and its bits go on paying. They
+// pay less where the slots already hold most of the scene: at first order, or with a stereo pair.
+constexpr float kSignaturePrice = 0.29f;
+constexpr float kCoveredSignaturePrice = 0.5f;
 
 // Of the energy that a prediction takes from a slot, so much more than the slot's noise is gained:
 // a decoder's fill is made from what is left.
@@ -39,7 +40,7 @@ SceneEncoder::SceneEncoder(std::unique_ptr<InputModel> input, const RatePlan& pl
       loudness_(config_),
       allocator_(plan, loudness_),
       search_(config_, plan.key_interval == 1),
-      levels_(config_),
+      levels_(config_, plan.scene_bitrate()),
       signatures_(config_),
       booster_(config_) {
   for (int band = 0; band < kBands; ++band) bands_.emplace_back(config_, band);
@@ -155,11 +156,12 @@ int SceneEncoder::choose_signatures(TransportBlock& block, int most_bits) noexce
           std::lerp(std::min(noise[0], noise[slot]), noise[slot], pair_->unpredicted(band, slot));
     }
   }
-  const int bits = signature_search_->choose(
-      scene_, loudness_, outlooks,
-      {(pair_ ? kPairedSignaturePrice : kSignaturePrice) * allocator_.bit_price(), most_bits,
-       block.key},
-      last_.signatures, block.parameters.signatures);
+  const bool is_covered = config_.stereo || config_.scene.order == 1;
+  const float price =
+      (is_covered ? kCoveredSignaturePrice : kSignaturePrice) * allocator_.bit_price();
+  const int bits =
+      signature_search_->choose(scene_, loudness_, outlooks, {price, most_bits, block.key},
+                                last_.signatures, block.parameters.signatures);
   signatures_.update(block.parameters);
   for (int band = 0; band < kBands; ++band) {
     signatures_.build(band, block.parameters, bands_[band].matrices());
@@ -238,7 +240,7 @@ int SceneEncoder::choose_levels(TransportBlock& block, int most_bits) noexcept {
   }
   if (config_.version == 1) return bits;
   Ceilings& ceilings = block.parameters.ceilings;
-  ceilings = levels_.ceilings(last_.ceilings);
+  ceilings = levels_.ceilings(last_.ceilings, allocator_.noise());
   const int ceiling_bits = count_bits(config_.version, [&](FieldWriter& out) {
     write_ceilings(out, block.key ? Ceilings{} : last_.ceilings, ceilings);
   });

@@ -16,10 +16,14 @@ constexpr int kLeastSideBytes = 26;
 constexpr int kLeastBytesPerStream = 12;
 
 // Slots at 64 kb/s, and the power of the bitrate that they grow by.
-constexpr float kSlotsAt64 = 4.4f;
-constexpr float kSlotGrowth = 0.53f;
+constexpr float kSlotsAt64 = 4.6f;
+constexpr float kSlotGrowth = 0.6f;
 
-constexpr int kEmphasis = 2;
+// A stereo pair needs more than two slots' bits, so the rate goes less far.
+constexpr float kStereoWorth = 0.78f;
+
+// Emphasis wins a few percent where bits are short. From this rate for each harmonic it is halved.
+constexpr float kAmpleBitrate = 30'000;
 
 // Of the whole rate.
 constexpr float kLeastPairShare = 0.36f;
@@ -34,7 +38,10 @@ constexpr float kMiddleError = 0.62f;
 constexpr float kErrorPerStep = 0.86f;
 constexpr float kMiddleBitrate = 200'000;
 constexpr float kBitratePerStep = 1.3f;
+
+// At first order the rate is this share of that, and the allocator expects too much error.
 constexpr float kFirstOrderShare = 0.5f;
+constexpr float kFirstOrderBias = 1.08f;
 
 int default_bitrate(SceneShape scene) {
   const int spatial = scene.order == 1 ? 96'000 : scene.order <= 3 ? 128'000 : 192'000;
@@ -48,7 +55,8 @@ int quality_bitrate(SceneShape scene, float quality) {
 
 // As many as a live room can use. The allocator leaves idle those that a scene does not need.
 int slots_for(float bitrate, SceneShape scene, bool stereo) {
-  const float slots = kSlotsAt64 * std::pow(bitrate / 64'000, kSlotGrowth);
+  const float slots =
+      kSlotsAt64 * std::pow((stereo ? kStereoWorth : 1) * bitrate / 64'000, kSlotGrowth);
   return std::clamp(static_cast<int>(std::lround(slots)), stereo ? 2 : 1,
                     most_slots(scene, stereo));
 }
@@ -60,7 +68,7 @@ void choose_weights(float bitrate, StreamConfig& config) {
   config.taper = each < 48'000 ? 4 : each < 96'000 ? 2 : 0;
   const bool scarce = config.scene.order == 1 || bitrate < 96'000;
   config.flatness = each >= 112'000 ? 0 : each >= 80'000 ? 1 : scarce ? 3 : 2;
-  if (config.version > 1) config.emphasis = kEmphasis;
+  if (config.version > 1) config.emphasis = each < kAmpleBitrate ? 2 : 1;
 }
 
 int least_bitrate(Framing framing, int streams) {
@@ -117,7 +125,8 @@ RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& set
   plan.bitrate = settings.bitrate.value_or(default_bitrate(scene));
   if (settings.quality) {
     plan.bitrate = quality_bitrate(scene, *settings.quality);
-    plan.target_error = kMiddleError * std::pow(kErrorPerStep, *settings.quality - 5);
+    plan.target_error = (scene.order == 1 ? kFirstOrderBias : 1) * kMiddleError *
+                        std::pow(kErrorPerStep, *settings.quality - 5);
   }
   plan.key_interval = settings.all_key ? 1 : kKeyIntervalSamples / framing.block();
   plan.fixed_sources = settings.sources.has_value();

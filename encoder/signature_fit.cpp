@@ -14,6 +14,10 @@ namespace {
 constexpr float kMoreBlocks = 1.3f;
 constexpr float kProvenBlocks = 2.1f;
 
+// A signature is narrow, so it would make a click ring. That is a block with this many times the
+// energy of the last, whose sound is dying away by its end.
+constexpr float kAttack = 100;
+
 // No new pattern is sought unless a perfect one would be worth this many bits, and none is
 // quantised unless the one found is.
 constexpr float kBitsToSeek = 8;
@@ -75,6 +79,7 @@ bool SignatureFit::fit(int from, Stretch cells, int peak, Candidate& candidate) 
   loudness_ = model_.loudness().share(cells.first, cells.last);
   energy_ = model_.energy(cells, band_);
   earlier_energy_ = model_.energy(earlier, band_);
+  if (from == Signature::kNew && is_click()) return false;
   const Catch pair = model_.anchored(cells, band_);
   progress_ = {pair.noise / energy_, 1 - pair.energy / energy_,
                1 - model_.anchored(earlier, band_).energy / earlier_energy_};
@@ -90,6 +95,16 @@ bool SignatureFit::fit(int from, Stretch cells, int peak, Candidate& candidate) 
     candidate.cost += price_ * (signature.from == Signature::kNew ? kNewSignatureBits : kEditBits);
   }
   return signature.depth > 0;
+}
+
+bool SignatureFit::is_click() const noexcept {
+  if (energy_ < kAttack * earlier_energy_) return false;
+  const ConstComplexRows rows = model_.snapshots(cells_);
+  float last_hop = 0;
+  for (int row = kHopsPerBlock - 1; row < rows.rows(); row += kHopsPerBlock) {
+    last_hop += energy(rows.slice(row, 1));
+  }
+  return kHopsPerBlock * last_hop < energy(rows);
 }
 
 bool SignatureFit::fit_layer(Candidate& candidate) noexcept {

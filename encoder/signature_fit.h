@@ -43,6 +43,7 @@ class SignatureFit {
     float harm = 0, cost = 0;
   };
 
+  [[nodiscard]] bool is_click() const noexcept;
   bool fit_layer(Candidate& candidate) noexcept;
   void find_target(bool from_old) noexcept;
   void align_target(bool has_old) noexcept;

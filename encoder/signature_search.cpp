@@ -15,7 +15,7 @@ constexpr int kSkirtCells = 2;
 constexpr int kMoveCells = 3;
 constexpr int kFarthestCells = 15;
 
-constexpr float kMoveBits = 6.5f;
+constexpr float kMoveBits = 3.5f;
 
 }  // namespace
 

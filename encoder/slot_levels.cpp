@@ -16,9 +16,11 @@ constexpr float kLeak = 0.022f;
 constexpr float kLeakCells = 8;
 
 // A ceiling is set where the leak passes this share of the sound, and lifted at half of it.
-constexpr float kLeakToLimit = 2.2f;
-constexpr float kTowardsPeak = 0.094f;  // from the mean hop to the loudest
-constexpr float kCeilingHold = 0.7f;    // in steps
+constexpr float kLeakToLimit = 2.4f;
+constexpr float kScarceBitrate = 56'000;  // below it a ceiling has to spare more noise
+constexpr float kFineNoise = 0.015f;  // below it, Opus codes a leak well, and it counts for less
+constexpr float kTowardsPeak = 1.5f;  // from the mean hop to the loudest, for a leak as loud
+constexpr float kCeilingHold = 0.7f;  // in steps
 
 // CELT knows only the energy of each of its bands. Where bits are short, this share of it is spread
 // evenly. The edges are in cells.
@@ -44,8 +46,9 @@ float sum(std::span<const float> values) { return std::reduce(values.begin(), va
 
 }  // namespace
 
-SlotLevels::SlotLevels(const StreamConfig& config)
+SlotLevels::SlotLevels(const StreamConfig& config, float bitrate)
     : framing_(config.framing),
+      leak_to_limit_(kLeakToLimit * std::pow(std::max(kScarceBitrate / bitrate, 1.0f), 2.0f)),
       smear_(kStrips, kStrips),
       own_(kStrips, config.channels()),
       smeared_(own_),
@@ -91,14 +94,19 @@ float SlotLevels::peak_energy() const noexcept {
   return std::ranges::max(hops);
 }
 
-Ceilings SlotLevels::ceilings(const Ceilings& last) const noexcept {
+Ceilings SlotLevels::ceilings(const Ceilings& last, ConstRows noise) const noexcept {
   Ceilings ceilings{};
   for (int strip = 0; strip < kStrips; ++strip) {
     const float own = sum(totals_[strip]);
-    const float leak = sum(smeared_[strip]) - own;
-    if (!(own > 0 && leak > own * kLeakToLimit / (last[strip] > 0 ? 2 : 1))) continue;
-    const float energy =
-        std::lerp(own / kHopsPerBlock, std::ranges::max(totals_[strip]), kTowardsPeak);
+    const int band = band_of_cell(kStripEdges[strip]);
+    float leak = 0;
+    for (int slot = 0; slot < noise.rows; ++slot) {
+      leak += std::min(noise[slot][band] / kFineNoise, 1.0f) *
+              (smeared_[strip][slot] - own_[strip][slot]);
+    }
+    if (!(own > 0 && leak > own * leak_to_limit_ / (last[strip] > 0 ? 2 : 1))) continue;
+    const float energy = std::lerp(own / kHopsPerBlock, std::ranges::max(totals_[strip]),
+                                   std::min(kTowardsPeak * own / leak, 1.0f));
     const float level = kUnityCeiling + std::log2(energy) -
                         std::log2(static_cast<float>(framing_.strip(strip).size()));
     ceilings[strip] = std::abs(level - static_cast<float>(last[strip])) < kCeilingHold

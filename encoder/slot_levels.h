@@ -12,7 +12,7 @@ namespace bearing {
 // square, so a tone leaks far into the strips beside it, and the noise follows the leak.
 class SlotLevels {
  public:
-  explicit SlotLevels(const StreamConfig& config);
+  SlotLevels(const StreamConfig& config, float bitrate);
 
   void measure(std::span<const Spectrum> slots) noexcept;
 
@@ -24,11 +24,13 @@ class SlotLevels {
   // Of all slots, in the loudest hop.
   [[nodiscard]] float peak_energy() const noexcept;
 
-  // Puts a ceiling on each strip where the leak is louder than the sound.
-  [[nodiscard]] Ceilings ceilings(const Ceilings& last) const noexcept;
+  // Puts a ceiling on each strip where the leak's noise rivals the sound. `noise` is (slots,
+  // bands): the share of what CELT sees that it is expected to add.
+  [[nodiscard]] Ceilings ceilings(const Ceilings& last, ConstRows noise) const noexcept;
 
  private:
   Framing framing_;
+  float leak_to_limit_;
   Matrix smear_;  // (strips, strips)
   Matrix own_, smeared_, hop_;
   std::array<std::array<float, kHopsPerBlock>, kStrips> totals_{};

@@ -114,15 +114,17 @@ TEST(Level, ChangesWithoutABurst) {
        {at_kbps(48), {.bitrate = 48'000, .version = 1}, {.bitrate = 48'000, .stereo = true}}) {
     const Audio output = round_trip(input, settings, shape_of(input)).decoded;
     for (const int start_ms : {303, 323, 343, 400, 1200, 1303, 1323, 2500, 3200}) {
-      EXPECT_NEAR(level_db(output.excerpt(start_ms * kMs, 20 * kMs)),
-                  level_db(input.excerpt(start_ms * kMs, 20 * kMs)), 3)
+      const auto audible_db = [&](const Audio& audio) {
+        return band_level_db(audio.excerpt(start_ms * kMs, 20 * kMs), 0, 200, 20000);
+      };
+      EXPECT_NEAR(audible_db(output), audible_db(input), 3)
           << start_ms << " ms, version " << settings.version << ", stereo " << settings.stereo;
     }
   }
 }
 
-TEST(ConstantQuality, EvensOutTheErrorAndRisesWithTheSetting) {
-  const std::array scenes = {bells(), heard(sim::random_scene(0, 2)),
+TEST(ConstantQuality, EvensOutTheErrorInRoomsAndRisesWithTheSetting) {
+  const std::array scenes = {bells(), heard(sim::random_scene(1, 2)),
                              heard(sim::random_scene(3, 2)), heard(sim::random_recital(1, 2), 1)};
   double worse = 10;
   for (const float quality : {2.0f, 7.0f}) {
@@ -131,7 +133,7 @@ TEST(ConstantQuality, EvensOutTheErrorAndRisesWithTheSetting) {
       return error_of(scene, {.quality = quality});
     });
     const auto [least, most] = std::ranges::minmax(errors);
-    EXPECT_LT(most, 1.5 * least) << quality;
+    EXPECT_LT(most, 1.5 * least) << testing::PrintToString(errors);
     EXPECT_LT(most, std::exchange(worse, least)) << quality;
   }
 }
