@@ -8,7 +8,6 @@
 
 #include "codec/base/error.h"
 #include "tools/io/shared_library.h"
-#include "tools/load/child_process.h"
 #include "tools/load/sofa_file.h"
 
 namespace bearing {
@@ -126,9 +125,7 @@ SofaVariables read_with_hdf5(std::span<const char> bytes) {
       return std::string(error.what()) + '-';
     }
   };
-  const Allowance allowance{.processor_s = 3 + static_cast<int>(bytes.size() >> 21),
-                            .bytes = 6 * kMaxSofaValues * 4 + 3 * std::ssize(bytes)};
-  std::string answer = run_in_child(work, allowance).value_or("");
+  std::string answer = run_in_child(work, allowance_for_sofa(bytes.size())).value_or("");
   if (answer.empty()) throw Error(kDamaged);
   const bool refused = answer.back() == '-';
   answer.pop_back();

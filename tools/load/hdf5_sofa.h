@@ -7,8 +7,7 @@
 namespace bearing {
 
 // For the files that libmysofa cannot read: 32-bit floats, attributes of netCDF's string type, and
-// large or finely chunked data. libhdf5 crashes or hangs on some damaged files, so it runs in a
-// child process. Throws Error, without a file name.
+// large or finely chunked data. Throws Error, without a file name.
 SofaVariables read_with_hdf5(std::span<const char> bytes);
 
 }  // namespace bearing

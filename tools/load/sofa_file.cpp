@@ -57,8 +57,12 @@ Sofa read_sofa(std::span<const char> bytes, const Warn& warn) {
   if (!std::string_view(bytes.data(), bytes.size()).starts_with("\x89HDF\r\n\x1a\n")) {
     throw Error("not a SOFA file");
   }
-  std::optional<SofaVariables> variables = read_with_mysofa(bytes);
-  return interpret(variables ? *std::move(variables) : read_with_hdf5(bytes), warn);
+  const auto work = [&] {
+    const std::optional<SofaVariables> variables = read_with_mysofa(bytes);
+    return variables ? variables->pack() : "";
+  };
+  const std::string packed = run_in_child(work, allowance_for_sofa(bytes.size())).value_or("");
+  return interpret(packed.empty() ? read_with_hdf5(bytes) : SofaVariables::unpack(packed), warn);
 }
 
 // The power at an ear of a sound from the left, less that of one from the right.

@@ -9,6 +9,7 @@
 
 #include "decoder/outputs/sofa.h"
 #include "tools/io/text.h"
+#include "tools/load/child_process.h"
 
 namespace bearing {
 
@@ -31,6 +32,9 @@ struct SofaVariables {
   [[nodiscard]] std::string pack() const;
   static SofaVariables unpack(std::string_view bytes);
 };
+
+// Both libraries crash or hang on some damaged files, so each runs in a child process, with this.
+Allowance allowance_for_sofa(std::size_t file_bytes);
 
 // With the sources as the listener has them, wherever that stands and faces. The result is not yet
 // validated. Throws Error, without a file name.
