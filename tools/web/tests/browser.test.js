@@ -294,7 +294,7 @@ inPage("a stalled download waits, and goes on where it stopped", async (page) =>
 
 // The sound's time is found from its samples, and the picture's from its pixels.
 async function videoLeadMs(page, reference) {
-  const frames = await page.evaluate(async () => {
+  const frames = await page.evaluate(async (chromium) => {
     const video = part("picture").querySelector("video");
     const pen = new OffscreenCanvas(10, 2).getContext("2d", { willReadFrequently: true });
     const frames = [];
@@ -305,11 +305,15 @@ async function videoLeadMs(page, reference) {
       const { data } = pen.getImageData(0, 0, 10, 1);
       let number = 0;
       for (let bit = 0; bit < 10; ++bit) number += (data[4 * bit + 1] > 127) << bit;
-      const { contextTime, performanceTime } = player.node.context.getOutputTimestamp();
+      // Firefox on Linux can hang when it is asked for its output's clock.
+      const { context } = player.node;
+      const { contextTime, performanceTime } = chromium
+        ? context.getOutputTimestamp()
+        : { contextTime: context.currentTime, performanceTime: performance.now() };
       frames.push([number, contextTime + (shown.expectedDisplayTime - performanceTime) / 1000]);
     }
     return frames;
-  });
+  }, CHROMIUM);
   const { samples, starts } = await recorded(page, 2 * QUANTUM);
   const offsetS = (locate(samples.subarray(2 * QUANTUM), reference) - starts[1]) / RATE;
   const leads = frames.map(([number, time]) => 1000 * (number / FRAMES_PER_S - (time + offsetS)));

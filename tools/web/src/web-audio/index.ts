@@ -254,6 +254,8 @@ export class BearingNode extends Base {
 }
 
 function timeAtTheEars(context: AudioContext): number {
+  // With PulseAudio, Firefox's page can hang for good in the call below.
+  if (/X11.*Firefox\//.test(navigator.userAgent)) return context.currentTime;
   const { contextTime, performanceTime } = context.getOutputTimestamp();
   if (!contextTime || !performanceTime || context.state !== "running") return context.currentTime;
   return Math.min(contextTime + (performance.now() - performanceTime) / 1000, context.currentTime);
