@@ -127,18 +127,24 @@ int PacketEncoder::audio_bytes(const Allocation& allocation) noexcept {
 
 // Every sounding stream gets the least that Opus can work with, and what one cannot use passes on.
 void PacketEncoder::share_out(int bytes) noexcept {
+  // With fewer, libopus fills 40 ms with empty frames, which other players would take for lost.
+  constexpr int kLeastPairBytes = 11;
+  const bool long_pair = plan_.config.stereo && plan_.config.framing == Framing::standard();
+  const auto least = [&](std::size_t stream) {
+    return long_pair && stream == 0 ? kLeastPairBytes : kLeastStreamBytes;
+  };
   float shares = 0;
   for (std::size_t stream = 0; stream < jobs_.size(); ++stream) {
     shares += jobs_[stream].share;
-    bytes -= streams_[stream].idle() ? 1 : kLeastStreamBytes;
+    bytes -= streams_[stream].idle() ? 1 : least(stream);
   }
   for (std::size_t stream = 0; stream < jobs_.size(); ++stream) {
     Job& job = jobs_[stream];
     if (streams_[stream].idle()) continue;
     const float part = job.share > 0 ? std::min(job.share / shares, 1.0f) : 0;
     job.bytes = streams_[stream].usable_bytes(
-        kLeastStreamBytes + static_cast<int>(part * static_cast<float>(std::max(bytes, 0))));
-    bytes -= job.bytes - kLeastStreamBytes;
+        least(stream) + static_cast<int>(part * static_cast<float>(std::max(bytes, 0))));
+    bytes -= job.bytes - least(stream);
     shares = std::max(shares - job.share, 1e-6f);
     if (!plan_.cbr) job.bytes = std::max(job.bytes, streams_[stream].wanted_bytes());
   }
