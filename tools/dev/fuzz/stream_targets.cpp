@@ -4,9 +4,12 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "codec/format/metadata.h"
 #include "codec/format/ogg_writer.h"
+#include "codec/format/signatures.h"
+#include "codec/format/transport.h"
 #include "decoder/decoder.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
@@ -22,9 +25,57 @@ namespace {
 constexpr uint8_t kParse = 0, kPlay = 0xA0, kFromPipe = 1, kKeepChecksums = 2;
 constexpr int kMaxPlayedBlocks = 6;
 
-// Peaks of the output: for a transport at full scale, and for anything that Opus can be made to
-// say.
+// Peaks of the output: for slots at full scale, and for anything that Opus can be made to say.
 constexpr float kMaxGain = 1e3f, kMaxPeak = 1e6f;
+
+// How much the blocks so far may add to those peaks, by the steps of spec 6.12 to 6.14. It is 1 in
+// version 1, and until a stream uses one of those steps.
+class SlotGain {
+ public:
+  explicit SlotGain(const StreamConfig& config)
+      : config_(config),
+        mono_(emphasis_gains(config, true)[config.framing.hop][config.slots - 1]) {}
+
+  void add(const BlockParameters& block) {
+    for (const BandParameters& band : block.bands) {
+      if (anchors(config_, band) == 0) continue;
+      pair_ = std::max(pair_, pair_gain(band.pair_gain) * config_.coupled_streams() / kPairSide);
+      for (const auto [mid, side] : band.predictions) {
+        predicted_ = std::max(predicted_, kPredictionStep * (std::abs(mid) + std::abs(side)));
+      }
+    }
+    float change = 0;
+    for (const Signature& signature : block.signatures.used()) {
+      least_weight_ = std::min(least_weight_, least_weight(band_of_cell(signature.first)));
+      for (const Layer& layer : signature.used()) {
+        float sum = 0;
+        for (const std::int8_t level : std::span(layer.levels).first(4)) sum += std::abs(level);
+        change = std::max(change, kPredictionSteps * pattern_step(layer.step) * sum);
+      }
+    }
+    layer_predicted_ += change;
+  }
+
+  [[nodiscard]] float most() const {
+    return (mono_ + pair_ * (1 + std::max(predicted_, layer_predicted_))) /
+           std::sqrt(least_weight_);
+  }
+
+ private:
+  [[nodiscard]] float least_weight(int band) const {
+    float least = 1;
+    for (int acn = 0; acn < config_.scene.harmonics(); ++acn) {
+      if (config_.scene.has(acn)) least = std::min(least, harmonic_weight(config_, band, acn));
+    }
+    return least;
+  }
+
+  StreamConfig config_;
+  float mono_, pair_ = 0, predicted_ = 0, layer_predicted_ = 0, least_weight_ = 1;
+};
+
+// The same for a stream whose blocks are not at hand.
+float any_slot_gain(const StreamConfig& config) { return config.version == 1 ? 1 : 1e6f; }
 
 bool wants_sound(uint8_t mode) { return (mode & 0xF0) == kPlay; }
 
@@ -67,11 +118,13 @@ void play_over_noise(const StreamConfig& config, std::span<const BlockParameters
   std::vector<float> transport(config.framing.block() * config.channels());
   for (float& sample : transport) sample = random.uniform(-1, 1);
   std::vector<float> hop(config.framing.hop * playback.channels());
+  SlotGain gain(config);
   for (const BlockParameters& block : blocks) {
+    gain.add(block);
     upmixer.push(block, transport);
     while (upmixer.hops_ready() > 0) {
       playback.process(upmixer.next_hop(), hop);
-      require_within(hop, kMaxGain);
+      require_within(hop, kMaxGain * gain.most());
     }
   }
 }
@@ -87,41 +140,48 @@ bool run_metadata(Bytes bytes) {
   MetadataReader second_reader(*config);
   MetadataWriter writer;
   std::vector<BlockParameters> blocks;
+  bool accepted = true;
   for (const Input& record : records) {
-    const BlockParameters before = reader.parameters();
     if (reader.read(record) != Status::ok) {
-      require(reader.parameters() == before, "a failure leaves the parameters alone");
+      require(reader.parameters() == second_reader.parameters(),
+              "a failure leaves the parameters alone");
+      accepted = false;
       continue;
     }
     const Bytes again = writer.write({blocks.empty(), *config}, reader.parameters());
     require(second_reader.read(again) == Status::ok &&
                 second_reader.parameters() == reader.parameters(),
             "what was read can be written and read again");
-    blocks.push_back(reader.parameters());
+    if (blocks.size() < kMaxPlayedBlocks) blocks.push_back(reader.parameters());
   }
-  const bool accepted = blocks.size() == records.size();
-  if (blocks.size() > kMaxPlayedBlocks) blocks.resize(kMaxPlayedBlocks);
   if (wants_sound(mode) && !blocks.empty()) play_over_noise(*config, blocks);
   return accepted;
 }
 
-bool splits_and_joins(const StreamConfig& config, Bytes packet) {
-  PacketSplitter splitter(config);
-  if (splitter.split(packet) != Status::ok) return false;
+std::vector<Input> plain_packets(PacketSplitter& splitter, const StreamConfig& config) {
   std::vector<Input> streams;
   for (int i = 0; i < config.streams(); ++i) {
     const Bytes plain = splitter.plain_packet(i);
     streams.emplace_back(plain.begin(), plain.end());
   }
+  return streams;
+}
+
+Input join(const std::vector<Input>& streams, Bytes metadata) {
+  Input packet;
+  join_packet(std::vector<Bytes>(streams.begin(), streams.end()), metadata, packet);
+  return packet;
+}
+
+bool splits_and_joins(const StreamConfig& config, Bytes packet) {
+  PacketSplitter splitter(config);
+  if (splitter.split(packet) != Status::ok) return false;
+  const std::vector<Input> streams = plain_packets(splitter, config);
   const Bytes metadata = splitter.metadata();
-  Input joined;
-  join_packet(std::vector<Bytes>(streams.begin(), streams.end()), metadata, joined);
+  const Input joined = join(streams, metadata);
   require(splitter.split(joined) == Status::ok && std::ranges::equal(splitter.metadata(), metadata),
           "the metadata survives splitting and joining");
-  for (int i = 0; i < config.streams(); ++i) {
-    require(std::ranges::equal(splitter.plain_packet(i), streams[i]),
-            "the audio survives splitting and joining");
-  }
+  require(plain_packets(splitter, config) == streams, "the audio survives splitting and joining");
   return true;
 }
 
@@ -143,10 +203,18 @@ bool run_packet(Bytes bytes) {
   Decoder decoder(*config, first_order(), controls);
   std::vector<float> hop(config->framing.hop * decoder.channels());
   if (packets.size() > kMaxPlayedBlocks) packets.resize(kMaxPlayedBlocks);
+  PacketSplitter splitter(*config);
+  MetadataReader reader(*config);
+  SlotGain gain(*config);
   for (const Input& packet : packets) {
+    if (splitter.split(packet) == Status::ok && reader.read(splitter.metadata()) == Status::ok) {
+      gain.add(reader.parameters());
+    } else {
+      reader.reset();
+    }
     accepted &= decoder.decode(packet) == Status::ok;
     require(decoder.frames_ready() == config->framing.block(), "every packet gives one block");
-    while (decoder.read(hop) > 0) require_within(hop, kMaxPeak);
+    while (decoder.read(hop) > 0) require_within(hop, kMaxPeak * gain.most());
   }
   return accepted;
 }
@@ -171,7 +239,10 @@ void walk_packets(ByteSource& source, const WarningSink& warn, int64_t bytes) {
   PacketReader reader(source, warn);
   int64_t frames = 0;
   while (reader.next_link()) {
+    bool may_go_on = true;
     while (const auto packet = reader.next_packet()) {
+      require(std::exchange(may_go_on, !packet->drains), "draining ends a link");
+      require(!packet->drains || reader.link().config.stereo, "only a stereo pair lags");
       require(packet->skip >= 0 && packet->frames >= 0 &&
                   packet->skip + packet->frames <= reader.link().config.framing.block(),
               "a packet plays a part of its block");
@@ -193,8 +264,9 @@ void play_stream(ByteSource& source, const WarningSink& warn) {
   std::vector<float> samples(Framing::standard().block() * 6);
   const auto read = [&] {
     const size_t frames = reader.read(samples);
+    const float gain = any_slot_gain(reader.link().config) * reader.link().head.gain();
     require_within(std::span(samples).first(frames * reader.channels()),
-                   kMaxPeak * std::max(1.0f, reader.link().head.gain()));
+                   kMaxPeak * std::max(1.0f, gain));
     return frames > 0;
   };
   int reads = 0;
@@ -232,6 +304,56 @@ bool run_stream(Bytes bytes) {
   return clean;
 }
 
+// Gives an encoder's packets a boost, ceilings, and signatures in every mode, which a few blocks of
+// sound would not call for.
+class ElementAdder {
+ public:
+  explicit ElementAdder(const StreamConfig& config)
+      : config_(config), splitter_(config), reader_(config) {}
+
+  Input add_to(Bytes packet) {
+    PacketHeader header;
+    require(splitter_.split(packet) == Status::ok &&
+                read_header(splitter_.metadata(), header) == Status::ok &&
+                reader_.read(splitter_.metadata()) == Status::ok,
+            "the encoder writes valid packets");
+    header.config = config_;
+    BlockParameters block = reader_.parameters();
+    block.boost = random_.below(3);
+    block.ceilings[3] = block.ceilings[4] = block.ceilings[40] = 60 + random_.below(20);
+    block.signatures = next_signatures(header.key);
+    return join(plain_packets(splitter_, config_), writer_.write(header, block));
+  }
+
+ private:
+  SignatureList next_signatures(bool key) {
+    SignatureList list = {3,
+                          {{{.first = 3, .last = 7, .home = 2, .depth = 2},
+                            {.first = 9, .last = 10, .home = 4, .depth = 1},
+                            {.first = 20, .last = 90, .home = 9, .depth = kMaxDepth}}}};
+    for (int index = 0; index < list.count; ++index) {
+      for (int depth = 0; depth < list[index].depth; ++depth) {
+        Layer& layer = list[index].layers[depth] = {Layer::fresh, random_.below(kPatternSteps)};
+        for (int part = 0; part < 8; ++part) {
+          layer.levels[part] = static_cast<std::int8_t>(random_.below(11) - 5);
+        }
+      }
+    }
+    if (key) return list;
+    list[0] = {.from = 0, .first = 3, .last = 7, .depth = 2};
+    list[2].from = 2;
+    list[2].layers[0].kind = Layer::changed;
+    list[2].last += random_.below(3);
+    return list;
+  }
+
+  StreamConfig config_;
+  PacketSplitter splitter_;
+  MetadataReader reader_;
+  MetadataWriter writer_;
+  sim::Random random_{1};
+};
+
 // One short encode in each of the forms that the targets take, without their mode.
 struct Encoded {
   Input metadata, packets, stream;
@@ -248,18 +370,22 @@ Encoded encode(SceneShape shape, Framing framing, const EncoderSettings& setting
           .first_channels(shape.harmonics() + (shape.head_locked ? 2 : 0));
   Encoded out;
   std::optional<OggWriter> ogg;
+  std::optional<ElementAdder> adder;
   int streams = 0;
-  Encoder encoder(std::make_unique<AmbisonicInput>(shape, framing), settings,
-                  [&](const EncodedPacket& packet) {
-                    ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
-                    if (packet.end_position > 4 * framing.block()) return;
-                    Bytes metadata;
-                    require(find_metadata(packet.bytes, streams, metadata) == Status::ok,
-                            "the encoder writes metadata");
-                    append_record(metadata, out.metadata);
-                    append_record(packet.bytes, out.packets);
-                  });
+  Encoder encoder(
+      std::make_unique<AmbisonicInput>(shape, framing), settings, [&](const EncodedPacket& packet) {
+        const Input bytes =
+            adder ? adder->add_to(packet.bytes) : Input(packet.bytes.begin(), packet.bytes.end());
+        ogg->write(bytes, packet.end_position, packet.key, packet.last);
+        if (packet.end_position > 4 * framing.block()) return;
+        Bytes metadata;
+        require(find_metadata(bytes, streams, metadata) == Status::ok,
+                "the encoder writes metadata");
+        append_record(metadata, out.metadata);
+        append_record(bytes, out.packets);
+      });
   streams = encoder.config().streams();
+  if (settings.version > 1) adder.emplace(encoder.config());
   out.packets.push_back(static_cast<uint8_t>(streams - 1));
   ogg.emplace(OpusHead::for_stream(encoder.config(), 96000), Tags{{"TITLE", "Seed"}}, paging,
               [&](Bytes page) { out.stream.insert(out.stream.end(), page.begin(), page.end()); });
@@ -270,19 +396,23 @@ Encoded encode(SceneShape shape, Framing framing, const EncoderSettings& setting
 
 std::vector<Input> seeds(Input Encoded::*form) {
   static const std::vector<Encoded> encodes = {
-      encode(SceneShape::full(1), Framing::standard(), {.bitrate = 24000, .sources = {}},
+      encode(SceneShape::full(1), Framing::standard(), {.bitrate = 24000, .version = 1},
              Paging::file, 2.2f, 0.15f),
-      encode(SceneShape::full(3), Framing::low_delay(), {.bitrate = 96000, .sources = {}},
-             Paging::live, 0.06f, 0.06f),
       encode({2, 1, true}, Framing::standard(),
-             {.bitrate = 96000, .sources = 2, .cbr = true, .all_key = true}, Paging::file, 0.05f,
-             0.05f)};
+             {.bitrate = 96000, .sources = 2, .cbr = true, .all_key = true, .version = 1},
+             Paging::file, 0.05f, 0.05f),
+      encode(SceneShape::full(3), Framing::low_delay(), {.bitrate = 96000}, Paging::live, 0.06f,
+             0.06f),
+      encode(SceneShape::full(1), Framing::standard(), {.bitrate = 64000, .stereo = true},
+             Paging::file, 0.1f, 0.1f),
+      encode({2, 1, true}, Framing::low_delay(), {.bitrate = 160000, .stereo = true}, Paging::live,
+             0.05f, 0.05f)};
   std::vector<Input> bodies;
   bodies.reserve(encodes.size() + 1);
   for (const Encoded& encoded : encodes) bodies.push_back(encoded.*form);
   if (form == &Encoded::stream) {
     Input chain = bodies[1];
-    chain.insert(chain.end(), bodies[2].begin(), bodies[2].end());
+    chain.insert(chain.end(), bodies[4].begin(), bodies[4].end());
     bodies.push_back(chain);
   }
   std::vector<Input> inputs;
