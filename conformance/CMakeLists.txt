@@ -20,17 +20,23 @@ if(BEARING_TESTS)
   target_compile_definitions(conformance_tests PRIVATE BEARING_SOURCE="${PROJECT_SOURCE_DIR}")
   bearing_python_tests(conformance_suite_tests OPENBLAS_NUM_THREADS=1)
 
-  # Both decoders, on every vector and at every stage.
+  # Both decoders, on every vector of both versions and at every stage.
   set(program "${CMAKE_CROSSCOMPILING_EMULATOR} '$<TARGET_FILE:bearing>'")
   set(first_metadata "${program} info {input} --dump > {output}")
   set(first_transport "${program} decode {input} {output} --to transport")
   set(first_ambix "${program} decode {input} {output} --to ambix:3")
+  set(first_seek "${first_ambix} --start {start}")
   set(second "OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -B '${CMAKE_CURRENT_SOURCE_DIR}/second_decoder'")
-  foreach(stage metadata transport ambix)
+  set(second_metadata "--stage metadata")
+  set(second_transport "--stage transport")
+  set(second_ambix "--stage ambix")
+  set(second_seek "--start {start}")
+  set(conform bearing conform --format-version 2)
+  foreach(stage metadata transport ambix seek)
     add_test(NAME conform_${stage}
-      COMMAND bearing conform --stage ${stage} --decoder "${first_${stage}}")
+      COMMAND ${conform} --stage ${stage} --decoder "${first_${stage}}")
     set_tests_properties(conform_${stage} PROPERTIES LABELS vectors)
-    add_test(NAME conform_second_${stage} COMMAND bearing conform --stage ${stage}
-      --decoder "${second} {input} {output} --stage ${stage}")
+    add_test(NAME conform_second_${stage} COMMAND ${conform} --stage ${stage}
+      --decoder "${second} {input} {output} ${second_${stage}}")
   endforeach()
 endif()

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 
 #include "codec/base/error.h"
 #include "tools/io/json.h"
@@ -43,6 +44,9 @@ Descriptor read_descriptor(const std::filesystem::path& path) {
                     .level = json.at("level").integer(1, kHighestLevel),
                     .frames = json.at("frames").integer(0, kMaxFrames),
                     .folder = path.parent_path()};
+  if (const Json* version = json.find("version")) {
+    vector.version = version->integer(1, kFormatVersion);
+  }
   for (const Json& stage : json.at("stages").items()) {
     vector.stages.push_back(static_cast<Stage>(stage.choice(stage_names())));
   }
@@ -56,13 +60,14 @@ Descriptor read_descriptor(const std::filesystem::path& path) {
 
 }  // namespace
 
-std::vector<std::string> stage_names() { return {"metadata", "transport", "ambix"}; }
+std::vector<std::string> stage_names() { return {"metadata", "transport", "ambix", "seek"}; }
 
 std::string stage_name(Stage stage) { return stage_names()[static_cast<int>(stage)]; }
 
 int level_of(const StreamConfig& config) noexcept {
   const auto holds = [&](Level level) {
-    return config.scene.order <= level.order && config.slots <= level.slots;
+    return config.scene.order <= level.order &&
+           config.slots - (config.stereo ? 1 : 0) <= level.slots;
   };
   return 1 + static_cast<int>(std::ranges::find_if(kLevels, holds) - kLevels.begin());
 }
@@ -70,6 +75,7 @@ int level_of(const StreamConfig& config) noexcept {
 bool Descriptor::has(Stage stage) const { return std::ranges::count(stages, stage) > 0; }
 
 std::string Descriptor::reference_path(Stage stage) const {
+  if (stage == Stage::seek) stage = Stage::ambix;
   return folder / (name + "." + stage_name(stage) + (stage == Stage::metadata ? ".txt" : ".wav"));
 }
 
@@ -94,6 +100,7 @@ std::string to_json(const Descriptor& vector) {
   add("purpose", json_string(vector.purpose));
   add("sections", json_list(vector.sections, json_string));
   add("rules", json_list(vector.rules, json_string));
+  if (vector.version > 1) add("version", std::to_string(vector.version));
   add("level", std::to_string(vector.level));
   add("breaks", json_list(vector.breaks, json_string));
   add("reaction", json_string(vector.refuse ? "refuse" : "play"));
@@ -114,11 +121,14 @@ std::filesystem::path bundled_vectors() {
 std::vector<Descriptor> read_descriptors(const std::filesystem::path& folder) {
   std::vector<Descriptor> vectors;
   std::error_code error;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-    if (entry.path().extension() == ".json") vectors.push_back(read_descriptor(entry.path()));
+  for (const std::filesystem::path& set : {folder, folder / kSecondSet}) {
+    for (const auto& entry : std::filesystem::directory_iterator(set, error)) {
+      if (entry.path().extension() == ".json") vectors.push_back(read_descriptor(entry.path()));
+    }
   }
   if (vectors.empty()) throw Error(folder.string() + ": there are no test vectors in it");
-  std::ranges::sort(vectors, {}, &Descriptor::name);
+  std::ranges::sort(vectors, {},
+                    [](const Descriptor& one) { return std::tie(one.version, one.name); });
   return vectors;
 }
 

@@ -10,7 +10,7 @@
 
 namespace bearing::conformance {
 
-enum class Stage { metadata, transport, ambix };
+enum class Stage { metadata, transport, ambix, seek };
 
 // In the order of the enum.
 std::vector<std::string> stage_names();
@@ -18,6 +18,10 @@ std::string stage_name(Stage stage);
 
 inline constexpr int kAmbixStageOrder = 3;
 inline constexpr int kHighestLevel = 4;
+
+// Vectors that came after the first set are in this subfolder, where programs that know only that
+// set do not look.
+inline constexpr const char* kSecondSet = "set-2";
 
 // Spec 10.
 int level_of(const StreamConfig& config) noexcept;
@@ -31,6 +35,7 @@ struct Descriptor {
   std::vector<std::string> sections, rules;
   std::vector<std::string> breaks{};
   bool refuse = false;
+  int version = 1;  // of the format
   std::vector<Stage> stages = {Stage::metadata, Stage::transport, Stage::ambix};
   std::vector<Window> windows{};
   double error_db = -40, peak_db = -26;
@@ -52,7 +57,8 @@ std::string to_json(const Descriptor& vector);
 // The folder of vectors that came with the running program.
 std::filesystem::path bundled_vectors();
 
-// Those of a folder, by name. Throws Error if there are none, or if one is malformed.
+// Those of a folder and of its second set, by version and name. Throws Error if there are none, or
+// if one is malformed.
 std::vector<Descriptor> read_descriptors(const std::filesystem::path& folder);
 
 }  // namespace bearing::conformance

@@ -1,6 +1,7 @@
 #include "conformance/judge.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "codec/base/error.h"
@@ -120,13 +121,33 @@ Audio read_audio(const std::string& path, int frames) {
   return audio;
 }
 
+std::string wrong_length(int frames, int wanted) {
+  return "it has " + std::to_string(frames) + " samples, not " + std::to_string(wanted);
+}
+
+// The whole output of a decoder that was right up to `start`, and went on with `rest`.
+Audio completed(const Descriptor& vector, const Audio& reference, int start, const Audio& rest) {
+  Audio whole = rest.excerpt(-start, start + rest.frames());
+  int offset = 0;
+  for (const Window window : vector.windows) {
+    if (window.first < start) whole.add(reference.excerpt(offset, window.frames), window.first);
+    offset += window.frames;
+  }
+  return whole;
+}
+
+bool is_within_packet(std::string_view line) {
+  constexpr std::array kWords = {"boost", "band", "signature", "layer", "ceilings"};
+  return std::ranges::any_of(kWords, [line](const char* word) { return line.starts_with(word); });
+}
+
 Verdict judge_dump(std::string_view reference, std::string_view output) {
   if (output == reference) return {};
   const auto wanted = split(reference, '\n');
   const auto given = split(output, '\n');
   const auto [want, give] = std::ranges::mismatch(wanted, given);
   std::string place = "line " + std::to_string(want - wanted.begin() + 1);
-  if (want != wanted.end() && want->starts_with("band")) {
+  if (want != wanted.end() && is_within_packet(*want)) {
     const auto packet = std::find_if(std::reverse_iterator(want), wanted.rend(),
                                      [](auto line) { return line.starts_with("packet"); });
     if (packet != wanted.rend()) place += " (" + std::string(*packet) + ")";
@@ -151,8 +172,7 @@ Verdict judge_audio(const Descriptor& vector, const Audio& reference, const Audi
     throw Error(vector.path() + ": its windows do not match its reference");
   }
   if (output.frames() != vector.frames) {
-    return {"it has " + std::to_string(output.frames()) + " samples, not " +
-            std::to_string(vector.frames) + explain(reference, part)};
+    return {wrong_length(output.frames(), vector.frames) + explain(reference, part)};
   }
   const double level = total_level_db(reference) - power_db(reference.channels);
   const Differences worst = measure(vector, reference, output);
@@ -168,7 +188,7 @@ Verdict judge_audio(const Descriptor& vector, const Audio& reference, const Audi
   return verdict;
 }
 
-Verdict judge(const Descriptor& vector, Stage stage, const std::string& output_path) {
+Verdict judge(const Descriptor& vector, Stage stage, const std::string& output_path, int start) {
   const std::string reference_path = vector.reference_path(stage);
   const bool is_text = stage == Stage::metadata;
   std::string text;
@@ -182,8 +202,15 @@ Verdict judge(const Descriptor& vector, Stage stage, const std::string& output_p
   } catch (const Error& error) {
     return {error.what()};
   }
-  return is_text ? judge_dump(read_text(reference_path).content, text)
-                 : judge_audio(vector, read_audio(reference_path, vector.frames), audio);
+  if (is_text) return judge_dump(read_text(reference_path).content, text);
+  const Audio reference = read_audio(reference_path, vector.frames);
+  if (start > 0 && audio.channels == reference.channels) {
+    if (audio.frames() != vector.frames - start) {
+      return {wrong_length(audio.frames(), vector.frames - start)};
+    }
+    audio = completed(vector, reference, start, audio);
+  }
+  return judge_audio(vector, reference, audio);
 }
 
 }  // namespace bearing::conformance

@@ -16,7 +16,8 @@ struct Verdict {
 
 Verdict judge_audio(const Descriptor& vector, const Audio& reference, const Audio& output);
 
-// Reads the two files. Throws Error only if the reference cannot be read.
-Verdict judge(const Descriptor& vector, Stage stage, const std::string& output_path);
+// Reads the two files. Throws Error only if the reference cannot be read. After a seek, the output
+// begins at `start`, which is the first sample of a window.
+Verdict judge(const Descriptor& vector, Stage stage, const std::string& output_path, int start = 0);
 
 }  // namespace bearing::conformance

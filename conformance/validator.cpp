@@ -20,6 +20,7 @@ constexpr Rule kGranule{"granule", "2.3", true};
 constexpr Rule kPacketFraming{"packet-framing", "3.1", true};
 constexpr Rule kPacketDuration{"packet-duration", "3.1", true};
 constexpr Rule kCeltOnly{"celt-only", "3.1", false};
+constexpr Rule kAudiblePair{"audible-pair", "3.1", false};
 constexpr Rule kHasMetadata{"has-metadata", "3.2", true};
 constexpr Rule kSignature{"signature", "5.1", true};
 constexpr Rule kVersion{"version", "5.1", true};
@@ -30,6 +31,9 @@ constexpr Rule kSlotCount{"slot-count", "5.4", true};
 constexpr Rule kBeamRange{"beam-range", "5.5", true};
 constexpr Rule kKeyInterval{"key-interval", "5.6", true};
 constexpr Rule kFirstKey{"first-key", "5.6", false};
+constexpr Rule kPairRange{"pair-range", "5.7", true};
+constexpr Rule kSignatureRange{"signature-range", "5.8", true};
+constexpr Rule kCeilingRange{"ceiling-range", "5.9", true};
 constexpr Rule kClearOfThreshold{"clear-of-threshold", "6.4", false};
 
 constexpr float kThresholdMargin = 0.01f;
@@ -51,6 +55,12 @@ Rule metadata_rule(Status status) {
       return kSlotCount;
     case Status::bad_beam:
       return kBeamRange;
+    case Status::bad_pair:
+      return kPairRange;
+    case Status::bad_signature:
+      return kSignatureRange;
+    case Status::bad_ceiling:
+      return kCeilingRange;
     default:
       return kCompleteMetadata;
   }
@@ -175,7 +185,7 @@ class LinkValidator {
     if (metadata_) status = metadata_->read(metadata.value_or(Bytes{}));
     check_key_spacing(metadata && !header.key);
     if (!metadata || status == Status::needs_key) return;
-    if (status == Status::no_metadata) return flag(kSignature, "the signature is not 66");
+    if (status == Status::no_metadata) return flag(kSignature, "the magic number is not 66");
     if (status != Status::ok) return flag(metadata_rule(status), bearing::describe(status));
     if (metadata_) check_beams(metadata_->parameters());
   }
@@ -194,13 +204,14 @@ class LinkValidator {
       flag(status == Status::bad_duration ? kPacketDuration : kPacketFraming,
            bearing::describe(status));
     } else {
-      if (splits) check_opus_modes();
+      if (splits) check_opus_streams();
       return metadata;
     }
     return std::nullopt;
   }
 
-  void check_opus_modes() {
+  void check_opus_streams() {
+    if (config_->stereo && splitter_->is_empty(0)) flag(kAudiblePair, "the stereo pair is idle");
     for (int stream = 0; stream < config_->streams(); ++stream) {
       if (!splitter_->is_empty(stream) && (splitter_->plain_packet(stream)[0] & kCeltBit) == 0) {
         return flag(kCeltOnly, "Opus stream " + std::to_string(stream) + " is not CELT");

@@ -79,7 +79,9 @@ Buffer DraftPacket::joined() const {
 }
 
 Draft::Draft(const StreamConfig& stream_config, int packet_count, const Script& script)
-    : config(stream_config), head(OpusHead::for_stream(config, kSampleRate)) {
+    : config(stream_config),
+      head(OpusHead::for_stream(config, kSampleRate)),
+      end_trim(config.lag()) {
   for (int index = 0; index < packet_count; ++index) {
     packets.push_back({{.key = index == 0, .config = config}, script(index)});
     packets.back().streams.resize(config.streams());
@@ -136,9 +138,28 @@ Fields& Fields::u(int bits, int value) {
   return *this;
 }
 
-Fields& Fields::code(Code code, int symbol) {
-  writes_.emplace_back([=](BitWriter& out) { FieldWriter(out, 1).symbol(code, symbol); });
+Fields& Fields::field(const std::function<void(FieldWriter&)>& write) {
+  writes_.emplace_back([write, version = version_](BitWriter& bits) {
+    FieldWriter out(bits, version);
+    write(out);
+  });
   return *this;
+}
+
+Fields& Fields::code(Code code, int symbol) {
+  return field([=](FieldWriter& out) { out.symbol(code, symbol); });
+}
+
+Fields& Fields::number(Code code, int value) {
+  return field([=](FieldWriter& out) { out.number(code, value); });
+}
+
+Fields& Fields::signed_number(Code code, int value) {
+  return field([=](FieldWriter& out) { out.signed_number(code, value); });
+}
+
+Fields& Fields::pair(Code code, int first, int second) {
+  return field([=](FieldWriter& out) { out.pair(code, first, second); });
 }
 
 Fields& Fields::keep_bands(int count) {
@@ -147,7 +168,7 @@ Fields& Fields::keep_bands(int count) {
 }
 
 Buffer Fields::bytes() const {
-  Buffer buffer(8 * writes_.size());  // a header is the longest field
+  Buffer buffer(8 * writes_.size());  // no field is longer
   BitWriter out(buffer);
   for (const auto& write : writes_) write(out);
   buffer.resize(out.bytes().size());

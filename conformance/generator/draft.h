@@ -58,15 +58,20 @@ struct Draft {
   std::vector<DraftPacket> packets;
   Paging paging = Paging::live;
   std::int64_t origin = 0;
-  int end_trim = 0;
+  int end_trim;  // at first the lag, which is the least that needs no draining
 };
 
 // Metadata that MetadataWriter would not write, field by field.
 class Fields {
  public:
+  explicit Fields(int version = 1) : version_(version) {}
+
   Fields& header(const PacketHeader& header);
   Fields& u(int bits, int value);
   Fields& code(Code code, int symbol);
+  Fields& number(Code code, int value);
+  Fields& signed_number(Code code, int value);
+  Fields& pair(Code code, int first, int second);
 
   // Bands that keep the slots and the ambience of the last packet, where they had slots.
   Fields& keep_bands(int count);
@@ -74,6 +79,9 @@ class Fields {
   [[nodiscard]] Buffer bytes() const;
 
  private:
+  Fields& field(const std::function<void(FieldWriter&)>& write);
+
+  int version_;
   std::vector<std::function<void(BitWriter&)>> writes_;
 };
 

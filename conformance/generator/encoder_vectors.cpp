@@ -7,17 +7,26 @@
 namespace bearing::conformance {
 namespace {
 
-Buffer encode(int order, float duration_s, EncoderSettings settings,
-              Framing framing = Framing::standard()) {
-  settings.version = 1;
-  const sim::Scene scene = {
-      .duration_s = duration_s,
-      .sources = {{.sound = sim::Sound::bowed, .place = {60, 20}, .level_db = -26},
-                  {.sound = sim::Sound::pink,
-                   .place = {-100, -10},
-                   .end = sim::Place{-40, 30},
-                   .level_db = -28},
-                  {.sound = sim::Sound::applause, .diffuse = true, .level_db = -32}}};
+sim::Scene busy_scene(float duration_s) {
+  return {.duration_s = duration_s,
+          .sources = {{.sound = sim::Sound::bowed, .place = {60, 20}, .level_db = -26},
+                      {.sound = sim::Sound::pink,
+                       .place = {-100, -10},
+                       .end = sim::Place{-40, 30},
+                       .level_db = -28},
+                      {.sound = sim::Sound::applause, .diffuse = true, .level_db = -32}}};
+}
+
+// Held tones in a room call for signatures and ceilings.
+sim::Scene tones_in_a_room(float duration_s, float level_db) {
+  return {.duration_s = duration_s,
+          .sources = {{.sound = sim::Sound::organ, .place = {40, 10, 2}, .level_db = level_db},
+                      {.sound = sim::Sound::bell, .place = {-120, 0, 2}, .level_db = level_db}},
+          .room = sim::Room{}};
+}
+
+Buffer encode(const sim::Scene& scene, int order, const EncoderSettings& settings, Framing framing,
+              int gain_db = 0) {
   const Audio input = sim::simulate(scene, sim::ambisonics(order));
 
   Pages pages;
@@ -26,12 +35,19 @@ Buffer encode(int order, float duration_s, EncoderSettings settings,
                   [&writer](const EncodedPacket& packet) {
                     writer->write(packet.bytes, packet.end_position, packet.key, packet.last);
                   });
-  writer.emplace(OpusHead::for_stream(encoder.config(), kSampleRate), Tags{{"TITLE", "A vector"}},
-                 Paging::file,
+  OpusHead head = OpusHead::for_stream(encoder.config(), kSampleRate);
+  head.gain_q8_db = 256 * gain_db;
+  writer.emplace(head, Tags{{"TITLE", "A vector"}}, Paging::file,
                  [&pages](Bytes page) { pages.emplace_back(page.begin(), page.end()); });
   encoder.write(input.samples);
   encoder.finish();
   return concatenate(pages);
+}
+
+Buffer encode(int order, float duration_s, EncoderSettings settings,
+              Framing framing = Framing::standard()) {
+  settings.version = 1;
+  return encode(busy_scene(duration_s), order, settings, framing);
 }
 
 }  // namespace
@@ -65,6 +81,28 @@ void add_encoder_vectors(const AddVector& add) {
        .rules = {"decoding", "levels"},
        .windows = {{960, 2400}}},
       encode(7, 0.08f, {.bitrate = 512'000, .sources = {}}));
+}
+
+void add_encoder_vectors_2(const AddVector& add) {
+  add({.name = "encoded-stereo",
+       .purpose = "A first-order scene at 96 kb/s with a stereo pair.",
+       .sections = {"2.2", "6"},
+       .rules = {"decoding", "trimming"},
+       .windows = {{0, 960}, {7680, 1920}}},
+      encode(busy_scene(0.25f), 1, {.bitrate = 96'000, .stereo = true}, Framing::standard()));
+  add({.name = "encoded-tones",
+       .purpose = "Held tones in a room, at third order and 192 kb/s with a stereo pair.",
+       .sections = {"6.12", "6.13", "6.14"},
+       .rules = {"decoding"},
+       .windows = {{9600, 960}, {24'000, 1920}}},
+      encode(tones_in_a_room(0.6f, -32), 3, {.bitrate = 192'000, .stereo = true},
+             Framing::standard()));
+  add({.name = "encoded-quiet",
+       .purpose = "The same sounds 48 dB down, with low delay. The output gain brings them up.",
+       .sections = {"6.11", "6.12", "6.13", "6.14"},
+       .rules = {"decoding", "output-gain"},
+       .windows = {{11'520, 1920}}},
+      encode(tones_in_a_room(0.3f, -80), 2, {.bitrate = 160'000}, Framing::low_delay(), 48));
 }
 
 }  // namespace bearing::conformance

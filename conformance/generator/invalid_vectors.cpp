@@ -5,12 +5,9 @@
 namespace bearing::conformance {
 namespace {
 
-constexpr int kRecoveryPackets = 16;  // 320 ms (spec 7.2)
-
 // The damage is to packet 2, and packet 5 is the next key packet.
 constexpr int kDamaged = 2, kNextKey = 5;
 constexpr int kPackets = kNextKey + kRecoveryPackets + 1;
-constexpr int kHeaderPages = 2;
 constexpr Window kBeforeDamage = last_frames(kDamaged, 480);
 
 Draft draft_to_damage() {

@@ -5,8 +5,6 @@
 
 #include "conformance/dump.h"
 #include "conformance/generator/recipes.h"
-#include "decoder/outputs/ambisonic_output.h"
-#include "decoder/stream_reader.h"
 #include "tools/io/audio_writer.h"
 #include "tools/lab/measure/probes.h"
 
@@ -15,21 +13,6 @@ namespace {
 
 // Below this, the rounding of a 16-bit reference would use up much of the tolerance.
 constexpr double kLeastLevelDb = -50;
-
-Audio decode(const Buffer& stream, Stage stage) {
-  std::shared_ptr<const Output> output = std::make_shared<TransportOutput>();
-  if (stage == Stage::ambix) output = std::make_shared<AmbisonicOutput>(kAmbixStageOrder);
-  MemorySource source(stream);
-  StreamReader reader(source, output);
-  Audio audio;
-  while (reader.next_link()) {
-    audio.channels = reader.channels();
-    std::vector<float> link(reader.link().frames * audio.channels);
-    reader.read(link);
-    audio.samples.insert(audio.samples.end(), link.begin(), link.end());
-  }
-  return audio;
-}
 
 void write_audio_reference(const Descriptor& vector, Stage stage, const Buffer& stream) {
   const Audio part = vector.compared_part(decode(stream, stage));
@@ -46,15 +29,19 @@ void write_references(Descriptor& vector, const Buffer& stream) {
   PacketReader reader(source);
   for (const Link& link : reader.links()) {
     vector.level = std::max(vector.level, level_of(link.config));
+    vector.version = std::max(vector.version, link.config.version);
     vector.frames = static_cast<int>(link.end());
   }
   if (vector.windows.empty()) vector.windows = {{0, vector.frames}};
 
-  std::ostringstream dump;
-  dump_metadata(reader, dump);
-  write_file(vector.reference_path(Stage::metadata), dump.str());
-  for (const Stage stage : {Stage::transport, Stage::ambix}) {
-    if (vector.has(stage)) write_audio_reference(vector, stage, stream);
+  if (vector.has(Stage::metadata)) {
+    std::ostringstream dump;
+    dump_metadata(reader, dump);
+    write_file(vector.reference_path(Stage::metadata), dump.str());
+  }
+  if (vector.has(Stage::transport)) write_audio_reference(vector, Stage::transport, stream);
+  if (vector.has(Stage::ambix) || vector.has(Stage::seek)) {
+    write_audio_reference(vector, Stage::ambix, stream);
   }
 }
 
@@ -64,6 +51,33 @@ void write_vector(Descriptor vector, const Buffer& stream) {
   write_file(vector.stream_path(), std::string(stream.begin(), stream.end()));
   write_file(vector.path(), to_json(vector));
   std::cout << vector.name << '\n';
+}
+
+AddVector writer_to(const std::filesystem::path& folder) {
+  create_directories(folder);
+  return [folder](Descriptor vector, const Buffer& stream) {
+    vector.folder = folder;
+    write_vector(std::move(vector), stream);
+  };
+}
+
+void write_first_set(const AddVector& add) {
+  add_encoder_vectors(add);
+  add_signal_vectors(add);
+  add_syntax_vectors(add);
+  add_container_vectors(add);
+  add_invalid_vectors(add);
+}
+
+// A decoder of version 1 has to be able to refuse all that it cannot play. So a vector of version 2
+// opens with a link of that version, and any other is only for the stage that is new.
+void write_second_set(const AddVector& add) {
+  add_encoder_vectors_2(add);
+  add_signal_vectors_2(add);
+  add_syntax_vectors_2(add);
+  add_container_vectors_2(add);
+  add_invalid_vectors_2(add);
+  add_seek_vectors(add);
 }
 
 }  // namespace
@@ -76,15 +90,9 @@ int main(int argc, char** argv) {
     return 2;
   }
   try {
-    const AddVector add = [folder = argv[1]](Descriptor vector, const Buffer& stream) {
-      vector.folder = folder;
-      write_vector(std::move(vector), stream);
-    };
-    add_encoder_vectors(add);
-    add_signal_vectors(add);
-    add_syntax_vectors(add);
-    add_container_vectors(add);
-    add_invalid_vectors(add);
+    const std::filesystem::path folder = argv[1];
+    write_first_set(writer_to(folder));
+    write_second_set(writer_to(folder / kSecondSet));
   } catch (const std::exception& error) {
     std::cerr << "make_vectors: " << error.what() << '\n';
     return 1;

@@ -30,6 +30,7 @@ class RandomWalk {
     const int usual = previous.count > 0 ? previous.count : config_.slots;
     const int count = random_.chance(0.6f) ? usual : random_.below(config_.slots + 1);
     BandParameters next;
+    if (config_.stereo && count > 0) next = {anchor_slots(random_.pick(std::array{0, 1, 2, 2}))};
     for (int tries = 0; next.count < count && tries < kTriesForASlot; ++tries) {
       const int slot = next.count++;
       next[slot] = next_slot(previous[slot], below[slot]);
@@ -71,8 +72,11 @@ class RandomWalk {
   }
 
   [[nodiscard]] bool is_sound(int band, const SlotList& slots) const {
-    return std::ranges::all_of(remaining_lengths(config_, band, slots),
-                               [](float length) { return length > kShortestLength; });
+    const std::vector<float> lengths = remaining_lengths(config_, band, slots);
+    for (int i = 2 * config_.pair_slots(); i < std::ssize(lengths); ++i) {
+      if (lengths[i] <= kShortestLength) return false;
+    }
+    return true;
   }
 
   StreamConfig config_;

@@ -7,6 +7,8 @@
 #include "codec/format/beams.h"
 #include "codec/format/grid.h"
 #include "codec/format/ogg_writer.h"
+#include "codec/format/syntax.h"
+#include "codec/format/transport.h"
 #include "conformance/judge.h"
 #include "conformance/validator.h"
 #include "decoder/outputs/ambisonic_output.h"
@@ -23,7 +25,8 @@ using Buffer = std::vector<std::uint8_t>;
 
 const Json& constant(const char* name) {
   static const Json all = Json::parse(read_text(BEARING_SOURCE "/format-spec/constants.json"));
-  return all.at(name);
+  static const Json more = Json::parse(read_text(BEARING_SOURCE "/format-spec/constants-2.json"));
+  return all.find(name) != nullptr ? all.at(name) : more.at(name);
 }
 double number(const char* name) { return constant(name).number(); }
 double number(const char* name, int index) { return constant(name).items().at(index).number(); }
@@ -52,6 +55,7 @@ TEST(Constants, GiveTheBandsTheGridAndTheLevels) {
     EXPECT_EQ(level_of({SceneShape::full(order), {}, slots}), level);
     EXPECT_GT(level_of({SceneShape::full(order + 1), {}, slots}), level);
     EXPECT_GT(level_of({SceneShape::full(order), {}, slots + 1}), level);
+    EXPECT_EQ(level_of({{order, order}, {}, slots + 1, 0, 0, 2, true}), level);
   }
 }
 
@@ -109,6 +113,44 @@ TEST(Constants, GiveTheDecorrelator) {
   EXPECT_EQ(group, number("group_bins"));
   EXPECT_EQ(delays.size(), number("delays"));
   EXPECT_NEAR(*delays.begin(), 1, 1e-5);
+}
+
+TEST(Constants, GiveTheStripsAndTheSignalsOfTheSlots) {
+  ASSERT_EQ(constant("strip_edges").items().size(), kStripEdges.size());
+  for (int edge = 0; edge <= kStrips; ++edge) {
+    EXPECT_EQ(kStripEdges[edge], number("strip_edges", edge));
+  }
+  EXPECT_FLOAT_EQ(kPairMid, number("pair_mid"));
+  EXPECT_FLOAT_EQ(kPairSide, number("pair_side"));
+  EXPECT_NEAR(20 * std::log10(pair_gain(1)), number("pair_gain_step_db"), 1e-5);
+  EXPECT_EQ(kPredictionStep, number("prediction_step"));
+  EXPECT_EQ(ceiling_power(static_cast<int>(number("unity_ceiling"))), 1);
+
+  const StreamConfig config = {.scene = {}, .framing = {}, .version = 2, .emphasis = 3};
+  const auto corner = static_cast<int>(number("emphasis_corner_hz") / config.framing.bin_hz(1));
+  EXPECT_FLOAT_EQ(emphasis_gains(config, true)[corner][0], std::sqrt(2.0f));
+}
+
+TEST(Constants, GiveTheCodesOfTheLevels) {
+  sim::Random random(3);
+  Layer layer = {.kind = Layer::fresh};
+  SymbolCounts wanted{}, found{};
+  BitWriter bits;
+  FieldWriter out(bits, 2, &found);
+  for (int round = 0; round < 200; ++round) {
+    for (int acn = 0, mean = 40; acn < kMaxHarmonics; ++acn) {
+      const int level = acn + 1 == kMaxHarmonics ? 1 : random.below(1 + round % 4);
+      layer.levels[2 * acn + 1] = static_cast<std::int8_t>(level);
+      const auto code =
+          std::ranges::count_if(constant("level_bounds").items(),
+                                [&](const Json& bound) { return bound.number() <= mean; });
+      ++wanted[static_cast<int>(Code::level_0) + code][level];
+      mean = (5 * mean + 24 * level) / 8;
+    }
+    write_levels(out, SceneShape::full(kMaxOrder), layer);
+  }
+  found[static_cast<int>(Code::degree)] = {};
+  EXPECT_EQ(found, wanted);
 }
 
 TEST(Judge, HoldsEachStretchAndEachSampleOfTheWindowsToItsTolerance) {

@@ -1,13 +1,20 @@
-"""The second decoder with one planted fault: faulty_decoder.py FAULT INPUT OUTPUT."""
+"""The second decoder with one planted fault: faulty_decoder.py FAULT ARGUMENTS."""
 
 import sys
+from functools import partial
 
 import numpy as np
-from second_decoder import command, conventions, decoding, decorrelator, stages
+from second_decoder import (command, conventions, decoding, decorrelator, links, signatures, slots,
+                            stages, transport)
 
 right_finish = stages.finish
 right_packet_of_frame = decoding.packet_of_frame
 HARMONICS = list(conventions.degrees_and_indices(3))
+
+
+def wrap(module, name, change):
+    """`change` gets the right function, and then its arguments."""
+    setattr(module, name, partial(change, getattr(module, name)))
 
 
 def mix_output(matrix):
@@ -48,6 +55,75 @@ def no_decorrelation():
 
 def wrong_pre_skip():
     stages.finish = lambda link, decoded: right_finish(link, np.roll(decoded, 120, axis=0))
+
+
+def no_boost():
+    wrap(transport, "boost_gains", lambda right, link: right(link) ** 0)
+
+
+def early_boost():
+    wrap(transport, "boost_gains", lambda right, link: np.roll(right(link), -120))
+
+
+def wrong_emphasis():
+    conventions.CONSTANTS["emphasis_corner_hz"] = 700
+
+
+def high_ceilings():
+    conventions.CONSTANTS["unity_ceiling"] -= 1
+
+
+def no_pair_gain():
+    conventions.CONSTANTS["pair_gain_step_db"] = 0
+
+
+def no_prediction():
+    conventions.CONSTANTS["prediction_step"] = 0
+
+
+def head_locked_in_scene():
+    wrap(slots, "_mid_and_side",
+         lambda right, config, *rest: right(config._replace(head_locked=0), *rest))
+
+
+def change_layers(change):
+    wrap(signatures, "_layers_in_use", lambda right, *given: [*map(change, right(*given))])
+
+
+def no_layer_prediction():
+    change_layers(lambda layer: layer._replace(w=0 * layer.w))
+
+
+def conjugate_pattern():
+    change_layers(lambda layer: layer._replace(v=layer.v.conj()))
+
+
+def no_turn():
+    change_layers(lambda layer: layer._replace(kappa=0j))
+
+
+def unweighted_patterns():
+    wrap(signatures, "root_weights", lambda right, *given: np.sign(right(*given)))
+
+
+def no_threshold():
+    signatures._SHORTEST_ROW = 1e-4
+
+
+def no_lag():
+    stages.finish = lambda link, decoded: right_finish(link, np.roll(decoded, 360, axis=0))
+
+
+def no_draining():
+    def finish(link, decoded):
+        decoded[len(link.blocks) * link.configuration.block:] = 0
+        return right_finish(link, decoded)
+
+    stages.finish = finish
+
+
+def no_lead_in():
+    links._LEAD_IN_SAMPLES = 0
 
 
 def no_output():

@@ -6,8 +6,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 SPEC = ROOT / "format-spec"
 FOLDER = ROOT / "conformance/vectors"
-VECTORS = {path.stem: json.loads(path.read_text()) for path in sorted(FOLDER.glob("*.json"))}
+SETS = [FOLDER, FOLDER / "set-2"]
+PATHS = {path.stem: path for folder in SETS for path in sorted(folder.glob("*.json"))}
+VECTORS = {name: {"version": 1} | json.loads(path.read_text()) for name, path in PATHS.items()}
 
 
 def stream(name):
-    return FOLDER / f"{name}.brg"
+    return PATHS[name].with_suffix(".brg")

@@ -7,16 +7,20 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from second_decoder import beams, decoding, decorrelator, grid, links, metadata, transport
-from suite import FOLDER, ROOT, SPEC, VECTORS, stream
+from second_decoder import (beams, decoding, decorrelator, grid, links, metadata, signatures, slots,
+                            transport)
+from suite import FOLDER, PATHS, ROOT, SETS, SPEC, VECTORS, stream
 from support import load
 
 TEXT = "\n".join(path.read_text() for path in sorted(SPEC.glob("*.md")))
 REQUIREMENT = re.compile(r"^- \*\*([a-z-]+)\*\*: (.*(?:\n  .*)*)", re.MULTILINE)
 RULES = dict(REQUIREMENT.findall(TEXT))
 TESTS = json.loads((ROOT / "conformance/requirements.json").read_text())
-EXAMPLE = (SPEC / "example.md").read_text()
-VALID = [name for name, vector in VECTORS.items() if not vector["breaks"]]
+
+
+def valid(version):
+    return [name for name, vector in VECTORS.items()
+            if not vector["breaks"] and vector["version"] == version]
 
 
 def read(name):
@@ -59,8 +63,8 @@ def test_citations_lead_somewhere():
     sections = set(re.findall(r"^#+ ([\d.]+) ", TEXT, re.MULTILINE))
     assert {section for vector in VECTORS.values() for section in vector["sections"]} <= sections
     assert set(re.findall(r"\*\*([a-z]+-[a-z-]+)\*\*", TEXT)) <= set(RULES)
-    constants = json.loads((SPEC / "constants.json").read_text())
-    assert all(name.upper() in TEXT for name in constants)
+    for table in "constants.json", "constants-2.json":
+        assert all(name.upper() in TEXT for name in json.loads((SPEC / table).read_text()))
 
     validator = (ROOT / "conformance/validator.cpp").read_text()
     checked = re.findall(r'\{"([a-z-]+)", "([\d.]+)", (true|false)\}', validator)
@@ -71,17 +75,50 @@ def test_citations_lead_somewhere():
         assert ("MUST" in RULES[name]) == (must == "true")
 
 
-def test_published_vectors_never_change():
-    sums = dict(line.split()[::-1] for line in (FOLDER / "SHA256SUMS").read_text().splitlines())
-    files = [path for path in FOLDER.iterdir() if path.name != "SHA256SUMS"]
+@pytest.mark.parametrize("folder, most_bytes", zip(SETS, [6e6, 5e6]))
+def test_published_vectors_never_change(folder, most_bytes):
+    sums = dict(line.split()[::-1] for line in (folder / "SHA256SUMS").read_text().splitlines())
+    files = [path for path in folder.iterdir() if path.name != "SHA256SUMS" and path not in SETS]
     assert {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files} == sums
-    assert sum(path.stat().st_size for path in files) < 15e6
+    assert sum(path.stat().st_size for path in files) < most_bytes
+
+
+def test_no_later_vector_can_fail_a_decoder_of_the_first_set():
+    assert len(PATHS) == len(list(FOLDER.rglob("*.json")))
+    assert sum(path.parent == FOLDER for path in PATHS.values()) == 58
+    for name, vector in VECTORS.items():
+        if PATHS[name].parent == FOLDER:
+            assert vector["version"] == 1
+        elif vector["version"] == 1:
+            assert vector["stages"] == ["seek"]
+        elif vector["reaction"] == "play":
+            assert read(name)[0].configuration.version == 2
+
+
+def all_codes(file):
+    tables = json.loads((SPEC / file).read_text())
+    return {(table["name"], symbol) for table in tables for symbol in range(len(table["lengths"]))}
+
+
+def test_the_vectors_use_every_code_of_version_2(trace):
+    def symbol_of(number):
+        return number if number < 4 else 2 * number.bit_length() - 4 + int(f"{number:b}"[:2], 2)
+
+    # The ranges of 5.7 to 5.9 leave no use for the symbols above these.
+    last = {"pair_gain": symbol_of(2 * 48), "mid_prediction": symbol_of(2 * 62), "home": 13,
+            "excess": symbol_of(127 - 4), "ceiling_gap": symbol_of(57),
+            "ceiling_run": symbol_of(57)}
+    codes = {(name, symbol) for name, symbol in all_codes("huffman-2.json")
+             if symbol <= last.get(name, symbol)}
+    for name in "every-code-2", "signatures-seventh-order":
+        read(name)
+    used = {field[:2] for field in trace if not field[0].startswith("u(")}
+    assert used == codes - {("new_slot_mode", 2)}
 
 
 def test_the_vectors_use_every_code(trace):
-    tables = json.loads((SPEC / "huffman.json").read_text())
-    codes = {(table["name"], symbol) for table in tables for symbol in range(len(table["lengths"]))}
-    for name in VALID:
+    codes = all_codes("huffman.json")
+    for name in valid(1):
         read(name)
     # A new slot has no direction to step from, so only an invalid stream can have that code.
     assert codes - {field[:2] for field in trace} == {("new_slot_mode", 2)}
@@ -89,9 +126,13 @@ def test_the_vectors_use_every_code(trace):
     assert codes <= {field[:2] for field in trace}
 
 
+def ranges_to_sets(ranges):
+    return {field: set(range(low, high + 1)) for field, (low, high) in ranges.items()}
+
+
 def test_the_vectors_use_every_value_of_every_small_field():
     seen = defaultdict(set)
-    for link in (link for name in VALID for link in read(name)):
+    for link in (link for name in valid(1) for link in read(name)):
         for field, value in link.configuration._asdict().items():
             seen[field].add(value)
         for packet in (block.metadata for block in link.blocks if block.metadata):
@@ -105,12 +146,39 @@ def test_the_vectors_use_every_value_of_every_small_field():
               "slots": (1, 16), "taper": (0, 7), "flatness": (0, 3), "key": (0, 1),
               "length_correction": (-1, 1), "count": (0, 16), "ambience": (0, 15),
               "directness": (0, 3), "version": (1, 1), "stereo": (0, 0), "emphasis": (0, 0)}
-    assert seen == {field: set(range(low, high + 1)) for field, (low, high) in ranges.items()}
+    assert seen == ranges_to_sets(ranges)
 
 
-def example_rows(heading):
+def test_every_mode_of_version_2_is_heard():
+    seen = defaultdict(set)
+    heard = [name for name in valid(2) if {"metadata", "ambix"} <= set(VECTORS[name]["stages"])]
+    for link in (link for name in heard for link in read(name)):
+        for field in "head_locked", "low_delay", "stereo", "emphasis":
+            seen[field].add(getattr(link.configuration, field))
+        for packet in (block.metadata for block in link.blocks):
+            seen["anchors"] |= {band.anchors for band in packet.bands}
+            for signature in packet.signatures:
+                seen["depth"].add(len(signature.layers))
+                for layer in signature.layers:
+                    seen[layer.kind].add(layer.step)
+    assert seen == ranges_to_sets({
+        "head_locked": (0, 1), "low_delay": (0, 1), "stereo": (0, 1), "emphasis": (0, 3),
+        "anchors": (0, 2), "depth": (1, 4), "kept": (0, 0), "changed": (0, 9), "fresh": (0, 9)})
+
+
+def test_the_encoded_vectors_hold_what_they_are_for():
+    def packets(name):
+        return [block.metadata for block in read(name)[0].blocks]
+
+    assert any(packet.signatures for packet in packets("encoded-tones"))
+    assert any(packet.ceilings for packet in packets("encoded-tones"))
+    assert any(packet.boost for packet in packets("encoded-quiet"))
+
+
+def example_rows(heading, example="example"):
     """The cells of the table under a heading, without backticks."""
-    section = EXAMPLE.split(f"## {heading}\n")[1].split("\n## ")[0].replace("`", "")
+    text = (SPEC / f"{example}.md").read_text()
+    section = text.split(f"## {heading}\n")[1].split("\n## ")[0].replace("`", "")
     rows = [line.strip("|").split("|") for line in section.splitlines() if line.startswith("|")]
     return [[cell.strip() for cell in row] for row in rows[2:]]
 
@@ -120,14 +188,23 @@ def test_the_example_lists_the_bytes_of_its_file():
     assert bytes.fromhex(listed) == stream("example").read_bytes()
 
 
-def test_the_example_lists_the_fields_of_its_metadata(trace):
+def test_the_second_example_lists_bytes_of_its_files():
+    for heading, name in ("Headers", "example-2"), ("Audio", "example-2"), ("A repeat", "repeats"):
+        rows = [bytes.fromhex(row[0]) for row in example_rows(heading, "example-2")]
+        for part in rows if heading == "Audio" else [b"".join(rows)]:
+            assert part in stream(name).read_bytes()
+    assert read("example-2")[0].kept == range(720, 2080)
+
+
+@pytest.mark.parametrize("example", ["example", "example-2"])
+def test_an_example_lists_the_fields_of_its_metadata(trace, example):
     before = None
-    payloads = [row[0] for row in example_rows("Audio") if row[1].startswith("Metadata")]
+    payloads = [row[0] for row in example_rows("Audio", example) if row[1].startswith("Metadata")]
     for heading, payload in zip(["The key packet", "The predicted packet"], payloads, strict=True):
         trace.clear()
         before = metadata.parse_metadata(bytes.fromhex(payload), before)
         assert trace == [(field, int(value), word)
-                         for words, field, value, _ in example_rows(heading)
+                         for words, field, value, _ in example_rows(heading, example)
                          for word in words.split()]
 
 
@@ -156,9 +233,38 @@ def example_numbers():
     }
 
 
-def test_the_example_has_the_numbers_that_a_decoder_finds():
-    found = example_numbers()
-    rows = example_rows("One bin")
+def second_example_numbers():
+    link, = read("example-2")
+    config, (key, predicted) = link.configuration, [block.metadata for block in link.blocks]
+    band = key.bands[1]
+    window = np.sin(np.pi * (np.arange(480) + 0.5) / 480)[:, None]
+    x = np.fft.rfft(window * transport.decode_transport(link)[1200:1680], axis=0)[2:4]
+    patterns = signatures.update_patterns(key, [])
+    parts = signatures.band_parts(key, patterns, 1)
+    layer, = parts[0].layers
+    bare = band._replace(predictions=())
+    free = slots.slot_signals(config, 1, bare, x, (), ()).slots
+    held = slots.slot_signals(config, 1, bare, x, key.ceilings, ()).slots
+    signals = slots.slot_signals(config, 1, band, x, key.ceilings, parts)
+    copier = decorrelator.Decorrelator(240, 4, slice(2, 4))
+    output = decoding._decode_band(config, 1, band, x, copier, 1, key.ceilings, parts)
+    return {
+        "boost": transport.boost_gains(link)[[120, 180, 240]],
+        "X[5, 3]": x[1], "emphasis": free[1, 2] / x[1, 2], "mid, side": free[1, :2],
+        "e": np.sum(abs(free[1]) ** 2), "held": held[1],
+        "p_0": patterns[0][0].harmonics, "w_0": layer.w, "λ_0": signals.layers[0],
+        "v_0": layer.v, "κ_0": layer.kappa, "O[5, 3]": output[1],
+        "X[5, 2]": held[0], "O[5, 2]": output[0],
+        "sample 500": load(stream("example-2").with_suffix(".ambix.wav"))[500, :4],
+        "next p_0": signatures.update_patterns(predicted, patterns)[0][0].harmonics,
+    }
+
+
+@pytest.mark.parametrize("example, heading, numbers", [
+    ("example", "One bin", example_numbers), ("example-2", "Two bins", second_example_numbers)])
+def test_an_example_has_the_numbers_that_a_decoder_finds(example, heading, numbers):
+    found = numbers()
+    rows = example_rows(heading, example)
     assert [row[0] for row in rows] == list(found)
     for name, _, values in rows:
         for text, value in zip(values.split(", "), np.ravel(found[name]), strict=True):

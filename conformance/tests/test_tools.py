@@ -18,6 +18,7 @@ from support import PROGRAM, bearing, encode, noise, refusal, save
 
 OURS = shlex.quote(PROGRAM) + " decode {input} {output} --to ambix:3"
 DUMP = shlex.quote(PROGRAM) + " info {input} --dump"
+FAULTY = shlex.join([sys.executable, "-B", str(Path(__file__).parent / "faulty_decoder.py")])
 
 
 def difference(command, *flags, vector="example", status=1, **more):
@@ -41,10 +42,88 @@ def difference(command, *flags, vector="example", status=1, **more):
     ("no_output", "it wrote no output"),
 ])
 def test_a_planted_fault_is_found(fault, report):
-    decoder = shlex.join([sys.executable, "-B", str(Path(__file__).parent / "faulty_decoder.py")])
-    found = difference(f"{decoder} {fault} {{input}} {{output}}", vector="encoded-one-slot",
+    found = difference(f"{FAULTY} {fault} {{input}} {{output}}", vector="encoded-one-slot",
                        status=int(fault != "none"))
     assert re.search(report, found)
+
+
+@pytest.mark.parametrize("fault, vector", [
+    ("no_boost", "boost"),
+    ("early_boost", "boost"),
+    ("wrong_emphasis", "emphasis"),
+    ("high_ceilings", "ceilings"),
+    ("no_pair_gain", "pair-anchors"),
+    ("no_prediction", "pair-predictions"),
+    ("head_locked_in_scene", "pair-head-locked"),
+    ("no_layer_prediction", "signatures-with-pair"),
+    ("conjugate_pattern", "one-layer"),
+    ("no_turn", "signatures-with-pair"),
+    ("unweighted_patterns", "signatures-mixed-order"),
+    ("no_threshold", "degenerate-layers"),
+    ("no_lag", "pair-anchors"),
+    ("no_draining", "draining"),
+])
+def test_a_planted_fault_of_version_2_is_found(fault, vector):
+    found = difference(f"{FAULTY} {fault} {{input}} {{output}}", vector=vector)
+    assert found.startswith("error above")
+
+
+@pytest.mark.parametrize("command, vector, report", [
+    (OURS + " # {start}", "draining", "from sample 1920: it has 5541 samples, not 3621"),
+    (FAULTY + " no_lead_in {input} {output} --start {start}", "seeking",
+     "from sample 47781: error above"),
+])
+def test_a_fault_in_seeking_is_found(command, vector, report):
+    assert difference(command, "--stage", "seek", vector=vector).startswith(report)
+
+
+def some_vectors(*names):
+    """A copy of them, each in its set."""
+    for name in names:
+        folder = Path("some") / stream(name).parent.relative_to(FOLDER)
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in stream(name).parent.glob(name + ".*"):
+            shutil.copy(path, folder)
+    return "some"
+
+
+def ours_but(words, reaction):
+    """Our decoder, except for streams whose dump has those words."""
+    return f"if {DUMP} | grep -q '{words}'; then {reaction}; else {OURS}; fi"
+
+
+@pytest.mark.parametrize("command, flags, results", [
+    (OURS, [], ["pass", "pass"]),
+    (ours_but("version 2", "exit 1"), [], ["pass", "refused"]),
+    (ours_but("version 2", "exit 1"), ["--format-version", 2], ["pass", "fail"]),
+    (ours_but("version 2", "exit 1"), ["--only", "example", "--only", "emphasis"],
+     ["pass", "fail"]),
+    (ours_but("stereo 1", "exit 1"), [], ["pass", "fail"]),
+    (ours_but("stereo 0", "exit 1"), [], ["pass", "fail"]),
+    (ours_but("version 2", "kill -SEGV $$"), [], ["pass", "fail"]),
+    (ours_but("version 2", "true"), [], ["pass", "fail"]),
+    (ours_but("version 2", "true"), ["--format-version", 1], ["pass"]),
+    ("false {input} {output}", [], ["fail", "refused"]),
+])
+def test_version_2_may_be_refused_but_only_whole_and_unasked(command, flags, results):
+    folder = some_vectors("example", "emphasis", "example-2", "refuse-pair-slots")
+    done = bearing("conform", "--decoder", command, "--vectors", folder, "--json", *flags,
+                   status=int("fail" in results))
+    report = json.loads(done.stdout)
+    assert [part["result"] for part in report["versions"]] == results
+    assert report["failures"] == sum(not vector["passed"] for vector in report["vectors"])
+
+
+def test_a_refused_version_is_reported_and_never_passes_alone():
+    old = ["conform", "--decoder", ours_but("version 2", "exit 1"), "--junit", "out.xml"]
+    done = bearing(*old, "--vectors", some_vectors("example", "example-2"))
+    assert done.stdout.decode().splitlines()[2:] == [
+        "Version 1: 1 of 1 vectors pass.",
+        "Version 2: refused, which passes without --format-version 2.",
+        "The decoder passes 1 of 1 vectors."]
+    skipped = ElementTree.parse("out.xml").findall("testcase[skipped]")
+    assert [case.get("name") for case in skipped] == ["example-2"]
+    assert b"FAIL" in bearing(*old, "--vectors", "some/set-2", status=1).stdout
 
 
 @pytest.mark.parametrize("command, vector, report", [
@@ -78,6 +157,8 @@ def test_the_dump_has_to_match_exactly():
                                         "878:3' should be 'band 0 ambience 0 slots 879:3'")
     assert edited("$d").startswith("line 33: the end should be 'end frames")
     assert edited("$p").endswith("should be the end")
+    assert difference(f"{DUMP} | sed 's/3:86/3:87/' > {{output}}", "--stage", "metadata",
+                      vector="example-2").startswith("line 40 (packet 1 predicted): 'ceilings")
 
 
 def test_a_decoder_that_hangs_is_stopped_with_its_children():
@@ -108,6 +189,7 @@ def test_reports_levels_and_odd_folders():
 
 def test_bad_usage():
     assert "no {output}" in refusal("conform", "--decoder", "cat {input}", status=2)
+    assert "no {start}" in refusal("conform", "--decoder", OURS, "--stage", "seek", status=2)
     assert "did you mean 'chain'" in refusal("conform", "--decoder", OURS, "--only", "chian",
                                              status=2)
     assert "no test vectors" in refusal("conform", "--decoder", OURS, "--vectors", "nowhere")
@@ -119,7 +201,8 @@ def findings(path, status):
 
 
 WARNINGS = {"no-pre-skip": "usual-pre-skip", "long-pre-skip": "usual-pre-skip",
-            "opus-modes": "celt-only", "predicted-start": "first-key", "refuse-no-key": "first-key"}
+            "opus-modes": "celt-only", "predicted-start": "first-key", "refuse-no-key": "first-key",
+            "pair-timing": "usual-pre-skip", "idle-pair": "audible-pair"}
 
 
 @pytest.mark.parametrize("name", VECTORS)
@@ -137,7 +220,12 @@ def test_the_validator_names_the_packet_and_reads_a_pipe():
     assert findings(save("in.wav", noise(100, 4)), status=1) == {("error", "ogg-opus")}
 
 
-@pytest.mark.parametrize("flags", [["--bitrate", 48], ["--bitrate", 512, "--low-delay", "--cbr"]])
+@pytest.mark.parametrize("flags", [
+    ["--bitrate", 48],
+    ["--bitrate", 512, "--low-delay", "--cbr"],
+    ["--bitrate", 192, "--stereo", "on"],
+    ["--bitrate", 48, "--format-version", 1],
+])
 def test_our_encoder_writes_valid_streams(flags):
-    encode(noise(52_000, 18), *flags)
+    encode(np.pad(noise(42_000, 18), ((0, 10_000), (0, 0))), *flags)
     assert findings("in.brg", status=0) == set()

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <iostream>
+#include <utility>
 
 #include "conformance/report.h"
 #include "tools/cli/commands.h"
@@ -17,10 +18,15 @@ class Conform final : public Command {
     description =
         "The shell runs the command once for each vector, with {input} standing for the stream and "
         "{output} for the file to write: by default a WAV file of third-order AmbiX. Section 12 of "
-        "the specification defines the stages and the tolerances.\n"
-        "The exit status is 1 if any vector fails.";
+        "the specification defines the stages and the tolerances. At the stage seek, {start} "
+        "stands "
+        "for the second at which to begin.\n"
+        "The exit status is 1 if any vector fails. A decoder that refuses every vector of format "
+        "version 2 is judged on version 1 alone, unless --format-version or --only asks for more.";
     text("--decoder", "COMMAND", command_, "The decoder's command line").required = true;
     choice("--stage", stage_, stage_names(), "What the command writes; by default ambix");
+    number("--format-version", "N", version_, 1, kFormatVersion,
+           "Require the format up to this version, and leave out later ones");
     number("--level", "N", level_, 1, kHighestLevel, "Leave out the vectors above this level");
     texts("--only", "NAME", only_, "Run only this vector; may be repeated");
     number("--timeout", "S", limit_s_, 0.01, 86400,
@@ -33,21 +39,29 @@ class Conform final : public Command {
          "Test this program"},
         {"bearing conform --stage metadata --decoder 'bearing info {input} --dump > {output}'",
          "Test its parser alone"},
+        {"bearing conform --stage seek --decoder "
+         "'bearing decode {input} {output} --to ambix:3 --start {start}'",
+         "Test its seeking"},
     };
   }
 
   void run() override {
-    as_usage([this] { Runner::check_command(command_); });
+    as_usage([this] { Runner::check_command(command_, stage_); });
     const std::vector<Descriptor> vectors = chosen_vectors();
     std::optional<OutputFile> junit;
     if (!junit_.empty()) junit.emplace(junit_);
 
     Runner runner(command_, stage_, limit_s_);
-    std::vector<Result> results;
+    std::vector<VersionResults> results;
     if (!json_) std::cout << table_heading();
-    for (const Descriptor& vector : vectors) {
-      results.push_back(runner.run(vector));
-      if (!json_) std::cout << table_row(results.back()) << std::flush;
+    for (auto first = vectors.begin(); first != vectors.end();) {
+      const auto last = std::ranges::upper_bound(vectors, first->version, {}, &Descriptor::version);
+      const bool optional = !results.empty() && !version_ && only_.empty();
+      results.push_back(run_version(runner, {first, last}, optional));
+      first = last;
+    }
+    if (!json_ && results.size() > 1) {
+      for (const VersionResults& part : results) std::cout << summary_line(part) << std::flush;
     }
 
     if (junit) {
@@ -55,7 +69,7 @@ class Conform final : public Command {
       junit->commit();
     }
     if (json_) std::cout << to_json(results, stage_) << std::flush;
-    const std::string total = std::to_string(results.size());
+    const std::string total = std::to_string(count_vectors(results));
     if (const int failures = count_failures(results); failures > 0) {
       throw Error("the decoder fails " + std::to_string(failures) + " of " + total + " vectors");
     }
@@ -63,6 +77,20 @@ class Conform final : public Command {
   }
 
  private:
+  // Rows are held back for as long as the decoder may yet turn out to decline the version.
+  VersionResults run_version(Runner& runner, std::span<const Descriptor> vectors,
+                             bool optional) const {
+    VersionResults part{.version = vectors.front().version, .declined = optional};
+    std::string rows;
+    for (const Descriptor& vector : vectors) {
+      const Result& result = part.results.emplace_back(runner.run(vector));
+      part.declined &= result.refused;
+      rows += table_row(result);
+      if (!json_ && !part.declined) std::cout << std::exchange(rows, "") << std::flush;
+    }
+    return part;
+  }
+
   [[nodiscard]] std::vector<Descriptor> chosen_vectors() const {
     std::vector<Descriptor> vectors =
         read_descriptors(folder_.empty() ? bundled_vectors().string() : folder_);
@@ -74,15 +102,17 @@ class Conform final : public Command {
     }
     std::erase_if(vectors, [this](const Descriptor& vector) {
       return !vector.has(stage_) || vector.level > level_ ||
+             vector.version > version_.value_or(kFormatVersion) ||
              (!only_.empty() && std::ranges::count(only_, vector.name) == 0);
     });
-    if (vectors.empty()) throw UsageError("no vector is left at this stage and level");
+    if (vectors.empty()) throw UsageError("no vector is left at this stage, level and version");
     return vectors;
   }
 
   std::string command_, folder_, junit_;
   std::vector<std::string> only_;
   Stage stage_ = Stage::ambix;
+  std::optional<int> version_;
   int level_ = kHighestLevel;
   double limit_s_ = 30;
   bool json_ = false;
