@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
+#include <fstream>
 #include <span>
 
 #include "codec/base/error.h"
@@ -15,6 +17,14 @@
 namespace bearing::fuzz {
 
 inline constexpr std::array<Vec3, 3> kDirections = {{{1, 0, 0}, {0, 0, -1}, {-0.6f, 0.8f, 0}}};
+
+// Seeds and findings that are kept as files lie below this folder.
+inline const std::filesystem::path kFolder = BEARING_FUZZ_FOLDER;
+
+inline Input read_input(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
 
 inline Input bytes_of(const std::string& text) { return {text.begin(), text.end()}; }
 

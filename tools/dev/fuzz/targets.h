@@ -3,8 +3,6 @@
 #pragma once
 
 #include <array>
-#include <filesystem>
-#include <fstream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -27,14 +25,6 @@ extern const Target kPacket, kMetadata, kStream, kWav, kMp4, kLayout, kGeometry,
 
 inline constexpr std::array kTargets = {&kPacket,   &kMetadata, &kStream, &kWav,  &kMp4, &kLayout,
                                         &kGeometry, &kPose,     &kSofa,   &kHead, &kOsc, &kScene};
-
-// Seeds and findings that are kept as files lie below this folder.
-inline const std::filesystem::path kFolder = BEARING_FUZZ_FOLDER;
-
-inline Input read_input(const std::filesystem::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
-}
 
 inline void require(bool promise_kept, const std::string& promise) {
   if (!promise_kept) throw std::logic_error("broken: " + promise);

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-import h5py
-import netCDF4
+import h5py  # type: ignore[import]
+import netCDF4  # type: ignore[import]
 import numpy as np
 
 HERE = Path(__file__).parent

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "codec/dsp/kernels.h"
-#include "tools/dev/fuzz/targets.h"
+#include "tools/dev/fuzz/support.h"
 
 namespace bearing::fuzz {
 namespace {
