@@ -61,7 +61,8 @@ class ListeningPage(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
         cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
-        subprocess.run([PROGRAM, "--recitals", "0", "--scenes", "1", "--seconds", "1", "--bitrates", "48",
+        subprocess.run([PROGRAM,
+                        "--recitals", "0", "--scenes", "1", "--seconds", "1", "--bitrates", "48",
                         "--out", cls.folder / "out"], check=True)
         page = shutil.copy(cls.folder / "out/report.html", cls.folder)
         shutil.rmtree(cls.folder / "out")
