@@ -246,7 +246,9 @@ TEST(StreamChain, APlainOpusLinkIsLeftOut) {
   EXPECT_EQ(played.kinds(), std::vector{Kind::foreign_link});
   EXPECT_EQ(played.audio.frames(), kSecond);
   EXPECT_EQ(refusal(joined(plain.pages())),
-            "stream: not a bearing stream: it is Opus without bearing metadata");
+            "stream: not a bearing stream: it is Opus without bearing metadata. If it was one, it "
+            "has been re-encoded, which keeps the stereo mix and loses the scene; only a copy of "
+            "the packets keeps both");
 }
 
 TEST(StreamDamage, ALostOrCorruptPageIsConcealed) {

@@ -129,7 +129,7 @@ BEYOND_THE_LIMITS = {
     "columns": (LAYOUT, lambda: b"0," * 300, "256 columns"),
     "line": (LAYOUT, lambda: b"," * 10**7, "too long"),
     "rows": (LAYOUT, lambda: b"0 0\n" * 4 * 10**6, "1000000 lines"),
-    "loudspeakers": (LAYOUT, lambda: b"".join(b"%d 0\n" % i for i in range(300)), "256"),
+    "loudspeakers": (LAYOUT, lambda: b"".join(b"%d.5 0\n" % i for i in range(300)), "256"),
     "zeros": ("decode big x.wav", lambda: bytes(10**7), "not a bearing stream"),
     "stream": ("decode big x.wav", lambda: b"OggS" * 10**6, "not a bearing stream"),
     "false pages": ("decode big x.wav", lambda: FALSE_PAGE * 10**5, "not a bearing stream"),
