@@ -41,6 +41,19 @@ after(async () => {
   host.close();
 });
 
+// With PulseAudio, Firefox deadlocks now and then when a page asks for the output's delay, and no
+// later page has sound. So asking is an error every time, and does not reach the browser.
+function forbidOutputDelay() {
+  const refuse = (name, answer) => () => {
+    reportError(new Error(`${name} can hang Firefox`));
+    return answer;
+  };
+  Object.defineProperties(AudioContext.prototype, {
+    getOutputTimestamp: { value: refuse("getOutputTimestamp()", {}) },
+    outputLatency: { get: refuse("outputLatency", 0) },
+  });
+}
+
 function inPage(name, body, options = {}) {
   test(name, { timeout: 300_000, ...options }, async () => {
     host.behave();
@@ -48,6 +61,7 @@ function inPage(name, body, options = {}) {
     page.setDefaultTimeout(120_000);
     const errors = [];
     page.on("pageerror", (error) => errors.push(error.message));
+    if (!CHROMIUM) await page.evaluateOnNewDocument(forbidOutputDelay);
     await body(page).finally(() => page.close());
     assert.deepEqual(errors, []);
   });
