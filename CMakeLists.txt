@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(bearing VERSION 1.0.0 DESCRIPTION "Spatial audio codec" LANGUAGES C CXX)
+project(bearing VERSION 1.1.0 DESCRIPTION "Spatial audio codec" LANGUAGES C CXX)
 
 option(BEARING_PROGRAM "Build the program, and not only the C library" ${PROJECT_IS_TOP_LEVEL})
 option(BEARING_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -61,8 +61,8 @@ def looped(recording: Path, seconds: int, output: str | Path) -> Command:
 
 
 def compare_with_peer(bearing: Path, wav: Path, rounds: int) -> None:
-    brg, threaded, opus, out = (wav.with_name(name) for name in
-                                ("1.brg", "2.brg", "peer.opus", "out.wav"))
+    brg, threaded, equal, opus, out = (wav.with_name(name) for name in
+                                       ("1.brg", "2.brg", "256.brg", "peer.opus", "out.wav"))
     encode: Command = [bearing, "encode", "--quiet", "--bitrate", "64", wav]
     decode: Command = [bearing, "decode", "--quiet", brg]
     costs = best_of(rounds, {
@@ -70,11 +70,13 @@ def compare_with_peer(bearing: Path, wav: Path, rounds: int) -> None:
                           "-b:a", "256k", opus],
         "encode": [*encode, "--threads", "1", brg],
         "encode, 2 threads": [*encode, "--threads", "2", threaded],
+        "encode at 256 kb/s": [bearing, "encode", "--quiet", "--bitrate", "256", wav, equal],
         "ffmpeg decode": [*FFMPEG, "-i", opus, "-c:a", "pcm_f32le", out],
         "ffmpeg decode, libopus": [*FFMPEG, "-c:a", "libopus", "-i", opus,
                                    "-c:a", "pcm_f32le", out],
         "decode to ambix:3": [*decode, "--to", "ambix:3", out],
         "decode to binaural": [*decode, "--to", "binaural", out],
+        "decode at 256 kb/s": [bearing, "decode", "--quiet", equal, "--to", "ambix:3", out],
     })
     if brg.read_bytes() != threaded.read_bytes():
         sys.exit("two threads made another file than one")
@@ -89,6 +91,8 @@ def compare_with_peer(bearing: Path, wav: Path, rounds: int) -> None:
         "encode, against ffmpeg": costs["ffmpeg encode"].cpu_s / costs["encode"].cpu_s,
         "ambix:3, against ffmpeg": peer_decode_s / costs["decode to ambix:3"].cpu_s,
         "binaural, against ffmpeg": peer_decode_s / costs["decode to binaural"].cpu_s,
+        "encode at equal rates": costs["ffmpeg encode"].cpu_s / costs["encode at 256 kb/s"].cpu_s,
+        "ambix:3 at equal rates": peer_decode_s / costs["decode at 256 kb/s"].cpu_s,
         "2 threads, by the clock": costs["encode"].clock_s / costs["encode, 2 threads"].clock_s,
     }.items():
         print(f"{name:26}{ratio:8.2f}")
