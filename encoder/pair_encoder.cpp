@@ -190,7 +190,7 @@ void PairEncoder::predict(int band, const BandContext& context, ConstRows slot_c
     };
     const Prediction best = {rounded(with_mid * (side + ridge) - with_side * both),
                              rounded(with_side * (mid + ridge) - with_mid * both)};
-    const Prediction chosen = std::ranges::min({expected, best, Prediction{}}, {}, cost);
+    const Prediction chosen = std::ranges::min(std::array{expected, best, Prediction{}}, {}, cost);
     parameters.predictions[slot] = chosen;
 
     unpredicted_[band][slot] = std::clamp(left(chosen) / (own + kTiny), 0.0f, 1.0f);
