@@ -112,7 +112,7 @@ def compare_starts(bearing: Path, minute: Path, rounds: int) -> None:
         _, status, usage = os.wait4(process.pid, 0)
         if status != 0:
             sys.exit("failed: " + " ".join(map(str, command)))
-        return 1000 * (usage.ru_utime + usage.ru_stime)
+        return 1000 * float(usage.ru_utime + usage.ru_stime)
 
     decode: Command = [bearing, "decode", "--quiet", brg, out]
     opusdec: Command = ["opusdec", "--quiet", "--float", opus, out]
@@ -122,7 +122,8 @@ def compare_starts(bearing: Path, minute: Path, rounds: int) -> None:
         "ambix:1, opusdec": ([*decode, "--to", "ambix:1"], opusdec)}
     print(f"\n{'One second':26}{'CPU ms':>8}{'peer':>9}{'ratio':>9}")
     for name, pair in pairs.items():
-        ours, peer = map(min, zip(*(map(cpu_ms, pair) for _ in range(4 * rounds))))
+        runs = [(cpu_ms(pair[0]), cpu_ms(pair[1])) for _ in range(4 * rounds)]
+        ours, peer = min(run[0] for run in runs), min(run[1] for run in runs)
         print(f"{name:26}{ours:8.1f}{peer:9.1f}{ours / peer:9.1f}")
 
 
