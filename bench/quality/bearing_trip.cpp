@@ -11,7 +11,7 @@
 namespace bearing::bench {
 namespace {
 
-struct Stream {
+struct CodedScene {
   StreamConfig config;
   Packets packets;
   std::size_t file_bytes = 0;
@@ -22,8 +22,8 @@ void check(Status status) {
     throw Error(std::string("a packet does not decode: ") + describe(status));
 }
 
-Stream encode(const Audio& ambix, int order, int kbps, bool all_key) {
-  Stream stream;
+CodedScene encode(const Audio& ambix, int order, int kbps, bool all_key) {
+  CodedScene stream;
   std::optional<OggWriter> ogg;
   Encoder encoder(make_input_model(SceneShape::full(order), Analysis::greedy, Framing::standard()),
                   {.bitrate = 1000 * kbps, .sources = {}, .all_key = all_key},
@@ -39,7 +39,7 @@ Stream encode(const Audio& ambix, int order, int kbps, bool all_key) {
   return stream;
 }
 
-Audio decode(const Stream& stream, int order) {
+Audio decode(const CodedScene& stream, int order) {
   SceneDecoder decoder(stream.config);
   Playback playback(stream.config, std::make_shared<AmbisonicOutput>(order));
   Audio decoded =
@@ -59,7 +59,7 @@ Audio decode(const Stream& stream, int order) {
   return decoded;
 }
 
-void count_bits(const Stream& stream, int frames, Cost& cost) {
+void count_bits(const CodedScene& stream, int frames, Cost& cost) {
   cost.kbps = kbps_of(stream.file_bytes, frames);
   PacketSplitter splitter(stream.config);
   for (const auto& packet : stream.packets) {
@@ -77,7 +77,7 @@ RoundTrip bearing_round_trip(const Audio& ambix, int order, int kbps, Loss loss)
   const int frames = ambix.frames();
   RoundTrip trip;
   const Stopwatch encoding;
-  Stream stream = encode(ambix, order, kbps, loss.has_value());
+  CodedScene stream = encode(ambix, order, kbps, loss.has_value());
   trip.cost.encode_speed = encoding.speed(frames);
   count_bits(stream, frames, trip.cost);
   lose(stream.packets, loss);

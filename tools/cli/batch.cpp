@@ -53,6 +53,7 @@ std::vector<fs::path> find_audio_files(const fs::path& folder) {
     }
   }
   std::vector<std::string> counts;
+  counts.reserve(others.size());
   for (const auto& [kind, count] : others) counts.push_back(std::to_string(count) + " " + kind);
   const std::string passed = counts.empty() ? "" : "passed over " + join(counts, ", ");
   if (files.empty()) {

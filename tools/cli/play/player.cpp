@@ -22,7 +22,7 @@ Player::Player(const PlayerSettings& settings, PoseTrack track)
 void Player::open(int channels) {
   finish();
   const Feed feed{channels, settings_.channel_mask, settings_.outputs};
-  chain_.reset(new Chain{channels, open_sound_card(settings_.card, feed, settings_.warn)});
+  chain_ = std::make_unique<Chain>(channels, open_sound_card(settings_.card, feed, settings_.warn));
   if (channels > 2) settings_.note("playing to " + chain_->card->description());
 }
 

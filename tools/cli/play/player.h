@@ -46,6 +46,8 @@ class Player {
  private:
   // The way out for one number of channels. The limiter follows the resampler, which can overshoot.
   struct Chain {
+    Chain(int count, std::unique_ptr<SoundCard> to) : channels(count), card(std::move(to)) {}
+
     int channels;
     std::unique_ptr<SoundCard> card;
     Resampler resampler{kSampleRate, card->rate_hz(), channels};

@@ -1,6 +1,7 @@
 // Ogg pages to links and packets.
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 
 #include "decoder/ogg/packet_reader.h"
