@@ -17,15 +17,15 @@ AmbisonicInput::AmbisonicInput(SceneShape shape, Framing framing)
   if (shape.full_order < 0 || shape.full_order > shape.order) {
     throw Error("the order with height must be from 0 to the Ambisonic order");
   }
-  to_n3d_ = Matrix(shape.harmonics(), shape.harmonics());
+  to_n3d_ = Matrix(1, shape.harmonics());
   for (int acn = 0; acn < shape.harmonics(); ++acn) {
-    if (shape.has(acn)) to_n3d_[acn][acn] = channel_meaning(Convention::ambix, acn).to_n3d;
+    if (shape.has(acn)) to_n3d_[0][acn] = channel_meaning(Convention::ambix, acn).to_n3d;
   }
 }
 
 void AmbisonicInput::to_scene(std::span<const Spectrum> input, std::span<Spectrum> scene) noexcept {
   for (std::size_t hop = 0; hop < input.size(); ++hop) {
-    multiply(input[hop].all(), to_n3d_.all(), scene[hop].all());
+    multiply_elements(input[hop].all(), to_n3d_.all(), scene[hop].all());
   }
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "codec/dsp/vectors.h"
 #include "codec/format/syntax.h"
 #include "codec/format/transport.h"
 
@@ -255,9 +254,8 @@ void SceneEncoder::synthesise(TransportBlock& block) {
   block.samples.resize(kHopsPerBlock * step);
   for (int hop = 0; hop < kHopsPerBlock; ++hop) {
     const Rows rows = transport_[hop].all();
-    for (int row = 0; row < rows.rows; ++row) {
-      row_multiply(rows[row], emphasis_[row / 2], rows[row]);
-      if (!config_.scene.head_locked) continue;
+    apply_emphasis(emphasis_.all(), {rows}, {rows});
+    for (int row = 0; row < rows.rows && config_.scene.head_locked; ++row) {
       std::ranges::copy(recorded_[hop].all()[row].last(2), &rows[row][config_.slots]);
     }
     synthesis_.process(transport_[hop], std::span(block.samples).subspan(hop * step, step));

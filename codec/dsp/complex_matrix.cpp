@@ -85,12 +85,20 @@ void adjoint(ConstComplexRows a, ComplexRows out) noexcept {
 }
 
 void copy(ConstComplexRows a, ComplexRows out) noexcept {
+  if (a.columns() == a.parts.stride && a.columns() == out.parts.stride) {  // no gaps
+    std::copy_n(a.parts.data, a.parts.rows * a.columns(), out.parts.data);
+    return;
+  }
   for (int row = 0; row < a.parts.rows; ++row) {
     std::ranges::copy(a.parts[row], out.parts[row].begin());
   }
 }
 
 void clear(ComplexRows a) noexcept {
+  if (padded_width(a.columns()) == a.parts.stride) {
+    std::fill_n(a.parts.data, a.parts.rows * a.parts.stride, 0.0f);
+    return;
+  }
   for (int row = 0; row < a.parts.rows; ++row) {
     std::fill_n(a.parts[row].data(), padded_width(a.columns()), 0.0f);
   }

@@ -54,24 +54,24 @@ struct Product {
     }
   }
 
-  template <int kRows, class Tag>
+  // Tiles as wide as fit, then narrower ones.
+  template <int kRows, int kVectors, class Tag>
   static HWY_INLINE void strip(Tag tag, const Factor& a, const ConstRows& b, const Rows& out,
-                               bool add, int row) {
-    constexpr int kWide = kRows == 1 ? 4 : 2;
-    int column = 0;
-    for (; column + (kWide - 1) * kLanes<Tag> < b.columns; column += kWide * kLanes<Tag>) {
-      tile<kRows, kWide>(tag, a, b, out, add, row, column);
+                               bool add, int row, int column = 0) {
+    for (; column + (kVectors - 1) * kLanes<Tag> < b.columns; column += kVectors * kLanes<Tag>) {
+      tile<kRows, kVectors>(tag, a, b, out, add, row, column);
     }
-    for (; column < b.columns; column += kLanes<Tag>) {
-      tile<kRows, 1>(tag, a, b, out, add, row, column);
-    }
+    if constexpr (kVectors > 1) strip<kRows, kVectors / 2>(tag, a, b, out, add, row, column);
   }
 
   template <class Tag>
   static HWY_NOINLINE void run(Tag tag, Factor a, ConstRows b, Rows out, bool add) {
     int row = 0;
-    for (; row + 4 <= out.rows; row += 4) strip<4>(tag, a, b, out, add, row);
-    for (; row < out.rows; ++row) strip<1>(tag, a, b, out, add, row);
+    if (b.columns <= kLanes<Tag>) {
+      for (; row + 8 <= out.rows; row += 8) tile<8, 1>(tag, a, b, out, add, row, 0);
+    }
+    for (; row + 4 <= out.rows; row += 4) strip<4, 2>(tag, a, b, out, add, row);
+    for (; row < out.rows; ++row) strip<1, 4>(tag, a, b, out, add, row);
   }
 };
 
@@ -90,6 +90,21 @@ struct ColumnProducts {
         odd = hn::MulAdd(hn::LoadU(tag, left + a.stride), hn::LoadU(tag, right + b.stride), odd);
       }
       hn::StoreU(hn::Add(even, odd), tag, out + column);
+    }
+  }
+};
+
+struct ElementProducts {
+  template <class Tag>
+  static HWY_INLINE void run(Tag tag, ConstRows a, ConstRows b, Rows out, bool add) {
+    for (int column = 0; column < b.columns; column += kLanes<Tag>) {
+      for (std::ptrdiff_t row = 0; row < a.rows; ++row) {
+        float* result = out.data + row * out.stride + column;
+        const auto sum = hn::MulAdd(hn::LoadU(tag, a.data + row * a.stride + column),
+                                    hn::LoadU(tag, b.data + row * b.stride + column),
+                                    add ? hn::LoadU(tag, result) : hn::Zero(tag));
+        hn::StoreU(sum, tag, result);
+      }
     }
   }
 };
@@ -185,6 +200,11 @@ void column_products(const ConstRows& a, const ConstRows& b, float* out) {
   run_for_width<ColumnProducts>(padded_width(b.columns), a, b, out);
 }
 
+void element_products(const ConstRows& a, ConstRows b, const Rows& out, bool add) {
+  if (b.rows == 1) b.stride = 0;
+  run_for_width<ElementProducts>(padded_width(b.columns), a, b, out, add);
+}
+
 }  // namespace
 }  // namespace bearing::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -195,6 +215,7 @@ namespace bearing {
 HWY_EXPORT(filter);
 HWY_EXPORT(product);
 HWY_EXPORT(column_products);
+HWY_EXPORT(element_products);
 
 void multiply(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= out.rows && b.rows <= a.columns && b.columns == out.columns);
@@ -217,6 +238,16 @@ void correlate_add(ConstRows a, ConstRows b, Rows out) noexcept {
 void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= b.rows && b.columns <= a.columns && b.columns == out.columns);
   HWY_DYNAMIC_DISPATCH(column_products)(a, b, out.data);
+}
+
+void multiply_elements(ConstRows a, ConstRows b, Rows out) noexcept {
+  assert(a.rows <= out.rows && b.columns <= a.columns && b.columns == out.columns);
+  HWY_DYNAMIC_DISPATCH(element_products)(a, b, out, false);
+}
+
+void multiply_elements_add(ConstRows a, ConstRows b, Rows out) noexcept {
+  assert(a.rows <= out.rows && b.columns <= a.columns && b.columns <= out.columns);
+  HWY_DYNAMIC_DISPATCH(element_products)(a, b, out, true);
 }
 
 void filter_add(ConstRows in, ConstRows filters, int inputs, Rows out) noexcept {

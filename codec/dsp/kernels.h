@@ -20,6 +20,12 @@ void correlate_add(ConstRows a, ConstRows b, Rows out) noexcept;
 // out[0] += the sum over the rows of a times b, element by element.
 void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept;
 
+// out = a times b, element by element. A `b` of one row serves for all. `out` may be `a` itself.
+void multiply_elements(ConstRows a, ConstRows b, Rows out) noexcept;
+
+// out += the same. `out` may have further columns, which keep their values.
+void multiply_elements_add(ConstRows a, ConstRows b, Rows out) noexcept;
+
 // Adds to each bin of a spectrum `out` the first `inputs` channels of `in` times a complex matrix.
 // `filters` has a row for each bin and channel of `in`, with a real and an imaginary column for
 // each output in turn.

@@ -38,6 +38,19 @@ inline void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept {
   }
 }
 
+inline void multiply_elements_add(ConstRows a, ConstRows b, Rows out) noexcept {
+  for (int row = 0; row < a.rows; ++row) {
+    for (int column = 0; column < b.columns; ++column) {
+      out[row][column] += a[row][column] * b[b.rows == 1 ? 0 : row][column];
+    }
+  }
+}
+
+inline void multiply_elements(ConstRows a, ConstRows b, Rows out) noexcept {
+  for (int row = 0; row < out.rows; ++row) std::ranges::fill(out[row], 0.0f);
+  plain::multiply_elements_add(a, b, out);
+}
+
 inline void filter_add(ConstRows in, ConstRows filters, int inputs, Rows out) noexcept {
   const int bins = in.rows / 2;
   for (int bin = 0; bin < bins; ++bin) {

@@ -25,6 +25,7 @@ struct Layout {
   std::array<int, kGridRings + 1> first_beam{};
   std::array<std::uint8_t, kBeamCount> ring_of{};
   std::array<int, kCoarsePoints> coarse{};
+  std::array<std::uint8_t, kBeamCount> coarse_before{};  // how many of the beams below are coarse
 };
 
 constexpr Layout kLayout = [] {
@@ -36,6 +37,7 @@ constexpr Layout kLayout = [] {
     const bool coarse_ring = (ring - kHorizonRing) % kCoarseStride == 0;
     for (int point = 0; point < ring_size(ring); ++point, ++beam) {
       layout.ring_of[beam] = static_cast<std::uint8_t>(ring);
+      layout.coarse_before[beam] = static_cast<std::uint8_t>(coarse);
       if (coarse_ring && point % kCoarseStride == 0) layout.coarse[coarse++] = beam;
     }
   }
@@ -84,9 +86,9 @@ int nearest_beam(Vec3 direction) noexcept {
 int coarse_beam(int index) noexcept { return kLayout.coarse[index]; }
 
 std::optional<int> coarse_index(int beam) noexcept {
-  const auto index = std::ranges::lower_bound(kLayout.coarse, beam) - kLayout.coarse.begin();
-  if (index == std::ssize(kLayout.coarse) || kLayout.coarse[index] != beam) return std::nullopt;
-  return static_cast<int>(index);
+  const int index = kLayout.coarse_before[beam];
+  if (index == kCoarsePoints || kLayout.coarse[index] != beam) return std::nullopt;
+  return index;
 }
 
 std::optional<int> step_beam(int beam, GridStep step) noexcept {

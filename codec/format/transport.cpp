@@ -1,5 +1,7 @@
 #include "codec/format/transport.h"
 
+#include "codec/dsp/kernels.h"
+
 namespace bearing {
 namespace {
 
@@ -18,6 +20,11 @@ Matrix emphasis_gains(const StreamConfig& config, bool inverse) {
               std::pow(1 + ratio * ratio, power));
   }
   return gains;
+}
+
+void apply_emphasis(ConstRows gains, ConstComplexRows in, ComplexRows out) noexcept {
+  multiply_elements(in.real(), gains, out.real());
+  multiply_elements(in.imag(), gains, out.imag());
 }
 
 void apply_boost(const StreamConfig& config, int from, int to, std::span<float> samples) noexcept {

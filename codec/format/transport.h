@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-#include "codec/dsp/matrix.h"
+#include "codec/dsp/complex_matrix.h"
 #include "codec/format/parameters.h"
 
 namespace bearing {
@@ -31,6 +31,7 @@ inline float ceiling_power(int ceiling) noexcept {
 // (bins, transport channels): the encoder's gains, or with `inverse` the decoder's. They tilt the
 // mono streams towards the bass, where CELT then spends more of its bits.
 Matrix emphasis_gains(const StreamConfig& config, bool inverse);
+void apply_emphasis(ConstRows gains, ConstComplexRows in, ComplexRows out) noexcept;
 
 // Scales the mono streams in interleaved transport samples by 2 ^ boost, which moves evenly from
 // `from` to `to` over the first half of a hop.

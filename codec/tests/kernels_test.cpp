@@ -57,13 +57,18 @@ INSTANTIATE_TEST_SUITE_P(Kernels, EveryTarget,
 
 TEST_P(EveryTarget, ProductsMatchThePlainOnes) {
   for (const int columns : {1, 4, 5, 8, 9, 16, 25, 49, 64, 100}) {
-    for (const int rows : {1, 3, 4, 10}) {
+    for (const int rows : {1, 3, 4, 10, 13}) {
       for (const int inner : {0, 1, 5, 16}) {
         const Matrix b = noise(inner, columns);
         expect_twins(multiply, plain::multiply, noise(rows, inner + 1), b, rows);
         expect_twins(multiply_add, plain::multiply_add, noise(rows, inner + 1), b, rows);
         expect_twins(correlate_add, plain::correlate_add, noise(inner, rows + 1), b, rows);
         expect_twins(column_products_add, plain::column_products_add, noise(inner, columns), b, 1);
+      }
+      for (const Matrix& b : {noise(1, columns), noise(rows, columns)}) {
+        const Matrix a = noise(rows, columns + 2);
+        expect_twins(multiply_elements, plain::multiply_elements, a, b, rows);
+        expect_twins(multiply_elements_add, plain::multiply_elements_add, a, b, rows);
       }
     }
   }

@@ -67,16 +67,10 @@ void Mixer::mix_add(int band, int inputs, const Spectrum& in, Spectrum& out) con
   if (inputs == 0) return;
   const BinRange bins = framing_.band(band);
   if (flat_ && diagonal_) {
-    std::array<float, kMaxHarmonics> gains;
+    std::array<float, padded_width(kMaxHarmonics)> gains{};
     const int count = std::min(inputs, gains_.columns());
     for (int i = 0; i < count; ++i) gains[i] = gains_[band * inputs_ + i][i];
-    const ConstRows from = in.rows(bins);
-    const Rows to = out.rows(bins);
-    for (int row = 0; row < from.rows; ++row) {
-      const float* __restrict values = from[row].data();
-      float* __restrict sums = to[row].data();
-      for (int i = 0; i < count; ++i) sums[i] += gains[i] * values[i];
-    }
+    multiply_elements_add(in.rows(bins), {gains.data(), 1, count, gains.size()}, out.rows(bins));
   } else if (flat_) {
     multiply_add(in.rows(bins), gains_.slice(band * inputs_, inputs), out.rows(bins));
   } else {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "codec/dsp/complex_matrix.h"
+
 namespace bearing {
 namespace {
 
@@ -68,10 +70,12 @@ void Renderer::render(const SceneFrame& frame, Spectrum& out) noexcept {
   const Spectrum& bed =
       bed_transform_.apply(frame.bed, audible_bins(config_.framing), transformed_bed_);
 
-  out.clear();
+  clear({out.rows({audible_bins(config_.framing).last, out.bins()})});
   for (int band = 0; band < kBands; ++band) {
+    const Rows rows = out.rows(config_.framing.band(band));
+    clear({rows});  // no sooner, so that they stay in the cache
     bed_mixer_.mix_add(band, bed.channels(), bed, out);
-    scale(out.rows(config_.framing.band(band)), edit_.ambient_gain(band));
+    scale(rows, edit_.ambient_gain(band));
 
     aim_sources(band, frame.bands[band]);
     source_mixer_.mix_add(band, frame.bands[band].count, frame.sources, out);

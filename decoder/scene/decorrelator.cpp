@@ -120,15 +120,16 @@ void MixedCopies::add(const Decorrelator& decorrelator, int band, float gain,
                       Spectrum& out) noexcept {
   const BinRange bins = framing_.band(band);
   const std::array gains = decorrelator.delay_gains(band, gain);
-  const Rows signals = signals_.rows(bins);
+  constexpr int kStride = padded_width(kSignals);
   for (int delay = 0; delay < Decorrelator::kDelays; ++delay) {
-    const Complex* history = &decorrelator.history_[decorrelator.hop_before(delay + 1)][bins.first];
-    for (int i = 0; i < bins.size(); ++i) {
-      const Complex value = gains[delay] * history[i];
-      signals[2 * i][2 * delay] = value.real();
-      signals[2 * i][2 * delay + 1] = -value.imag();
-      signals[2 * i + 1][2 * delay] = value.imag();
-      signals[2 * i + 1][2 * delay + 1] = value.real();
+    const Complex* history = decorrelator.history_[decorrelator.hop_before(delay + 1)].data();
+    const float level = gains[delay];
+    float* pairs = &signals_.real(bins.first)[2 * delay];
+    for (int bin = bins.first; bin < bins.last; ++bin, pairs += 2 * kStride) {
+      const Complex value = level * history[bin];
+      pairs[0] = pairs[kStride + 1] = value.real();
+      pairs[1] = -value.imag();
+      pairs[kStride] = value.imag();
     }
   }
   for (int group = bins.first / kGroupBins; group * kGroupBins < bins.last; ++group) {

@@ -29,10 +29,8 @@ void SlotSignals::start_block(const BlockParameters& parameters) noexcept {
 
 void SlotSignals::load(int band, const Spectrum& transport) noexcept {
   const BinRange bins = config_.framing.band(band);
-  for (int bin = bins.first; bin < bins.last; ++bin) {
-    row_multiply(transport.real(bin), gains_[bin], slots_.real(bin));
-    row_multiply(transport.imag(bin), gains_[bin], slots_.imag(bin));
-  }
+  apply_emphasis(gains_.slice(bins.first, bins.size()), {transport.rows(bins)},
+                 {slots_.rows(bins)});
   if (config_.stereo) unmix_pair(band, transport);
   for (int strip = first_strip(band); strip < first_strip(band + 1); ++strip) {
     if (ceilings_[strip] > 0) hold_to_ceiling(strip, bands_[band].count);
