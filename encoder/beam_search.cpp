@@ -69,6 +69,7 @@ BeamSearch::BeamSearch(const StreamConfig& config, bool all_key)
   chosen_.assign(kBands, trial_);
   covariance_ = projector_ = Matrix(harmonics, harmonics);
   seed_images_ = Matrix(harmonics, seeds);
+  seed_energies_ = Matrix(1, seeds);
   seed_state_ = probed_ = Matrix(2, seeds);
   probes_ = Matrix(2, harmonics);
   candidate_rows_ = candidate_rests_ = candidate_images_ = Matrix(kMaxCandidates, harmonics);
@@ -136,6 +137,7 @@ void BeamSearch::set_covariance(ConstRows covariance) noexcept {
     row_multiply(covariance[acn], weights, covariance_[acn]);
     row_scale(weights[acn] / total, covariance_[acn]);
   }
+  seeds_measured_ = false;
 }
 
 void BeamSearch::measure(Choice& choice) noexcept {
@@ -201,9 +203,12 @@ void BeamSearch::update_seeds() noexcept {
   const std::span<float> energies = seed_state_[kSeedEnergy];
   const std::span<float> left = seed_state_[kSeedLeft];
   if (seeds_updated_ < 0) {
-    multiply(covariance_.all(), seeds, seed_images_.all());
-    seed_state_.clear();
-    column_products_add(seeds, seed_images_.all(), seed_state_.slice(kSeedEnergy, 1));
+    if (!std::exchange(seeds_measured_, true)) {
+      multiply(covariance_.all(), seeds, seed_images_.all());
+      seed_energies_.clear();
+      column_products_add(seeds, seed_images_.all(), seed_energies_.all());
+    }
+    std::ranges::copy(seed_energies_[0], energies.begin());
     std::ranges::fill(left, 1.0f);
     projector_.clear();
     for (int acn = 0; acn < projector_.rows(); ++acn) projector_[acn][acn] = 1;
@@ -217,8 +222,8 @@ void BeamSearch::update_seeds() noexcept {
     row_add(trial_.energies[slot], unit, probes_[1]);
     std::ranges::copy(unit, probes_[0].begin());
     multiply(probes_.all(), seeds, probed_.all());
-    row_multiply(probed_[0], probed_[1], probed_[1]);
-    row_add(1, probed_[1], energies);
+    multiply_elements_add(probed_.slice(0, 1), probed_.slice(1, 1),
+                          seed_state_.slice(kSeedEnergy, 1));
     row_multiply(probed_[0], probed_[0], probed_[0]);
     row_add(-1, probed_[0], left);
     for (int acn = 0; acn < projector_.rows(); ++acn) row_add(-unit[acn], unit, projector_[acn]);
@@ -295,7 +300,9 @@ int BeamSearch::try_candidates(Pick& best) noexcept {
     if (is_direction(beam) && biased > peak.gain) peak = {beam, biased};
 
     float gain = (1 - costs_.noise[slot]) * biased;
-    if (gain <= best.gain) continue;
+    const bool is_cheap =
+        beam == beam_in(chosen_[band_].slots, slot) || beam == beam_in(below_.slots, slot);
+    if (gain - (is_cheap ? 0 : costs_.bit * kStepBits) <= best.gain) continue;
     row_scale(1 / std::sqrt(left), rests[i]);
     gain -= change_cost(slot, beam, rests[i], picked_up / left);
     if (gain > best.gain) best = {beam, gain};

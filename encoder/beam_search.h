@@ -85,11 +85,13 @@ class BeamSearch {
   SearchCosts costs_;
   Matrix covariance_;  // weighted, with a trace of 1
   Choice below_, best_, trial_;
+  bool seeds_measured_ = false;  // whether the next two are of this covariance
+  Matrix seed_images_, seed_energies_;
 
   // What `trial_` leaves.
   Matrix projector_;
-  int seeds_updated_ = 0;  // slots that the next two account for
-  Matrix seed_images_, seed_state_, probes_, probed_;
+  int seeds_updated_ = 0;  // slots that it and `seed_state_` account for
+  Matrix seed_state_, probes_, probed_;
 
   int candidate_count_ = 0;
   std::array<int, kMaxCandidates> candidates_{};

@@ -18,9 +18,10 @@ constexpr float kProvenBlocks = 2.1f;
 // energy of the last, whose sound is dying away by its end.
 constexpr float kAttack = 100;
 
-// No new pattern is sought unless a perfect one would be worth this many bits, and none is
-// quantised unless the one found is.
-constexpr float kBitsToSeek = 8;
+// No new signature or pattern is sought unless a perfect one would be worth this many bits, and
+// no pattern is quantised unless the one found is.
+constexpr float kBitsToSeekNew = 40;
+constexpr float kBitsToSeek = 20;
 constexpr float kBitsToSend = 12;
 
 constexpr float kModeBits = 4;
@@ -73,7 +74,8 @@ bool SignatureFit::fit(int from, Stretch cells, int peak, Candidate& candidate) 
   peak_ = peak;
   band_ = band_of_cell(peak);
   anchors_ = model_.band(band_).anchors;
-  if (from == Signature::kNew && model_.harm_with_beams(cells) < price_ * kBitsToSeek) return false;
+  if (from == Signature::kNew && model_.harm_with_beams(cells) < price_ * kBitsToSeekNew)
+    return false;
 
   const Stretch earlier = {cells.first, cells.last, true};
   loudness_ = model_.loudness().share(cells.first, cells.last);
