@@ -17,7 +17,8 @@ namespace {
 constexpr int kFrameSamples = 960;
 constexpr int kMostFrameBytes = 640;  // for each channel; CELT has no use for more
 constexpr int kFreshFrameBytes = 16;  // for each channel, that levels without prediction need
-constexpr int kComplexity = 6;
+constexpr int kLeastOneFrameBytes = 3, kLeastTwoFrameBytes = 13;
+constexpr int kComplexity = 6;  // below 5, libopus misses onsets and smears them
 constexpr int kThoroughComplexity = 10;
 constexpr int kExpectedLossPercent = 10;
 
@@ -77,13 +78,18 @@ int OpusStream::usable_bytes(int bytes) const noexcept {
   return 1 + frames * std::min((bytes - 1) / frames, std::min(kMostFrameBytes * channels_, 1275));
 }
 
+int OpusStream::least_bytes() const noexcept {
+  if (framing_.block() == kFrameSamples) return kLeastOneFrameBytes;
+  return kLeastTwoFrameBytes - (is_mix_ ? kSizeBytes : 0);
+}
+
 int OpusStream::wanted_bytes() const noexcept {
   return asleep_ && !silent_ ? 1 + kFreshFrameBytes * channels_ * framing_.block() / kFrameSamples
-                             : 0;
+                             : least_bytes();
 }
 
 Bytes OpusStream::encode(int bytes, int bandwidth_hz, bool afresh) {
-  if (idle()) {
+  if (idle() || bytes < least_bytes()) {
     asleep_ = true;  // as the decoder will be
     constexpr int kFullBandCelt20Ms = 31 << 3;
     packet_[0] =

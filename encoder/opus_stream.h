@@ -37,10 +37,14 @@ class OpusStream {
   // The largest packet within `bytes` that has equal frames, which need no sizes.
   [[nodiscard]] int usable_bytes(int bytes) const noexcept;
 
+  // With fewer, libopus would give empty frames.
+  [[nodiscard]] int least_bytes() const noexcept;
+
   // The least that the block in hand should have, if the rate may vary.
   [[nodiscard]] int wanted_bytes() const noexcept;
 
-  // An idle block gives empty frames. With `afresh`, its levels do not build on the last packet's.
+  // An idle block gives empty frames, as do too few bytes. With `afresh`, its levels do not build
+  // on the last packet's.
   Bytes encode(int bytes, int bandwidth_hz, bool afresh);
 
  private:

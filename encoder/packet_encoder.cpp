@@ -10,13 +10,19 @@ namespace bearing {
 namespace {
 
 constexpr float kFileHeaderBytes = 110;
-constexpr int kSideAveragePackets = 20;
+
+// Metadata comes in bursts, at onsets, just when the sound needs its bits too. So the sound makes
+// room only for a slow average of it, and keeps a share whatever that is.
+constexpr float kFirstSideShare = 0.15f;
+constexpr float kMostFirstSideBytes = 160;
+constexpr float kSideRate = 0.025f;
+constexpr float kLeastAudioShare = 0.45f;
 
 // A debt is repaid at this pace. Credit is capped, so that sound after silence does not burst.
 constexpr float kRepayS = 0.6f;
 constexpr float kMostCreditS = 0.25f;
 
-constexpr int kLeastStreamBytes = 7;
+constexpr int kReservedBytes = 7;  // for each sounding stream, before the rest is shared
 
 // Of a packet's audio, that a stereo pair can claim for its own sake.
 constexpr float kMostPairPart = 0.8f;
@@ -31,6 +37,7 @@ PacketEncoder::PacketEncoder(const RatePlan& plan)
     : plan_(plan),
       // The pre-skip and the last packet's padding add about one packet to a file.
       debt_bytes_(kFileHeaderBytes + plan.packet_bytes()),
+      side_bytes_(std::min(kFirstSideShare * plan.packet_bytes(), kMostFirstSideBytes)),
       jobs_(plan.config.streams()),
       coded_(plan.config.streams()) {
   const StreamConfig& config = plan.config;
@@ -117,34 +124,31 @@ int PacketEncoder::audio_bytes(const Allocation& allocation) noexcept {
     return static_cast<int>(size) - static_cast<int>(joining);
   }
 
-  packets_ = std::min(packets_ + 1, kSideAveragePackets);
   const auto side = static_cast<float>(coded_metadata_.size() + 2 + streams_.size());
-  side_bytes_ += (side - side_bytes_) / static_cast<float>(packets_);
-  const float average = static_cast<float>(size) - side_bytes_;
+  side_bytes_ += kSideRate * (side - side_bytes_);
+  const float average =
+      std::max(static_cast<float>(size) - side_bytes_, kLeastAudioShare * static_cast<float>(size));
   const float repaid = debt_bytes_ * plan_.config.framing.block_s() / kRepayS;
   return static_cast<int>(allocation.demand * std::max(average - repaid, average / 2));
 }
 
-// Every sounding stream gets the least that Opus can work with, and what one cannot use passes on.
+// Each stream in turn gets at least what Opus can work with, while the bytes last. What one cannot
+// use passes on.
 void PacketEncoder::share_out(int bytes) noexcept {
-  // With fewer, libopus fills 40 ms with empty frames, which other players would take for lost.
-  constexpr int kLeastPairBytes = 11;
-  const bool long_pair = plan_.config.stereo && plan_.config.framing == Framing::standard();
-  const auto least = [&](std::size_t stream) {
-    return long_pair && stream == 0 ? kLeastPairBytes : kLeastStreamBytes;
-  };
   float shares = 0;
   for (std::size_t stream = 0; stream < jobs_.size(); ++stream) {
     shares += jobs_[stream].share;
-    bytes -= streams_[stream].idle() ? 1 : least(stream);
+    bytes -= streams_[stream].idle() ? 1 : kReservedBytes;
   }
   for (std::size_t stream = 0; stream < jobs_.size(); ++stream) {
     Job& job = jobs_[stream];
     if (streams_[stream].idle()) continue;
     const float part = job.share > 0 ? std::min(job.share / shares, 1.0f) : 0;
+    const int spare = std::max(bytes, 0);
     job.bytes = streams_[stream].usable_bytes(
-        least(stream) + static_cast<int>(part * static_cast<float>(std::max(bytes, 0))));
-    bytes -= job.bytes - least(stream);
+        std::max(kReservedBytes + static_cast<int>(part * static_cast<float>(spare)),
+                 std::min(streams_[stream].least_bytes(), kReservedBytes + spare)));
+    bytes -= job.bytes - kReservedBytes;
     shares = std::max(shares - job.share, 1e-6f);
     if (!plan_.cbr) job.bytes = std::max(job.bytes, streams_[stream].wanted_bytes());
   }

@@ -47,9 +47,8 @@ class PacketEncoder {
   MetadataWriter metadata_;
   std::vector<OpusStream> streams_;
 
-  float debt_bytes_;      // how far the file is ahead of its bitrate
-  float side_bytes_ = 0;  // a packet's average, outside its Opus frames
-  int packets_ = 0;       // in that average
+  float debt_bytes_;  // how far the file is ahead of its bitrate
+  float side_bytes_;  // a packet's average, outside its Opus frames
 
   std::array<int, 2> boosts_{};  // of the last two packets
   bool boost_has_changed_ = false;

@@ -48,6 +48,22 @@ TEST(Bitrate, IsAlmostNothingForSilence) {
   }
 }
 
+// The first packets of a chord have the most metadata of all, which the sound must not pay for.
+TEST(Bitrate, LeavesNoHoleAfterABusyStart) {
+  constexpr int kBlock = Framing::standard().block();
+  for (const int seed : {1, 3, 5, 6}) {
+    const Audio input = heard(sim::random_recital(seed, 1)).excerpt(kSampleRate / 2, 12 * kBlock);
+    for (const auto& [kbps, within_db] : {std::pair{16, 12}, {32, 9}, {64, 4}}) {
+      const Audio output = round_trip(input, kbps).decoded;
+      for (int start = kBlock; start < input.frames(); start += kBlock) {
+        EXPECT_NEAR(level_db(output.excerpt(start, kBlock)), level_db(input.excerpt(start, kBlock)),
+                    within_db)
+            << "seed " << seed << ", " << kbps << " kb/s, frame " << start;
+      }
+    }
+  }
+}
+
 TEST(ConstantBitrate, GivesEveryPacketOneSizeWithinTheRate) {
   const Audio input = busy().excerpt(0, kSampleRate);
   for (const Framing framing : {Framing::standard(), Framing::low_delay()}) {
