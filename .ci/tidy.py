@@ -18,7 +18,9 @@ from itertools import repeat
 from pathlib import Path
 
 BATCH = 24
-COMMANDS = json.loads(Path(sys.argv[1], "compile_commands.json").read_text())
+# Clang cannot read the headers that GCC has precompiled.
+COMMANDS = json.loads(re.sub(r" -include \S+cmake_pch.hxx| -fpch-preprocess", "",
+                             Path(sys.argv[1], "compile_commands.json").read_text()))
 FLAGS = {os.path.relpath(entry["file"]):
          re.findall(r" (-[DI]\S+|-isystem \S+|-std=\S+|-W(?!error)\S+)", entry["command"])
          for entry in COMMANDS}
@@ -60,12 +62,14 @@ def check_alone(build: str, file: str) -> bool:
 
 
 def main() -> int:
-    build, *files = sys.argv[1:]
+    files = sys.argv[2:]
     # A file for Highway includes itself.
     alone = [file for file in files
              if file not in FLAGS or "HWY_TARGET_INCLUDE" in Path(file).read_text("utf-8")]
     rest = sorted(set(files) - set(alone), key=lambda file: ("/tests/" in file, file))
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+    with (ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool,
+          tempfile.TemporaryDirectory() as build):
+        Path(build, "compile_commands.json").write_text(json.dumps(COMMANDS))
         for _ in range(2):
             batches = [rest[first:first + BATCH] for first in range(0, len(rest), BATCH)]
             rest = sum(pool.map(check_together, batches), [])

@@ -1,6 +1,7 @@
 # How every library and test program of the project is built.
 
 option(BEARING_WERROR "Treat compiler warnings as errors" OFF)
+option(BEARING_PRECOMPILE "Precompile the standard headers, for a faster first build" OFF)
 option(BEARING_FUZZ "Instrument for libFuzzer, which needs Clang" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -46,6 +47,20 @@ if(BEARING_TESTS)
   add_custom_target(native_tests) # the test programs, which also run under the sanitizers
 endif()
 
+if(BEARING_PRECOMPILE)
+  file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
+  add_library(bearing_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cpp)
+  target_precompile_headers(bearing_precompiled PRIVATE <algorithm> <array> <atomic> <cmath>
+    <complex> <filesystem> <functional> <map> <memory> <numeric> <optional> <span> <string> <vector>)
+endif()
+
+function(bearing_precompile target)
+  if(BEARING_PRECOMPILE)
+    target_precompile_headers(${target} REUSE_FROM bearing_precompiled)
+    target_compile_options(${target} PRIVATE -fPIC -fpch-preprocess -Wno-error=invalid-pch)
+  endif()
+endfunction()
+
 # A static library of every source file in the current folder and in the subfolders that follow.
 # The stand-alone decoder goes without those after NOT_STANDALONE.
 function(bearing_library name)
@@ -58,6 +73,7 @@ function(bearing_library name)
   endif()
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  bearing_precompile(${name})
 endfunction()
 
 # For files with plain loops over every sample. At -O2 GCC 12 vectorises only those of known length.
@@ -81,6 +97,7 @@ function(bearing_tests name)
   add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gtest_main)
   target_compile_options(${name} PRIVATE -O1) # GoogleTest's macros are slow to optimise
+  bearing_precompile(${name})
   bearing_unoptimised_under_sanitizers(${name})
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES LABELS native)

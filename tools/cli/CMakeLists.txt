@@ -5,7 +5,9 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(bearing ${sources})
 set_target_properties(bearing PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set_source_files_properties(commands.cpp PROPERTIES COMPILE_DEFINITIONS BEARING_VERSION="${PROJECT_VERSION}")
-set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is slow to optimise
+# CLI11 is slow to optimise.
+set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
+bearing_precompile(bearing)
 target_link_options(bearing PRIVATE LINKER:--as-needed) # not what BEARING_SHARED opens on demand
 target_link_libraries(bearing PRIVATE
   CLI11::CLI11

@@ -12,6 +12,7 @@ bearing_tests(fuzz_tests bearing_fuzz)
 if(BEARING_TESTS) # Some findings trip only an assertion, so the kernels keep theirs in any build.
   target_sources(fuzz_tests PRIVATE ${PROJECT_SOURCE_DIR}/codec/dsp/kernels.cpp)
   target_compile_options(fuzz_tests PRIVATE -UNDEBUG)
+  set_target_properties(fuzz_tests PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)
 endif()
 
 if(BEARING_FUZZ)
