@@ -57,6 +57,9 @@ static gboolean start_link(GstBearingEnc* self, int channels) {
     GST_ELEMENT_ERROR(self, RESOURCE, SETTINGS, ("%s", bearing_last_error()), (NULL));
     return FALSE;
   }
+  if (*bearing_last_warnings() != '\0') {
+    GST_ELEMENT_WARNING(self, RESOURCE, SETTINGS, ("%s", bearing_last_warnings()), (NULL));
+  }
   bearing_format format = {.size = sizeof format};
   bearing_encoder_get_format(self->encoder, &format);
   self->block_frames = format.block_frames;

@@ -282,6 +282,8 @@ static gboolean start(GstBearingRenderer* self) {
   GST_OBJECT_UNLOCK(self);
   if (result != BEARING_OK) {
     GST_ELEMENT_ERROR(self, RESOURCE, SETTINGS, ("%s", bearing_last_error()), (NULL));
+  } else if (*bearing_last_warnings() != '\0') {
+    GST_ELEMENT_WARNING(self, RESOURCE, SETTINGS, ("%s", bearing_last_warnings()), (NULL));
   }
   return result == BEARING_OK;
 }

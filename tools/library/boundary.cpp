@@ -7,12 +7,19 @@ namespace bearing::api {
 namespace {
 
 thread_local std::array<char, 512> last_error{};
+thread_local std::string last_warnings;
 
 }  // namespace
 
 bearing_result fail(bearing_result result, const char* message) noexcept {
   std::snprintf(last_error.data(), last_error.size(), "%s", message);
   return result;
+}
+
+std::function<void(const std::string&)> gather_warnings() {
+  last_warnings.clear();
+  return
+      [](const std::string& line) { last_warnings += (last_warnings.empty() ? "" : "\n") + line; };
 }
 
 bearing_result write_format(const StreamConfig& config, bearing_format* format) {
@@ -35,3 +42,5 @@ bearing_result write_format(const StreamConfig& config, bearing_format* format) 
 const char* bearing_version() { return BEARING_VERSION; }
 
 const char* bearing_last_error() { return bearing::api::last_error.data(); }
+
+const char* bearing_last_warnings() { return bearing::api::last_warnings.c_str(); }

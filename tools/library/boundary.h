@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <functional>
 #include <new>
 #include <span>
 #include <string>
@@ -25,6 +26,9 @@ class Failure : public Error {
 
 // Keeps the message for bearing_last_error(), and returns `result`.
 bearing_result fail(bearing_result result, const char* message) noexcept;
+
+// Empties what bearing_last_warnings() gives, and returns the function that adds to it.
+std::function<void(const std::string&)> gather_warnings();
 
 inline void require(bool condition, const char* message) {
   if (!condition) throw Failure(BEARING_ERROR_ARGUMENT, message);

@@ -29,13 +29,13 @@ struct Input {
   Router router;
 };
 
-Input input_of(const bearing_encoder_settings& settings) {
+Input input_of(const bearing_encoder_settings& settings, const Warn& warn) {
   const Convention convention = one_of({Convention::ambix, Convention::n3d, Convention::fuma},
                                        settings.convention, "there is no such convention");
   const std::string found = std::to_string(settings.channels) + " channels";
   if (settings.array != nullptr) {
     require(convention == Convention::ambix, "the capsules of an array have no convention");
-    Input input{load_array(settings.array), {settings.channels, settings.channels}};
+    Input input{load_array(settings.array, warn), {settings.channels, settings.channels}};
     if (const int capsules = channel_count(input.sensors); capsules != settings.channels) {
       throw Error(found + " are given, but the array has " + std::to_string(capsules));
     }
@@ -96,9 +96,9 @@ Tags tags_of(const bearing_encoder_settings& settings) {
 }  // namespace
 
 struct bearing_encoder {
-  explicit bearing_encoder(const bearing_encoder_settings& chosen)
+  bearing_encoder(const bearing_encoder_settings& chosen, const Warn& warn)
       : settings(chosen),
-        input(input_of(chosen)),
+        input(input_of(chosen, warn)),
         resampler(rate_of(chosen), kSampleRate, channel_count(input.sensors)),
         encoder(input.sensors, rate_of(chosen), coding_of(chosen),
                 [this](const EncodedPacket& packet) { take(packet); }),
@@ -147,10 +147,11 @@ struct bearing_encoder {
 bearing_result bearing_encoder_create(const bearing_encoder_settings* settings,
                                       bearing_encoder** encoder) {
   return guarded([&] {
+    const Warn warn = gather_warnings();
     given(encoder) = nullptr;
     const bearing_encoder_settings chosen = read_struct(settings);
     require(chosen.write != nullptr, "there is no write callback");
-    *encoder = new bearing_encoder(chosen);
+    *encoder = new bearing_encoder(chosen, warn);
     return BEARING_OK;
   });
 }

@@ -64,6 +64,7 @@ using namespace bearing::api;
 bearing_result bearing_output_create(const bearing_output_settings* settings,
                                      bearing_output** output) {
   return guarded([&] {
+    const Warn warn = gather_warnings();
     given(output) = nullptr;
     TargetOptions options;
     if (settings != nullptr) {
@@ -74,7 +75,7 @@ bearing_result bearing_output_create(const bearing_output_settings* settings,
       if (chosen.target != nullptr) options.to = chosen.target;
       if (chosen.sofa != nullptr) options.sofa = chosen.sofa;
     }
-    *output = new bearing_output{make_target(options)};
+    *output = new bearing_output{make_target(options, warn)};
     return BEARING_OK;
   });
 }

@@ -44,6 +44,14 @@ def test_a_missing_head_is_an_error():
     assert done.returncode != 0 and b"nobody.sofa" in done.stderr
 
 
+def test_what_is_passed_over_in_a_layout_is_a_warning():
+    Path("rig.json").write_text('[{"azimuth": 30, "colour": 1}, {"azimuth": -30}]')
+    said = subprocess.check_output(["gst-launch-1.0", "fakesrc", "num-buffers=0", "!", "bearingdec",
+                                    "target=rig.json", "!", "fakesink", "async=false"],
+                                   stderr=subprocess.STDOUT, timeout=60)
+    assert b"WARNING" in said and b"colour" in said
+
+
 @pytest.mark.parametrize("family", [0, 1, 255])
 @pytest.mark.parametrize("name", ["plain.opus", "plain.webm"])
 def test_other_opus_plays_as_without_the_plugin(name, family):

@@ -10,13 +10,14 @@ Axes: x front, y left, z up.
 
 from ._analysis import Directions, directions
 from ._encoder import encode
-from ._native import SAMPLE_RATE, Error, version
+from ._native import SAMPLE_RATE, Error, SettingsWarning, version
 from ._stream import Stream, StreamWarning, decode
 
 __all__ = [
     "SAMPLE_RATE",
     "Directions",
     "Error",
+    "SettingsWarning",
     "Stream",
     "StreamWarning",
     "decode",

@@ -78,6 +78,7 @@ def encode(
     encoder = c.c_void_p()
     check(library.bearing_encoder_create(c.byref(settings), c.byref(encoder)))
     try:
+        native.pass_on_warnings()
         for first in range(0, len(audio), _PIECE_FRAMES):
             piece = np.ascontiguousarray(scale * audio[first:first + _PIECE_FRAMES], np.float32)
             check(library.bearing_encoder_write(encoder, piece.ctypes.data, piece.size))

@@ -2,6 +2,7 @@
 
 import ctypes as c
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,10 @@ MAX_SOURCES = 16
 OK = 0
 ERROR_IO = -4
 CONTAINER_OGG = 1
+
+
+class SettingsWarning(UserWarning):
+    """Something in a head, a layout or an array was passed over, or had to be guessed."""
 
 
 class Error(Exception):
@@ -96,6 +101,7 @@ _POINTER = c.c_void_p
 _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
     "version": (c.c_char_p,),
     "last_error": (c.c_char_p,),
+    "last_warnings": (c.c_char_p,),
     "output_create": (c.c_int, _POINTER, _POINTER),
     "output_destroy": (None, _POINTER),
     "pose_turn": (c.c_int, _POINTER, c.c_float, c.c_float, c.c_float),
@@ -141,6 +147,12 @@ def check(result: int) -> int:
     if result < 0:
         raise Error(text(library.bearing_last_error()))
     return result
+
+
+def pass_on_warnings() -> None:
+    """After an output or an encoder has been made."""
+    for line in text(library.bearing_last_warnings()).splitlines():
+        warnings.warn(line, SettingsWarning, stacklevel=3)
 
 
 def version() -> str:

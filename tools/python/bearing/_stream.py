@@ -104,6 +104,7 @@ class Stream:
                                              c.byref(self._handle))
         library.bearing_output_destroy(output)
         self._callbacks.check(result)
+        native.pass_on_warnings()
         self._next_link()
 
     def __enter__(self) -> "Stream":

@@ -121,6 +121,17 @@ def test_directions_come_for_each_block_and_band(coded):
     assert np.nanmedian(found.elevation_deg[:, :, 0]) == pytest.approx(20, abs=5)
 
 
+def test_what_is_passed_over_in_a_file_is_a_warning(coded, recwarn):
+    with pytest.warns(bearing.SettingsWarning, match="colour"):
+        bearing.decode(coded, layout=b'[{"azimuth": 30, "colour": 1}, {"azimuth": -30}]')
+    Path("mic.json").write_text('{"radius": 1, "capsules": [[0.02, 0, 0], [0, 0.02, 0], '
+                                '[0, 0, 0.02], [-0.02, -0.02, -0.02]]}')
+    with pytest.warns(bearing.SettingsWarning, match="mic.json.*radius"):
+        bearing.encode(noise(4800, 4), array="mic.json")
+    bearing.decode(coded)
+    assert not recwarn
+
+
 def test_faults_are_warnings_and_errors_are_exceptions(coded):
     pages = ogg_pages(coded)
     with pytest.warns(bearing.StreamWarning, match="at 0.930 s"):

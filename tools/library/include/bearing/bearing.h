@@ -47,11 +47,15 @@ typedef enum bearing_result {
   BEARING_ERROR_VERSION = -6 /* the stream is of a later format version */
 } bearing_result;
 
-/* The library's version, such as "1.0.0". */
+/* The library's version, such as "1.1.0". */
 BEARING_API const char* bearing_version(void);
 
 /* One line on the calling thread's last BEARING_ERROR_*. Valid until its next. */
 BEARING_API const char* bearing_last_error(void);
+
+/* What the calling thread's last bearing_output_create() or bearing_encoder_create() passed over or
+ * had to guess in a head, a layout or an array: a line for each, or "". Valid until its next. */
+BEARING_API const char* bearing_last_warnings(void);
 
 /* What stays the same throughout a link: one encoder's run of packets. */
 typedef struct bearing_format {
