@@ -114,6 +114,15 @@ std::string_view take_line(std::string_view& text) {
   return line;
 }
 
+// Text that was copied from Markdown may still stand between two lines of backticks.
+void drop_fence(std::string& content) {
+  const std::string_view kept = trim(content);
+  if (!kept.starts_with("```") || !kept.ends_with("\n```")) return;
+  content.erase(content.rfind("```"));
+  const std::size_t first = content.find("```");
+  content.erase(first, content.find('\n', first) - first);
+}
+
 // Insertions, deletions and changes that turn one word into the other.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -157,6 +166,7 @@ Text decode_text(std::string name, std::string_view bytes, Warn warn) {
   std::string content = replace_all(replace_all(*decoded, kByteOrderMark, ""), "\r\n", "\n");
   std::ranges::replace(content, '\r', '\n');
   if (content.ends_with('\x1A')) content.pop_back();  // the end-of-file mark of DOS
+  drop_fence(content);
   return {std::move(name), std::move(content), std::move(warn)};
 }
 

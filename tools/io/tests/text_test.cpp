@@ -54,6 +54,11 @@ TEST(Text, EveryEncodingAndLineEndBecomesTheSameText) {
             "t: not a text file");
 }
 
+TEST(Text, LosesAMarkdownFenceAndKeepsItsLineNumbers) {
+  EXPECT_EQ(decode_text("t", "```json\r\n[30]\r\n```\r\n").content, "\n[30]\n");
+  EXPECT_EQ(decode_text("t", "```\n[30]").content, "```\n[30]");
+}
+
 TEST(Text, NumbersAreTakenAsPeopleWriteThem) {
   for (const auto text : {"-30.5", " -30,5 ", "\u221230.5", "-30.5°", "-3.05e1", "-30.5\u00A0"}) {
     EXPECT_EQ(parse_number(text), -30.5) << text;
