@@ -39,7 +39,7 @@ double stored_ratio_db(Convention convention) {
                                                           : 3);
 }
 
-std::string advice_for(Convention convention) {
+const char* advice_for(Convention convention) {
   return convention == Convention::ambix  ? "--input ambix if it is ACN/SN3D"
          : convention == Convention::fuma ? "--input fuma if it is W X Y Z with W 3 dB down"
                                           : "--input n3d if it is ACN/N3D";
@@ -142,7 +142,7 @@ std::optional<std::string> ConventionCheck::warning() {
   for (const Convention other : kConventions) {
     const double step_db = expected_db(other);
     if (std::abs(step_db) > 1.5 * kToleranceDb && step_db * *excess > 0) {
-      fitting.push_back(advice_for(other));
+      fitting.emplace_back(advice_for(other));
     }
   }
   if (fitting.empty()) return {};  // no mistake of convention explains it
