@@ -55,3 +55,13 @@ def collect(description):
     buffers = buffers_of(pipeline.get_by_name("sink"))
     pipeline.set_state(Gst.State.NULL)
     return buffers
+
+
+def first_message(description, kind):
+    """The text of the first error or warning. gst-launch 1.22 can hang on an early error."""
+    pipeline = Gst.parse_launch(description)
+    pipeline.set_state(Gst.State.PLAYING)
+    message = pipeline.get_bus().timed_pop_filtered(PATIENCE, kind)
+    pipeline.set_state(Gst.State.NULL)
+    assert message is not None
+    return message.get_structure().get_value("gerror").message

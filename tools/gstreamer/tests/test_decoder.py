@@ -1,10 +1,10 @@
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from conftest import in_empty_folder  # noqa: F401
-from pipelines import FLOATS, PATIENCE, Gst, buffers_of, collect, launch, playbin, samples_of
+from pipelines import (FLOATS, PATIENCE, Gst, buffers_of, collect, first_message, launch, playbin,
+                       samples_of)
 from support import RATE, bearing, decode, ffmpeg, level_db, noise, ogg_pages, plane_wave, save
 from videos import VP9, picture
 
@@ -39,17 +39,14 @@ def test_properties_are_the_flags_of_the_program(files, target):
 
 
 def test_a_missing_head_is_an_error():
-    done = subprocess.run(["gst-launch-1.0", "fakesrc", "!", "bearingdec", "sofa=nobody.sofa", "!",
-                           "fakesink"], capture_output=True, timeout=60)
-    assert done.returncode != 0 and b"nobody.sofa" in done.stderr
+    pipeline = "fakesrc ! bearingdec sofa=nobody.sofa ! fakesink"
+    assert "nobody.sofa" in first_message(pipeline, Gst.MessageType.ERROR)
 
 
 def test_what_is_passed_over_in_a_layout_is_a_warning():
     Path("rig.json").write_text('[{"azimuth": 30, "colour": 1}, {"azimuth": -30}]')
-    said = subprocess.check_output(["gst-launch-1.0", "fakesrc", "num-buffers=0", "!", "bearingdec",
-                                    "target=rig.json", "!", "fakesink", "async=false"],
-                                   stderr=subprocess.STDOUT, timeout=60)
-    assert b"WARNING" in said and b"colour" in said
+    pipeline = "appsrc ! bearingdec target=rig.json ! fakesink"
+    assert "colour" in first_message(pipeline, Gst.MessageType.WARNING)
 
 
 @pytest.mark.parametrize("family", [0, 1, 255])

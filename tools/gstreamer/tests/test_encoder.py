@@ -1,9 +1,7 @@
-import subprocess
-
 import numpy as np
 import pytest
 from conftest import in_empty_folder  # noqa: F401
-from pipelines import playbin, run
+from pipelines import Gst, first_message, playbin, run
 from support import as_fuma, bearing, decode, info, noise, plane_wave, save
 
 SCENE = plane_wave(noise(30_001))
@@ -43,5 +41,4 @@ def test_tags_are_written():
 
 def test_channels_that_are_no_scene_are_an_error():
     pipeline = "audiotestsrc ! audio/x-raw,channels=2 ! bearingenc ! fakesink"
-    done = subprocess.run(["gst-launch-1.0", *pipeline.split()], capture_output=True, timeout=60)
-    assert done.returncode != 0 and b"2 channels" in done.stderr
+    assert "2 channels" in first_message(pipeline, Gst.MessageType.ERROR)
