@@ -1,5 +1,7 @@
 #include "codec/dsp/rank_one.h"
 
+#include "codec/dsp/instruction_set.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "codec/dsp/rank_one.cpp"
 #include <hwy/foreach_target.h>
@@ -121,30 +123,25 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bearing {
 
-HWY_EXPORT(project_rows);
-HWY_EXPORT(add_to_rows);
-HWY_EXPORT(gather_rows);
-HWY_EXPORT(weigh_rows);
-
 void project(ConstComplexRows rows, ConstComplexRows vector, std::span<Complex> out) noexcept {
   assert(rows.columns() == vector.columns() && rows.rows() <= std::ssize(out));
-  HWY_DYNAMIC_DISPATCH(project_rows)(rows.parts, vector.parts, out.data());
+  BEARING_DISPATCH(project_rows)(rows.parts, vector.parts, out.data());
 }
 
 void add_outer(std::span<const Complex> gains, ConstComplexRows vector, ComplexRows rows) noexcept {
   assert(rows.columns() == vector.columns() && rows.rows() <= std::ssize(gains));
-  HWY_DYNAMIC_DISPATCH(add_to_rows)(gains.data(), vector.parts, rows.parts);
+  BEARING_DISPATCH(add_to_rows)(gains.data(), vector.parts, rows.parts);
 }
 
 void gather(std::span<const Complex> gains, ConstComplexRows rows, ComplexRows vector) noexcept {
   assert(rows.columns() == vector.columns() && rows.rows() <= std::ssize(gains));
-  HWY_DYNAMIC_DISPATCH(gather_rows)(gains.data(), rows.parts, vector.parts);
+  BEARING_DISPATCH(gather_rows)(gains.data(), rows.parts, vector.parts);
 }
 
 void weigh(ConstComplexRows rows, std::span<const float> weights, Complex gain,
            ComplexRows out) noexcept {
   assert(rows.columns() == std::ssize(weights) && rows.rows() == out.rows());
-  HWY_DYNAMIC_DISPATCH(weigh_rows)(rows.parts, weights.data(), gain, out.parts);
+  BEARING_DISPATCH(weigh_rows)(rows.parts, weights.data(), gain, out.parts);
 }
 
 }  // namespace bearing

@@ -2,7 +2,6 @@
 #include "codec/dsp/kernels.h"
 
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <limits>
 #include <numbers>
@@ -11,16 +10,17 @@
 #include "codec/base/denormals.h"
 #include "codec/base/error.h"
 #include "codec/dsp/fft.h"
+#include "codec/dsp/instruction_set.h"
 #include "codec/dsp/plain_kernels.h"
 #include "codec/dsp/stft.h"
 
 namespace bearing {
 namespace {
 
-class EveryTarget : public testing::TestWithParam<std::int64_t> {
+class EveryTarget : public testing::TestWithParam<int> {
  protected:
-  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
-  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+  void SetUp() override { chosen_instruction_set = static_cast<InstructionSet>(GetParam()); }
+  void TearDown() override { chosen_instruction_set = best_instruction_set(); }
 
   std::vector<float> noise(int count) {
     std::vector<float> values(count);
@@ -52,8 +52,7 @@ class EveryTarget : public testing::TestWithParam<std::int64_t> {
 };
 
 INSTANTIATE_TEST_SUITE_P(Kernels, EveryTarget,
-                         testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
-                         [](const auto& target) { return hwy::TargetName(target.param); });
+                         testing::Range(0, static_cast<int>(best_instruction_set()) + 1));
 
 TEST_P(EveryTarget, ProductsMatchThePlainOnes) {
   for (const int columns : {1, 4, 5, 8, 9, 16, 25, 49, 64, 100}) {
