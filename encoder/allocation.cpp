@@ -51,6 +51,12 @@ constexpr float kCutAmbience = 1.4f;
 constexpr float kCutSource = 2.4f;         // in addition
 constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be worth
 
+// Among partials a cut does less harm than the slot's energy says: signatures move what it held to
+// the slots that remain. The harm falls exponentially with the peakiness beyond that of noise.
+constexpr float kNoisePeakiness = 0.6f;
+constexpr float kPartialsRelief = 1.5f;
+constexpr float kLeastCutShare = 0.15f;
+
 // Of a fixed rate: what the framing leaves, and what the metadata must leave.
 constexpr float kUnframed = 0.97f;
 constexpr float kLeastAudioShare = 0.33f;
@@ -241,6 +247,8 @@ void Allocator::learn_cuts(int band, const SlotList& slots, const BandLoad& load
   const float loudness = band_loudness(band);
   float distortion = distortions_[band];
   float lost = load.lost;
+  const float partials = loudness_.peakiness(band) - kNoisePeakiness;
+  const float counted = std::clamp(std::exp(-kPartialsRelief * partials), kLeastCutShare, 1.0f);
   for (int slot = 0; slot < plan_.config.slots; ++slot) {
     const bool used = slot < slots.count;
     const float share = used ? load.slots[slot] : kNextSlot * load.lost_purity * lost;
@@ -254,7 +262,7 @@ void Allocator::learn_cuts(int band, const SlotList& slots, const BandLoad& load
                                 : share / (share + lost + kTiny);
     const float cut_harm = 2 * loudness * (std::sqrt(distortion + share) - std::sqrt(distortion)) *
                            (kCutAmbience + kCutSource * salience);
-    blend(cut_harm_[slot][band], cut_harm, long_term_rate());
+    blend(cut_harm_[slot][band], counted * cut_harm, long_term_rate());
   }
 }
 

@@ -20,6 +20,8 @@ constexpr float kPeakDecay = 0.95f;      // in a block
 constexpr int kDimCell = 16000 / kCellHz;
 constexpr float kDimShare = 0.3f;
 
+constexpr int kNeighbours = 3;  // to each side, that a peak stands out of
+
 // Opus spends its full rate on the faintest noise, so that is made silence: a block below -150
 // dBFS, and a band 105 dB below its block. What is sounding stays so until it is 4 dB further down.
 constexpr float kSilentPower = 1e-15f;
@@ -73,6 +75,17 @@ float Loudness::concentration() const noexcept {
     sum += shares_[cell] * std::log(shares_[cell] * filter_cells(cell) + kTiny);
   }
   return sum;
+}
+
+float Loudness::peakiness(int band) const noexcept {
+  float sum = 0;
+  for (int cell = first_cell(band); cell < first_cell(band + 1); ++cell) {
+    const int first = std::max(cell - kNeighbours, 0);
+    const int last = std::min(cell + kNeighbours + 1, kCells);
+    const float around = energy(first, last) / static_cast<float>(last - first);
+    sum += shares_[cell] * std::abs(std::log(energies_[cell] / around + kTiny));
+  }
+  return sum / (share(first_cell(band), first_cell(band + 1)) + kTiny);
 }
 
 // Each cell has its part of the loudness in a triangular filter around it.

@@ -31,6 +31,10 @@ class Loudness {
   // as an auditory filter. The fewer the cells, the less their errors average out.
   [[nodiscard]] float concentration() const noexcept;
 
+  // How far a band's cells stand from their neighbours, as the mean logarithm of the ratio: about
+  // 0.4 for noise, and 1.5 for held notes.
+  [[nodiscard]] float peakiness(int band) const noexcept;
+
   // Whether a band has enough sound to be coded.
   [[nodiscard]] bool audible(int band) const noexcept { return audible_[band]; }
 

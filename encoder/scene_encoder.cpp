@@ -14,7 +14,7 @@ constexpr float kHeldGain = 0.38f;
 
 // The signature search counts harm at half the allocator's scale, and its bits go on paying. They
 // pay less where the slots already hold most of the scene: at first order, or with a stereo pair.
-constexpr float kSignaturePrice = 0.29f;
+constexpr float kSignaturePrice = 0.25f;
 constexpr float kCoveredSignaturePrice = 0.5f;
 
 // Of the energy that a prediction takes from a slot, so much more than the slot's noise is gained:

@@ -17,6 +17,14 @@ constexpr int kFarthestCells = 15;
 
 constexpr float kMoveBits = 3.5f;
 
+// A real signal has no phase at 0 Hz, so what a pattern turns there is lost, and the deepest bass
+// with it. That bin is half as wide as the others.
+float lost_at_0_hz(std::span<const Complex> lowest_cell) {
+  float sum = 0;
+  for (const Complex value : lowest_cell.first(kHopsPerBlock)) sum += value.imag() * value.imag();
+  return sum / 2;
+}
+
 }  // namespace
 
 SignatureSearch::SignatureSearch(const StreamConfig& config, const Signatures& held, bool all_key)
@@ -96,7 +104,8 @@ float SignatureSearch::gain_in(int cell, const Candidate& candidate) noexcept {
   const Stretch one = {cell, cell + 1};
   Catch sum = model_.anchored(one, band);
   for (int layer = 0; layer < depth; ++layer) {
-    model_.pick_up(one, band, units_.all().slice(layer, 1));
+    const std::span<const Complex> signal = model_.pick_up(one, band, units_.all().slice(layer, 1));
+    if (cell == 0) sum.noise += lost_at_0_hz(signal);
     const Catch caught = model_.caught(one, band, layer, candidate.predictions[layer]);
     sum = {sum.energy + caught.energy, sum.noise + caught.noise};
   }

@@ -50,6 +50,33 @@ TEST(Bells, HaveFarLessErrorThanInVersion1InEveryMode) {
   }
 }
 
+TEST(Bells, AreNotSpreadOverStarvedSlots) {
+  EXPECT_LT(error_of(bells(), at_kbps(128)),
+            0.9 * error_of(bells(), {.bitrate = 128'000, .sources = 6}));
+}
+
+// A signature's phase would cancel them, so near to 0 Hz.
+TEST(DeepNotes, KeepTheirFundamentals) {
+  constexpr int kNote = 500 * kMs;
+  std::vector<float> notes;
+  for (const double hz : {31, 41, 55, 37, 28, 33, 46, 25}) {
+    for (int i = 0; i < kNote; ++i) {
+      double sum = 0;
+      for (int k = 1; k < 12; ++k) sum += std::sin(2 * kPi * k * hz * i / kSampleRate) / k;
+      notes.push_back(static_cast<float>(sum * std::sin(kPi * i / kNote)));
+    }
+  }
+  const Audio input = heard({.duration_s = 4,
+                             .sources = {{.place = {-30, 5, 4}, .samples = notes}},
+                             .room = sim::Room{{17, 10, 7}, {1}}});
+  const Audio wanted = input.first_channels(1);
+  const Audio output = round_trip(input, 128).decoded.first_channels(1);
+  for (int first = 0; first < input.frames(); first += kNote) {
+    EXPECT_LT(difference_db(wanted.excerpt(first, kNote), output.excerpt(first, kNote)), -13.5)
+        << first / kMs << " ms";
+  }
+}
+
 // Neither Opus's noise nor a change of pattern may be heard beside a tone.
 TEST(HeldTone, LeavesTheRestOfTheSpectrumQuiet) {
   const Audio input = in_a_room(Sound::tone, 2, 1230);
@@ -120,6 +147,34 @@ TEST(Level, ChangesWithoutABurst) {
       EXPECT_NEAR(audible_db(output), audible_db(input), 3)
           << start_ms << " ms, version " << settings.version << ", stereo " << settings.stereo;
     }
+  }
+}
+
+// The boost has to follow all the way, with no onset to hide its steps.
+TEST(Level, SwellsAndFadesWithoutAClick) {
+  Audio input = in_a_room(Sound::pink, 6).first_channels(4);
+  for (int frame = 0; frame < input.frames(); ++frame) {
+    const float gain_db = -25 * std::abs(static_cast<float>(frame) / kSampleRate - 3);
+    for (int channel = 0; channel < input.channels; ++channel) {
+      input.samples[frame * input.channels + channel] *= std::pow(10.0f, gain_db / 20);
+    }
+  }
+  const Audio output = round_trip(input, 64).decoded;
+  for (int first = 200 * kMs; first + 200 * kMs < input.frames(); first += 10 * kMs) {
+    const auto audible_db = [&](const Audio& audio) {
+      return band_level_db(audio.excerpt(first, 20 * kMs), 0, 500, 20000);
+    };
+    ASSERT_LT(audible_db(output), audible_db(input) + 2.5) << first / kMs << " ms";
+  }
+}
+
+TEST(Level, FallsSilentWithoutABurst) {
+  Audio faint = in_a_room(Sound::pink, 1);
+  faint.scale(static_cast<float>(std::pow(10, (-110 - level_db(faint)) / 20)));
+  for (int stop = 400 * kMs; stop < 440 * kMs; stop += 4 * kMs) {
+    const Audio input = faint.excerpt(0, stop).excerpt(0, 600 * kMs);
+    const Audio after = round_trip(input, 128).decoded.excerpt(stop + 10 * kMs, 100 * kMs);
+    EXPECT_LT(level_db(after), -125) << stop / kMs << " ms";
   }
 }
 
