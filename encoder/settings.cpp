@@ -15,12 +15,11 @@ constexpr int kKeyIntervalSamples = 46080;  // 0.96 s
 constexpr int kLeastSideBytes = 26;
 constexpr int kLeastBytesPerStream = 12;
 
-// Slots at 64 kb/s, and the power of the bitrate that they grow by.
-constexpr float kSlotsAt64 = 4.6f;
-constexpr float kSlotGrowth = 0.6f;
-
-// A stereo pair needs more than two slots' bits, so the rate goes less far.
-constexpr float kStereoWorth = 0.78f;
+// The slots that any rate has, and the bitrate that pays for one more. Version 1 has no signatures
+// to gather a band's sound in a few slots, and so needs more of them.
+constexpr float kFirstSlots = 1.9f;
+constexpr float kSlotBitrate = 35'000;
+constexpr float kVersion1SlotBitrate = 27'000;
 
 // Emphasis wins a few percent where bits are short. From this rate for each harmonic it is halved.
 constexpr float kAmpleBitrate = 30'000;
@@ -54,11 +53,10 @@ int quality_bitrate(SceneShape scene, float quality) {
 }
 
 // As many as a live room can use. The allocator leaves idle those that a scene does not need.
-int slots_for(float bitrate, SceneShape scene, bool stereo) {
-  const float slots =
-      kSlotsAt64 * std::pow((stereo ? kStereoWorth : 1) * bitrate / 64'000, kSlotGrowth);
-  return std::clamp(static_cast<int>(std::lround(slots)), stereo ? 2 : 1,
-                    most_slots(scene, stereo));
+int slots_for(float bitrate, const StreamConfig& config) {
+  const float each = config.version == 1 ? kVersion1SlotBitrate : kSlotBitrate;
+  return std::min(static_cast<int>(std::lround(kFirstSlots + bitrate / each)),
+                  most_slots(config.scene, config.stereo));
 }
 
 // With bits to spare, the parts of the field that one upright head misses come to count too:
@@ -142,7 +140,7 @@ RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& set
       .scene = scene, .framing = framing, .version = settings.version, .stereo = settings.stereo};
   config.slots = settings.sources ? std::min(*settings.sources + 1 + config.pair_slots(),
                                              most_slots(scene, config.stereo))
-                                  : slots_for(plan.scene_bitrate(), scene, config.stereo);
+                                  : slots_for(plan.scene_bitrate(), config);
   choose_weights(plan.scene_bitrate(), config);
 
   while (plan.bitrate < least_bitrate(framing, config.streams())) {
