@@ -29,7 +29,7 @@ constexpr float kMostPairPart = 0.8f;
 constexpr float kUsualAudioShare = 0.8f;  // of a file whose rate follows the sound
 
 // For each channel. Below it CELT has few bits to move towards tones.
-constexpr int kThoroughBitrate = 28000;
+constexpr int kThoroughBitrate = 29000;
 
 }  // namespace
 
