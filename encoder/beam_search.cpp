@@ -37,6 +37,10 @@ constexpr float kSlipToSearch = 0.1f;
 // Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
 constexpr float kSharedSource = 2.3f;
 
+// Beside a stereo pair, many directions can add the same to what the pair holds. So the first free
+// beam also gains this share of all that it picks up, which turns it towards the source.
+constexpr float kAimWorth = 0.03f;
+
 // A beam must have this share of its energy outside the earlier ones.
 constexpr float kLeastLeft = 0.05f;
 constexpr float kLeftBias = 0.02f;  // added to that share, against those that barely have it
@@ -181,12 +185,13 @@ bool BeamSearch::append(int beam) noexcept {
   const int slot = trial_.slots.count;
   const std::span<float> unit = trial_.units[slot];
   dictionary_.load(band_, beam, unit);
+  const float aim = aim_gain(trial_.units.slice(slot, 1));
   const float left = orthonormalize(trial_.units.all(), slot);
   if (left * left < kLeastLeft / 2) return false;
 
   multiply(trial_.units.slice(slot, 1), covariance_.all(), trial_.images.slice(slot, 1));
   const float energy = row_dot(unit, trial_.images[slot]);
-  trial_.cost += change_cost(slot, beam, unit, energy) - (1 - costs_.noise[slot]) * energy;
+  trial_.cost += change_cost(slot, beam, unit, energy) - (1 - costs_.noise[slot]) * energy - aim;
   for (int before = fixed_.count; before < slot; ++before) {
     const float shared = row_dot(trial_.units[before], trial_.images[slot]);
     trial_.cost += kSharedSource * (costs_.noise[slot] + costs_.noise[before]) * shared * shared;
@@ -241,6 +246,11 @@ int BeamSearch::best_beam() noexcept {
   propose(previous);
   propose(beam_in(below_.slots, slot));
   propose(best_seed(harmonic_seeds, seed_state_.columns()));
+  if (is_aimed()) {
+    const std::span<const float> whole = seed_energies_[0];
+    const auto loudest = std::max_element(whole.begin() + harmonic_seeds, whole.end());
+    propose(dictionary_.seeds()[loudest - whole.begin()]);
+  }
   propose_around(previous, 1);
   int peak = try_candidates(best);
   for (int reach = kMaxStep; reach > 0 && is_direction(peak); --reach) {
@@ -290,16 +300,18 @@ int BeamSearch::try_candidates(Pick& best) noexcept {
   multiply(candidate_rows_.slice(0, count), projector_.all(), rests);
   multiply(rests, covariance_.all(), images);
 
+  const float bias = is_aimed() ? 0 : kLeftBias;  // which would spoil the aim
   Pick peak = {0, -kInfinity};
   for (int i = 0; i < count; ++i) {
     const int beam = candidates_[i];
     const float left = row_dot(rests[i], rests[i]);
     if (left < kLeastLeft) continue;
     const float picked_up = row_dot(rests[i], images[i]);
-    const float biased = picked_up * (1 + kLeftBias) / (left + kLeftBias);
-    if (is_direction(beam) && biased > peak.gain) peak = {beam, biased};
+    const float biased = picked_up * (1 + bias) / (left + bias);
+    const float aim = aim_gain(candidate_rows_.slice(i, 1));
+    if (is_direction(beam) && biased + aim > peak.gain) peak = {beam, biased + aim};
 
-    float gain = (1 - costs_.noise[slot]) * biased;
+    float gain = (1 - costs_.noise[slot]) * biased + aim;
     const bool is_cheap =
         beam == beam_in(chosen_[band_].slots, slot) || beam == beam_in(below_.slots, slot);
     if (gain - (is_cheap ? 0 : costs_.bit * kStepBits) <= best.gain) continue;
@@ -308,6 +320,16 @@ int BeamSearch::try_candidates(Pick& best) noexcept {
     if (gain > best.gain) best = {beam, gain};
   }
   return peak.beam;
+}
+
+bool BeamSearch::is_aimed() const noexcept {
+  return fixed_.count > 0 && trial_.slots.count == fixed_.count;
+}
+
+float BeamSearch::aim_gain(ConstRows beam) noexcept {
+  if (!is_aimed()) return 0;
+  multiply(beam, covariance_.all(), probes_.slice(0, 1));
+  return kAimWorth * row_dot(beam[0], probes_[0]);
 }
 
 float BeamSearch::change_cost(int slot, int beam, std::span<const float> unit,

@@ -67,6 +67,8 @@ class BeamSearch {
   void propose_around(int beam, int reach) noexcept;
   int try_candidates(Pick& best) noexcept;
 
+  [[nodiscard]] bool is_aimed() const noexcept;
+  float aim_gain(ConstRows beam) noexcept;
   [[nodiscard]] float change_cost(int slot, int beam, std::span<const float> unit,
                                   float energy) const noexcept;
   [[nodiscard]] int bits(int slot, int beam) const noexcept;
