@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "codec/dsp/kernels.h"
 #include "codec/dsp/vectors.h"
@@ -22,6 +23,11 @@ constexpr float kLeastFill = 0.41f;
 constexpr float kDiffusenessPower = 5.2f;
 constexpr float kMostMakeUp = 3;       // in power, up or down
 constexpr float kAmbienceHold = 0.8f;  // in levels
+
+// The copies are late, and are held down once the sound has passed, so an onset gets little of its
+// fill. That is a block with so many times the energy of the last.
+constexpr float kOnset = 30;
+constexpr float kOnsetFill = 0.1f;
 
 constexpr float kNoDimensions = 1e-4f;
 constexpr float kTiny = 1e-30f;
@@ -105,11 +111,13 @@ float BandEncoder::source_snr(int source, float ambient_power) noexcept {
 }
 
 BandLoad BandEncoder::balance(const SlotEnergies& of_signatures, bool isotropic) noexcept {
+  const float last_energy = std::exchange(last_energy_, 0.0f);
   if (count_ == 0) return {};
   measure_slots();
   const Loss loss = measure_loss();
   float energy = energy_ + kTiny;
   for (const float part : of_signatures) energy += part;
+  last_energy_ = energy;
 
   BandLoad load;
   float kept = kTiny;
@@ -133,6 +141,7 @@ BandLoad BandEncoder::balance(const SlotEnergies& of_signatures, bool isotropic)
                                  1 / static_cast<float>(kHopsPerBlock * bins_.size());
     const float diffuseness = std::min(diffuse_purity / (load.lost_purity + kTiny), 1.0f);
     fill = isotropic ? 1 : std::lerp(kLeastFill, 1.0f, std::pow(diffuseness, kDiffusenessPower));
+    if (energy > kOnset * last_energy) fill = std::min(fill, kOnsetFill);
     load.fill_power = fill * loss.energy / loss.dimensions;
   }
   load.gain =

@@ -66,6 +66,7 @@ class BandEncoder {
   BandMatrices matrices_;
   int count_ = 0;
   float energy_ = 0;
+  float last_energy_ = 0;  // at the last balance(), with that of the signatures
   Matrix weights_, row_;
   Matrix covariance_, error_, error_images_, lost_;  // (harmonics, harmonics)
   Matrix downmix_, source_beams_;                    // (harmonics, slots)

@@ -15,8 +15,10 @@ constexpr float kMoreBlocks = 1.3f;
 constexpr float kProvenBlocks = 2.1f;
 
 // A signature is narrow, so it would make a click ring. That is a block with this many times the
-// energy of the last, whose sound is dying away by its end.
+// energy of the last, whose sound is dying away by its end, or has come too late to tell: its last
+// hop holds this share.
 constexpr float kAttack = 100;
+constexpr float kLateShare = 0.6f;
 
 // No new signature or pattern is sought unless a perfect one would be worth this many bits, and
 // no pattern is quantised unless the one found is.
@@ -106,7 +108,8 @@ bool SignatureFit::is_click() const noexcept {
   for (int row = kHopsPerBlock - 1; row < rows.rows(); row += kHopsPerBlock) {
     last_hop += energy(rows.slice(row, 1));
   }
-  return kHopsPerBlock * last_hop < energy(rows);
+  const float share = last_hop / (energy(rows) + kTiny);
+  return kHopsPerBlock * share < 1 || share > kLateShare;
 }
 
 bool SignatureFit::fit_layer(Candidate& candidate) noexcept {

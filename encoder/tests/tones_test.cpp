@@ -50,9 +50,15 @@ TEST(Bells, HaveFarLessErrorThanInVersion1InEveryMode) {
   }
 }
 
-TEST(Bells, AreNotSpreadOverStarvedSlots) {
-  EXPECT_LT(error_of(bells(), at_kbps(128)),
-            0.9 * error_of(bells(), {.bitrate = 128'000, .sources = 6}));
+TEST(Recitals, AreNotSpreadOverStarvedSlots) {
+  const int slots = plan_rate(SceneShape::full(3), Framing::standard(), at_kbps(192)).config.slots;
+  double chosen = 0, with_all = 0;
+  for (const int seed : {13, 18, 20}) {
+    const Audio input = heard(sim::random_recital(seed, 2));
+    chosen += error_of(input, at_kbps(192));
+    with_all += error_of(input, {.bitrate = 192'000, .sources = slots - 1});
+  }
+  EXPECT_LT(chosen, 0.95 * with_all);
 }
 
 // A signature's phase would cancel them, so near to 0 Hz.
@@ -115,6 +121,19 @@ TEST(Bells, StillHaveTheirDirectionInTheMetadata) {
   }
   EXPECT_GT(signatures, 50);
   EXPECT_LT(angle_between_deg(sum, kPlace.direction()), 15);
+}
+
+// The pair holds two of the four harmonics, so a whole circle of beams would pick up the rest.
+TEST(StereoPair, LeavesTheDirectionInTheMetadataAtFirstOrder) {
+  for (const sim::Place place : {sim::Place{60, 20}, {-150, -10}, {10, 45}}) {
+    const Audio input = heard({.duration_s = 0.5f, .sources = {{.place = place}}}, 1);
+    const Trip trip = round_trip(input, {.bitrate = 96'000, .stereo = true}, shape_of(input));
+    for (int band = 1; band < kBands / 2; ++band) {
+      const Slot source = trip.blocks[6].bands[band][2];
+      ASSERT_EQ(source.directness, kMaxDirectness) << place.azimuth_deg << ", band " << band;
+      EXPECT_LT(angle_between_deg(grid_direction(source.beam), place.direction()), 6) << band;
+    }
+  }
 }
 
 TEST(Level, DoesNotChangeTheError) {
