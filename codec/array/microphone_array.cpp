@@ -12,6 +12,7 @@ namespace {
 constexpr float kMaxReachMetres = 1;  // a wave must cross the array well within a window
 constexpr float kSurfaceTolerance = 0.1f;
 constexpr float kReferenceHz = 500;
+constexpr float kMostPeak = 1e4f;  // of a measured response, against its gain there
 
 void check_count(const std::string& name, int capsules) {
   if (capsules >= 2 && capsules <= kMaxCapsules) return;
@@ -96,7 +97,10 @@ MicrophoneArray measured_array(std::string name, std::vector<Vec3> directions, i
   const int taps = static_cast<int>(responses.size() / count);
   delays.resize(count);
   const float common = common_delay(responses, delays);
-  for (float& delay : delays) delay -= common;
+  for (float& delay : delays) {
+    delay -= common;
+    if (!(std::abs(delay) < rate_hz)) throw_error(name + ": the delays differ by over a second");
+  }
   for (Vec3& direction : directions) direction = normalized(direction);
   const auto measured = std::make_shared<MeasuredResponses>(
       MeasuredResponses{std::move(directions), rate_hz, Matrix(taps, count), std::move(delays)});
@@ -107,7 +111,10 @@ MicrophoneArray measured_array(std::string name, std::vector<Vec3> directions, i
   MicrophoneArray array{
       .name = std::move(name), .capsules = std::vector<Capsule>(capsules), .measured = measured};
   measured->gain = 1 / mean_on_axis_gain(array);
-  if (!std::isnormal(measured->gain)) throw_error(array.name + ": the responses are silent");
+  const float peak = std::abs(std::ranges::max(responses, {}, [](float x) { return std::abs(x); }));
+  if (!std::isnormal(measured->gain) || measured->gain * peak > kMostPeak) {
+    throw_error(array.name + ": the responses are silent at 500 Hz, where their level is taken");
+  }
   return array;
 }
 
