@@ -52,7 +52,8 @@ constexpr float kCutSource = 2.4f;         // in addition
 constexpr float kWidthHoldBitrate = 3000;  // that a change of bandwidth must be worth
 
 // Among partials a cut does less harm than the slot's energy says: signatures move what it held to
-// the slots that remain. The harm falls exponentially with the peakiness beyond that of noise.
+// the slots that remain. The harm falls exponentially with the peakiness beyond that of noise. Not
+// so at first order, where the slots hold the scene exactly until one is cut.
 constexpr float kNoisePeakiness = 0.6f;
 constexpr float kPartialsRelief = 1.5f;
 constexpr float kLeastCutShare = 0.15f;
@@ -247,7 +248,8 @@ void Allocator::learn_cuts(int band, const SlotList& slots, const BandLoad& load
   const float loudness = band_loudness(band);
   float distortion = distortions_[band];
   float lost = load.lost;
-  const float partials = loudness_.peakiness(band) - kNoisePeakiness;
+  const float partials =
+      plan_.config.scene.order > 1 ? loudness_.peakiness(band) - kNoisePeakiness : 0;
   const float counted = std::clamp(std::exp(-kPartialsRelief * partials), kLeastCutShare, 1.0f);
   for (int slot = 0; slot < plan_.config.slots; ++slot) {
     const bool used = slot < slots.count;
