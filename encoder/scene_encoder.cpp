@@ -9,7 +9,8 @@ namespace bearing {
 namespace {
 
 // What the held signatures carry needs no beam, so the search sees it at this gain. It is not left
-// out: the first beam should still point at a tone's source.
+// out: the first beam should still point at a tone's source. Beside a stereo pair a signature has
+// only part of a tone's field, and damping that would turn the beam away.
 constexpr float kHeldGain = 0.38f;
 
 // The signature search counts harm at half the allocator's scale, and its bits go on paying. They
@@ -83,8 +84,8 @@ void SceneEncoder::analyse(std::span<const float> samples) noexcept {
 
 void SceneEncoder::observe(int band) noexcept {
   const std::span<const SignatureBasis> held = signatures_.in_band(band);
-  is_damped_[band] = !held.empty();
-  if (held.empty()) return bands_[band].observe(scene_);
+  is_damped_[band] = !held.empty() && !pair_;
+  if (!is_damped_[band]) return bands_[band].observe(scene_);
   const BinRange bins = config_.framing.band(band);
   for (int hop = 0; hop < kHopsPerBlock; ++hop) {
     copy({scene_[hop].rows(bins)}, {damped_[hop].rows(bins)});
