@@ -204,7 +204,10 @@ Allocation Allocator::allocate(const BlockParameters& block,
           std::max(pair, plan_.least_pair_bitrate(audio_bitrate_ + metadata_bitrate_)),
           long_term_rate());
   }
-  if (!plan_.fixed_sources) choose_widths();
+  // At first order a pair leaves room for two slots. Even one without sound tells the decoder what
+  // it must not infer from the pair, so the image would jump if it were cut.
+  const bool needs_all = plan_.config.stereo && plan_.config.scene.order == 1;
+  if (!plan_.fixed_sources && !needs_all) choose_widths();
   return allocation;
 }
 
