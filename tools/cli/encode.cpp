@@ -7,6 +7,7 @@
 #include "tools/cli/method_flags.h"
 #include "tools/cli/recording.h"
 #include "tools/cli/video_flags.h"
+#include "tools/io/container/contents.h"
 #include "tools/io/stream_writer.h"
 #include "tools/io/text.h"
 

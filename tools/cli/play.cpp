@@ -8,6 +8,7 @@
 #include "tools/cli/output_flags.h"
 #include "tools/cli/play/player.h"
 #include "tools/cli/recording.h"
+#include "tools/io/container/contents.h"
 #include "tools/io/stream_file.h"
 #include "tools/io/text.h"
 

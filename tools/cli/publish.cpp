@@ -6,6 +6,7 @@
 #include "tools/cli/console.h"
 #include "tools/cli/head.h"
 #include "tools/cli/publish_site.h"
+#include "tools/io/container/contents.h"
 #include "tools/io/output_file.h"
 #include "tools/io/stream_file.h"
 #include "tools/io/text.h"

@@ -59,18 +59,8 @@ std::vector<SceneShape> scene_shapes() {
   return shapes;
 }
 
-Convention convention_of(Content content) {
-  return content == Content::fuma  ? Convention::fuma
-         : content == Content::n3d ? Convention::n3d
-                                   : Convention::ambix;
-}
-
 std::string describe(Convention convention) {
   return convention == Convention::ambix ? "AmbiX" : convention == Convention::n3d ? "N3D" : "FuMa";
-}
-
-std::string describe(Content content) {
-  return content == Content::a_format ? "A-format" : describe(convention_of(content));
 }
 
 std::string describe(SceneShape shape) {

@@ -6,7 +6,6 @@
 
 #include "codec/dsp/conventions.h"
 #include "codec/format/config.h"
-#include "tools/io/audio_info.h"
 
 namespace bearing {
 
@@ -31,12 +30,8 @@ struct AmbisonicLayout {
 // The shapes of every convention, without a head-locked pair.
 std::vector<SceneShape> scene_shapes();
 
-// AmbiX, unless the file says otherwise.
-Convention convention_of(Content content);
-
 // For messages: "AmbiX", "third order, horizontal only", "3, 4, 5, 6, 7, 8, 9, 11, 16".
 std::string describe(Convention convention);
-std::string describe(Content content);
 std::string describe(SceneShape shape);
 std::string describe_channel_counts(Convention convention);
 

@@ -5,16 +5,20 @@
 #include <string>
 #include <vector>
 
+#include "codec/dsp/conventions.h"
 #include "tools/io/container/container.h"
+#include "tools/io/resampler.h"
 
 namespace bearing {
 
 inline constexpr int kMaxFileChannels = 256;
-inline constexpr int kMinRateHz = 4000;
-inline constexpr int kMaxRateHz = 384000;
 
 // What a file's own metadata says that its channels are.
 enum class Content { unknown, ambix, n3d, fuma, a_format };
+
+// AmbiX, unless the file says otherwise.
+Convention convention_of(Content content);
+std::string describe(Content content);
 
 // What a lossy coder has done to channels that it took for loudspeakers.
 enum class Surround {

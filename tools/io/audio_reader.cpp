@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tools/io/container/contents.h"
 #include "tools/io/labels.h"
 #include "tools/io/resampler.h"
 #include "tools/io/take.h"
@@ -34,21 +35,6 @@ std::unique_ptr<AudioSource> open_source(InputFile& file, const TrackRequest& re
 }
 
 }  // namespace
-
-void check_limits(const InputFile& file, double channels, double rate_hz) {
-  if (!(channels >= 1 && channels <= kMaxFileChannels)) {
-    file.fail("it has " + format_number(channels, 0) + " channels; 1 to " +
-              std::to_string(kMaxFileChannels) + " can be read");
-  }
-  if (!(rate_hz >= kMinRateHz && rate_hz <= kMaxRateHz)) {
-    file.fail("its sample rate is outside " + std::to_string(kMinRateHz) + " to " +
-              std::to_string(kMaxRateHz) + " Hz");
-  }
-}
-
-void AudioSource::report(std::vector<std::string>& lines) const {
-  for (const std::string& warning : warnings) lines.push_back(name + ": " + warning);
-}
 
 AudioReader::AudioReader(const std::string& path) : AudioReader({path}, Split::channels) {}
 

@@ -32,9 +32,6 @@ class AudioSource {
 // they are unfinished or come through a pipe. Null for any other file, with nothing read.
 std::unique_ptr<AudioSource> open_pcm_source(InputFile& file);
 
-// MP4, MOV, WebM, Matroska and WavPack. Null for any other file, with nothing read.
-std::unique_ptr<AudioSource> open_container_source(InputFile& file, const TrackRequest& request);
-
 // Ogg Opus of mapping family 3. Null for any other file, with nothing read.
 std::unique_ptr<AudioSource> open_projection_source(InputFile& file);
 

@@ -10,6 +10,10 @@ struct soxr;
 
 namespace bearing {
 
+// The sample rates that a recording may have.
+inline constexpr int kMinRateHz = 4000;
+inline constexpr int kMaxRateHz = 384000;
+
 // How many frames last as long at another rate, to the nearest.
 constexpr std::int64_t resampled_length(std::int64_t frames, int from_hz, int to_hz) {
   return frames / from_hz * to_hz + (frames % from_hz * to_hz + from_hz / 2) / from_hz;

@@ -3,8 +3,6 @@
 #include <array>
 #include <filesystem>
 
-#include "tools/io/container/muxer.h"
-#include "tools/io/container/sound_track.h"
 #include "tools/io/text.h"
 
 namespace bearing {
@@ -40,21 +38,6 @@ void check_track(const InputFile& file, const TrackRequest& request, int tracks)
   if (!request.track || *request.track <= tracks) return;
   file.fail("--track asks for audio track " + std::to_string(*request.track) + ", but it has " +
             std::to_string(tracks));
-}
-
-std::optional<ContainerContents> look_into(const std::string& path, const TrackRequest& request) {
-  if (std::error_code absent; !std::filesystem::is_regular_file(path, absent)) return std::nullopt;
-  InputFile file(path);
-  if (!container_of(file)) return std::nullopt;
-  ContainerContents contents;
-  const Demuxer demuxer(file, Demuxer::Use::sound);
-  for (const AVStream* stream : demuxer.streams()) {
-    contents.sound |= stream->codecpar->codec_type == AVMEDIA_TYPE_AUDIO;
-    if (av::is_picture(*stream) && !contents.video) contents.video = container_for_picture(*stream);
-  }
-  constexpr auto kStream = SoundTrack::Kind::stream;
-  contents.stream = contents.sound && SoundTrack(file, request, kStream).facts().kind == kStream;
-  return contents;
 }
 
 }  // namespace bearing

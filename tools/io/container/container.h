@@ -1,5 +1,4 @@
-// MP4, MOV, WebM, Matroska and WavPack. libavformat and libavcodec are loaded when the first such
-// file is opened, and nothing in this header needs them.
+// How MP4, MOV, WebM, Matroska and WavPack are recognised, and what a caller can ask of them.
 #pragma once
 
 #include <optional>
@@ -41,16 +40,5 @@ struct Picture {
   double skip_s = 0;
   std::optional<double> duration_s{};
 };
-
-struct ContainerContents {
-  bool sound = false;
-  bool stream = false;  // the sound is a bearing track
-  std::optional<Container>
-      video;  // with a picture: of WebM, MP4 and Matroska, the first to hold it
-};
-
-// Nothing for what is no container, or no regular file. Throws Error if it is damaged.
-std::optional<ContainerContents> look_into(const std::string& path,
-                                           const TrackRequest& request = {});
 
 }  // namespace bearing

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "tools/io/audio_source.h"
+#include "tools/io/container/contents.h"
 #include "tools/io/container/sound_decoder.h"
 #include "tools/io/container/tags.h"
 #include "tools/io/labels.h"
