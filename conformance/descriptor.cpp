@@ -5,7 +5,7 @@
 #include <tuple>
 
 #include "codec/base/error.h"
-#include "tools/io/json.h"
+#include "tools/text/json.h"
 
 namespace bearing::conformance {
 namespace {

@@ -5,11 +5,11 @@
 #include <cmath>
 
 #include "codec/base/error.h"
-#include "tools/io/audio_reader.h"
-#include "tools/io/input_file.h"
-#include "tools/io/text.h"
+#include "tools/files/audio_reader.h"
 #include "tools/lab/measure/alignment.h"
 #include "tools/lab/measure/probes.h"
+#include "tools/system/input_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::conformance {
 namespace {

@@ -4,7 +4,7 @@
 #include <iomanip>
 #include <sstream>
 
-#include "tools/io/json.h"
+#include "tools/text/json.h"
 
 namespace bearing::conformance {
 namespace {

@@ -8,8 +8,8 @@
 
 #include "codec/base/error.h"
 #include "conformance/shell.h"
-#include "tools/io/input_file.h"
-#include "tools/io/text.h"
+#include "tools/system/input_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::conformance {
 namespace {

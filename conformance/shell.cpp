@@ -13,7 +13,7 @@
 #include <thread>
 
 #include "codec/base/error.h"
-#include "tools/io/input_file.h"
+#include "tools/system/input_file.h"
 
 namespace bearing::conformance {
 namespace {

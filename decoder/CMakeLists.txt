@@ -1,4 +1,4 @@
-bearing_library(bearing_decoder ogg scene render outputs NOT_STANDALONE outputs/mesh.cpp
+bearing_library(bearing_decoder timeline ogg scene render outputs NOT_STANDALONE outputs/mesh.cpp
   outputs/microphone_output.cpp outputs/pressure_matching.cpp outputs/sofa_head.cpp)
 bearing_vectorise(scene/decorrelator.cpp scene/scene_decoder.cpp render/bed_fit.cpp render/mixer.cpp
   outputs/hrir_set.cpp)

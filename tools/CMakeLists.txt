@@ -1,8 +1,8 @@
 # Each part is one library or program, and may use those before it.
-set(parts io load library)
+set(parts system text audio/convert load library)
 if(BEARING_PROGRAM)
-  list(APPEND parts methods lab/measure lab/simulate python gstreamer cli/map cli/play cli
-    web release1 dev/default_head dev/fuzz dev/train)
+  list(APPEND parts audio video files methods lab/measure lab/simulate python gstreamer cli/map
+    cli/play cli web release1 dev/default_head dev/fuzz dev/train)
 endif()
 foreach(part IN LISTS parts)
   add_subdirectory(${part})

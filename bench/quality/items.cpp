@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "codec/base/error.h"
-#include "tools/io/ambisonic_layout.h"
-#include "tools/io/labels.h"
-#include "tools/io/text.h"
+#include "tools/audio/convert/ambisonic_layout.h"
+#include "tools/audio/labels.h"
 #include "tools/lab/measure/audio_file.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/simulate/random_scene.h"
+#include "tools/text/text.h"
 
 namespace bearing::bench {
 namespace {

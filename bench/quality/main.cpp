@@ -14,9 +14,9 @@
 #include "bench/quality/report.h"
 #include "codec/base/error.h"
 #include "encoder/settings.h"
-#include "tools/io/output_file.h"
-#include "tools/io/text.h"
 #include "tools/load/sofa_file.h"
+#include "tools/system/output_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::bench {
 namespace {

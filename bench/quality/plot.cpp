@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "bench/quality/markup.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::bench {
 namespace {

@@ -6,7 +6,7 @@
 #include "bench/quality/markup.h"
 #include "bench/quality/plot.h"
 #include "bench/quality/stimuli.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::bench {
 namespace {

@@ -6,10 +6,10 @@
 #include <filesystem>
 
 #include "codec/base/error.h"
-#include "tools/io/audio_writer.h"
-#include "tools/io/input_file.h"
-#include "tools/io/resampler.h"
+#include "tools/audio/convert/resampler.h"
+#include "tools/files/audio_writer.h"
 #include "tools/lab/measure/probes.h"
+#include "tools/system/input_file.h"
 
 namespace bearing::bench {
 namespace {

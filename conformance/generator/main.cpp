@@ -5,7 +5,7 @@
 
 #include "conformance/dump.h"
 #include "conformance/generator/recipes.h"
-#include "tools/io/audio_writer.h"
+#include "tools/files/audio_writer.h"
 #include "tools/lab/measure/probes.h"
 
 namespace bearing::conformance {

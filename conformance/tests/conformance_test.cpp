@@ -13,10 +13,10 @@
 #include "conformance/validator.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
-#include "tools/io/input_file.h"
-#include "tools/io/json.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/simulate/random.h"
+#include "tools/system/input_file.h"
+#include "tools/text/json.h"
 
 namespace bearing::conformance {
 namespace {

@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "codec/format/probe.h"
-#include "decoder/ogg/link.h"
 #include "decoder/ogg/page_reader.h"
-#include "decoder/ogg/warning.h"
+#include "decoder/timeline/link.h"
+#include "decoder/timeline/warning.h"
 
 namespace bearing {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "decoder/ogg/link.h"
 #include "decoder/ogg/page_reader.h"
-#include "decoder/ogg/warning.h"
+#include "decoder/timeline/link.h"
+#include "decoder/timeline/warning.h"
 
 namespace bearing {
 

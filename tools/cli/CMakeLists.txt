@@ -15,7 +15,7 @@ target_link_libraries(bearing PRIVATE
   bearing_conformance
   bearing_decoder
   bearing_encoding
-  bearing_io
+  bearing_files
   bearing_load
   bearing_map
   bearing_methods

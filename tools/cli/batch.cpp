@@ -7,9 +7,9 @@
 #include <map>
 #include <thread>
 
+#include "tools/audio/container.h"
 #include "tools/cli/console.h"
-#include "tools/io/container/container.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <sstream>
 
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 

@@ -1,7 +1,7 @@
 #include "tools/cli/commands.h"
 
 #include "tools/cli/console.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 

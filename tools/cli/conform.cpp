@@ -4,8 +4,8 @@
 
 #include "conformance/report.h"
 #include "tools/cli/commands.h"
-#include "tools/io/output_file.h"
-#include "tools/io/text.h"
+#include "tools/system/output_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <mutex>
 #include <utility>
 
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

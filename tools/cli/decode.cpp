@@ -1,10 +1,10 @@
 #include "decoder/stream_reader.h"
+#include "tools/audio/labels.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/rendered_file.h"
 #include "tools/cli/video_flags.h"
-#include "tools/io/labels.h"
-#include "tools/io/stream_file.h"
+#include "tools/files/stream_file.h"
 
 namespace bearing::cli {
 namespace {

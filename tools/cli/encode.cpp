@@ -7,9 +7,9 @@
 #include "tools/cli/method_flags.h"
 #include "tools/cli/recording.h"
 #include "tools/cli/video_flags.h"
-#include "tools/io/container/contents.h"
-#include "tools/io/stream_writer.h"
-#include "tools/io/text.h"
+#include "tools/files/stream_writer.h"
+#include "tools/text/text.h"
+#include "tools/video/contents.h"
 
 namespace bearing::cli {
 namespace {

@@ -5,10 +5,10 @@
 #include "decoder/outputs/head_file.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
-#include "tools/io/input_file.h"
-#include "tools/io/output_file.h"
-#include "tools/io/text.h"
 #include "tools/load/sofa_file.h"
+#include "tools/system/input_file.h"
+#include "tools/system/output_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

@@ -3,13 +3,13 @@
 #include "codec/format/packet.h"
 #include "conformance/dump.h"
 #include "decoder/ogg/packet_reader.h"
+#include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/video_flags.h"
-#include "tools/io/ambisonic_layout.h"
-#include "tools/io/json.h"
-#include "tools/io/stream_file.h"
-#include "tools/io/text.h"
+#include "tools/files/stream_file.h"
+#include "tools/text/json.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

@@ -3,11 +3,11 @@
 #include <filesystem>
 
 #include "codec/array/array_presets.h"
+#include "tools/audio/audio_info.h"
 #include "tools/cli/console.h"
 #include "tools/cli/video_flags.h"
-#include "tools/io/audio_info.h"
-#include "tools/io/text.h"
 #include "tools/load/array_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 

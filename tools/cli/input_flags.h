@@ -6,8 +6,8 @@
 
 #include "codec/array/microphone_array.h"
 #include "codec/dsp/conventions.h"
+#include "tools/audio/container.h"
 #include "tools/cli/command.h"
-#include "tools/io/container/container.h"
 
 namespace bearing::cli {
 

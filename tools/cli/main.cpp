@@ -6,7 +6,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/manual.h"
-#include "tools/io/output_file.h"
+#include "tools/system/output_file.h"
 
 namespace bearing::cli {
 namespace {

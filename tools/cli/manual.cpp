@@ -1,6 +1,6 @@
 #include "tools/cli/manual.h"
 
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

@@ -6,9 +6,9 @@
 #include "tools/cli/console.h"
 #include "tools/cli/map/picture.h"
 #include "tools/cli/video_flags.h"
-#include "tools/io/output_file.h"
-#include "tools/io/stream_file.h"
-#include "tools/io/text.h"
+#include "tools/files/stream_file.h"
+#include "tools/system/output_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

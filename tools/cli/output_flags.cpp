@@ -2,10 +2,10 @@
 
 #include <cmath>
 
+#include "tools/audio/audio_info.h"
 #include "tools/cli/console.h"
 #include "tools/cli/video_flags.h"
-#include "tools/io/audio_info.h"
-#include "tools/load/room.h"
+#include "tools/files/room.h"
 
 namespace bearing::cli {
 namespace {

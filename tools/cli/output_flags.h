@@ -4,7 +4,7 @@
 #include <string>
 
 #include "tools/cli/command.h"
-#include "tools/io/audio_writer.h"
+#include "tools/files/audio_writer.h"
 #include "tools/load/listener_options.h"
 #include "tools/load/target.h"
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "tools/cli/command.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

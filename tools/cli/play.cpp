@@ -8,9 +8,9 @@
 #include "tools/cli/output_flags.h"
 #include "tools/cli/play/player.h"
 #include "tools/cli/recording.h"
-#include "tools/io/container/contents.h"
-#include "tools/io/stream_file.h"
-#include "tools/io/text.h"
+#include "tools/files/stream_file.h"
+#include "tools/text/text.h"
+#include "tools/video/contents.h"
 
 namespace bearing::cli {
 namespace {

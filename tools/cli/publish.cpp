@@ -6,10 +6,10 @@
 #include "tools/cli/console.h"
 #include "tools/cli/head.h"
 #include "tools/cli/publish_site.h"
-#include "tools/io/container/contents.h"
-#include "tools/io/output_file.h"
-#include "tools/io/stream_file.h"
-#include "tools/io/text.h"
+#include "tools/files/stream_file.h"
+#include "tools/system/output_file.h"
+#include "tools/text/text.h"
+#include "tools/video/contents.h"
 
 namespace bearing::cli {
 namespace {

@@ -5,10 +5,10 @@
 #include <map>
 
 #include "codec/base/error.h"
-#include "tools/io/input_file.h"
-#include "tools/io/output_file.h"
-#include "tools/io/stream_file.h"
-#include "tools/io/text.h"
+#include "tools/files/stream_file.h"
+#include "tools/system/input_file.h"
+#include "tools/system/output_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "encoder/array/sensors.h"
+#include "tools/audio/channel_monitor.h"
+#include "tools/audio/convert/resampler.h"
 #include "tools/cli/input_flags.h"
-#include "tools/io/audio_reader.h"
-#include "tools/io/channel_monitor.h"
-#include "tools/io/resampler.h"
+#include "tools/files/audio_reader.h"
 
 namespace bearing::cli {
 

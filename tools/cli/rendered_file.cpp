@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "tools/audio/tags.h"
 #include "tools/cli/console.h"
-#include "tools/io/tags.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

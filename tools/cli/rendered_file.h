@@ -5,9 +5,9 @@
 #include <span>
 #include <string>
 
+#include "tools/audio/convert/resampler.h"
 #include "tools/cli/output_flags.h"
-#include "tools/io/audio_writer.h"
-#include "tools/io/resampler.h"
+#include "tools/files/audio_writer.h"
 
 namespace bearing::cli {
 

@@ -5,9 +5,9 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/recording.h"
-#include "tools/io/audio_writer.h"
-#include "tools/io/text.h"
+#include "tools/files/audio_writer.h"
 #include "tools/methods/separation.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

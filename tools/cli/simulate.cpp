@@ -3,7 +3,7 @@
 #include "codec/dsp/harmonics.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
-#include "tools/io/audio_writer.h"
+#include "tools/files/audio_writer.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/simulate/scene_file.h"
 #include "tools/load/array_file.h"

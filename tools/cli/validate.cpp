@@ -4,7 +4,7 @@
 #include "conformance/validator.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/video_flags.h"
-#include "tools/io/stream_file.h"
+#include "tools/files/stream_file.h"
 
 namespace bearing::cli {
 namespace {

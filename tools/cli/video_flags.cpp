@@ -1,7 +1,7 @@
 #include "tools/cli/video_flags.h"
 
-#include "tools/io/output_file.h"
-#include "tools/io/text.h"
+#include "tools/system/output_file.h"
+#include "tools/text/text.h"
 
 namespace bearing::cli {
 namespace {

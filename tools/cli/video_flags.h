@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
+#include "tools/audio/container.h"
 #include "tools/cli/command.h"
-#include "tools/io/container/container.h"
 
 namespace bearing::cli {
 

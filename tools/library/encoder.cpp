@@ -2,9 +2,9 @@
 #include <utility>
 
 #include "codec/format/ogg_writer.h"
-#include "tools/io/ambisonic_layout.h"
-#include "tools/io/resampler.h"
-#include "tools/io/router.h"
+#include "tools/audio/convert/ambisonic_layout.h"
+#include "tools/audio/convert/resampler.h"
+#include "tools/audio/convert/router.h"
 #include "tools/library/boundary.h"
 #include "tools/library/encoding.h"
 #include "tools/load/array_file.h"

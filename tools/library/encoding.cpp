@@ -1,7 +1,7 @@
 #include "tools/library/encoding.h"
 
-#include "tools/io/resampler.h"
-#include "tools/io/text.h"
+#include "tools/audio/convert/resampler.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

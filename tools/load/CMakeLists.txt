@@ -11,6 +11,6 @@ pkg_check_modules(MySofa REQUIRED IMPORTED_TARGET libmysofa)
 bearing_library(bearing_load)
 target_include_directories(bearing_load SYSTEM PRIVATE ${Hdf5_INCLUDE_DIRS})
 target_compile_definitions(bearing_load PRIVATE BEARING_HDF5_NAME="${hdf5_name}")
-target_link_libraries(bearing_load PUBLIC bearing_decoder bearing_io PRIVATE PkgConfig::MySofa)
+target_link_libraries(bearing_load PUBLIC bearing_decoder bearing_text PRIVATE PkgConfig::MySofa)
 
 bearing_tests(load_tests bearing_load)

@@ -6,8 +6,8 @@
 #include "codec/array/array_presets.h"
 #include "codec/array/patterns.h"
 #include "codec/base/error.h"
-#include "tools/io/json.h"
 #include "tools/load/sofa_file.h"
+#include "tools/text/json.h"
 
 namespace bearing {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "codec/array/microphone_array.h"
 #include "decoder/outputs/sofa.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "codec/base/error.h"
-#include "tools/io/shared_library.h"
 #include "tools/load/sofa_file.h"
+#include "tools/system/shared_library.h"
 
 namespace bearing {
 namespace {

@@ -8,8 +8,8 @@
 #include <string>
 
 #include "codec/base/error.h"
-#include "tools/io/json.h"
-#include "tools/io/table.h"
+#include "tools/text/json.h"
+#include "tools/text/table.h"
 
 namespace bearing {
 namespace {

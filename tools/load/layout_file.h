@@ -1,7 +1,7 @@
 #pragma once
 
 #include "decoder/outputs/layout.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "codec/base/error.h"
-#include "tools/io/table.h"
+#include "tools/text/table.h"
 
 namespace bearing {
 namespace {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "decoder/render/listener.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

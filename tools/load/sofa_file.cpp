@@ -9,8 +9,8 @@
 
 #include "codec/base/error.h"
 #include "decoder/outputs/head_file.h"
-#include "tools/io/input_file.h"
 #include "tools/load/hdf5_sofa.h"
+#include "tools/system/input_file.h"
 
 namespace bearing {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "decoder/outputs/hrir_set.h"
 #include "decoder/outputs/sofa.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

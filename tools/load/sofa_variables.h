@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "decoder/outputs/sofa.h"
-#include "tools/io/text.h"
-#include "tools/load/child_process.h"
+#include "tools/system/child_process.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

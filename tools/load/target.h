@@ -12,7 +12,7 @@
 #include "decoder/outputs/microphone_output.h"
 #include "decoder/outputs/pressure_matching.h"
 #include "decoder/render/output.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

@@ -5,8 +5,8 @@
 #include <numbers>
 
 #include "codec/base/error.h"
-#include "tools/io/shared_library.h"
-#include "tools/io/text.h"
+#include "tools/system/shared_library.h"
+#include "tools/text/text.h"
 
 #define CAIRO(name) BEARING_SHARED("libcairo.so.2", cairo_##name)
 

@@ -4,6 +4,6 @@ pkg_check_modules(Audio REQUIRED sdl2 alsa jack)
 
 bearing_library(bearing_play)
 target_include_directories(bearing_play SYSTEM PRIVATE ${Audio_INCLUDE_DIRS})
-target_link_libraries(bearing_play PUBLIC bearing_load PRIVATE PkgConfig::Liblo)
+target_link_libraries(bearing_play PUBLIC bearing_convert bearing_load PRIVATE PkgConfig::Liblo)
 
 bearing_tests(play_tests bearing_play PkgConfig::Liblo)

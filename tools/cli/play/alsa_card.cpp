@@ -7,7 +7,7 @@
 
 #include "codec/base/error.h"
 #include "tools/cli/play/sound_card.h"
-#include "tools/io/shared_library.h"
+#include "tools/system/shared_library.h"
 
 #define ALSA(name) BEARING_SHARED("libasound.so.2", snd_##name)
 

@@ -8,7 +8,7 @@
 
 #include "decoder/render/listener.h"
 #include "tools/cli/play/osc.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

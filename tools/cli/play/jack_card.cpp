@@ -8,7 +8,7 @@
 
 #include "codec/base/error.h"
 #include "tools/cli/play/sound_card.h"
-#include "tools/io/shared_library.h"
+#include "tools/system/shared_library.h"
 
 #define JACK(name) BEARING_SHARED("libjack.so.0", jack_##name)
 

@@ -11,7 +11,7 @@
 #include <memory>
 
 #include "codec/base/error.h"
-#include "tools/io/input_file.h"
+#include "tools/system/input_file.h"
 
 namespace bearing {
 namespace {

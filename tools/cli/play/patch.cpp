@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "codec/base/error.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 namespace {

@@ -6,11 +6,11 @@
 #include <string>
 
 #include "decoder/render/controls.h"
+#include "tools/audio/convert/resampler.h"
 #include "tools/cli/play/head_tracker.h"
 #include "tools/cli/play/limiter.h"
 #include "tools/cli/play/osc.h"
 #include "tools/cli/play/sound_card.h"
-#include "tools/io/resampler.h"
 #include "tools/load/pose_track.h"
 
 namespace bearing {

@@ -6,7 +6,7 @@
 
 #include "codec/base/error.h"
 #include "tools/cli/play/sound_card.h"
-#include "tools/io/shared_library.h"
+#include "tools/system/shared_library.h"
 
 #define SDL(name) BEARING_SHARED("libSDL2-2.0.so.0", SDL_##name)
 

@@ -7,7 +7,7 @@
 
 #include "codec/base/framing.h"
 #include "tools/cli/play/patch.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 

@@ -8,12 +8,12 @@
 #include "codec/array/array_response.h"
 #include "decoder/outputs/loudspeaker_output.h"
 #include "tools/dev/fuzz/support.h"
-#include "tools/io/audio_reader.h"
-#include "tools/io/audio_writer.h"
-#include "tools/io/container/mp4_index.h"
+#include "tools/files/audio_reader.h"
+#include "tools/files/audio_writer.h"
 #include "tools/load/array_file.h"
 #include "tools/load/layout_file.h"
 #include "tools/load/pose_track.h"
+#include "tools/video/mp4_index.h"
 
 namespace bearing::fuzz {
 namespace {

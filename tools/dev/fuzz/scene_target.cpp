@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "tools/dev/fuzz/support.h"
-#include "tools/io/json.h"
 #include "tools/lab/simulate/scene_file.h"
+#include "tools/text/json.h"
 
 namespace bearing::fuzz {
 namespace {

@@ -12,7 +12,7 @@
 #include "codec/dsp/spectrum.h"
 #include "decoder/render/listener.h"
 #include "tools/dev/fuzz/targets.h"
-#include "tools/io/text.h"
+#include "tools/text/text.h"
 
 namespace bearing::fuzz {
 

@@ -1,9 +1,9 @@
 #include "tools/lab/measure/audio_file.h"
 
 #include "codec/base/error.h"
-#include "tools/io/ambisonic_layout.h"
-#include "tools/io/channel_monitor.h"
-#include "tools/io/resampler.h"
+#include "tools/audio/channel_monitor.h"
+#include "tools/audio/convert/ambisonic_layout.h"
+#include "tools/audio/convert/resampler.h"
 
 namespace bearing {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "codec/dsp/conventions.h"
-#include "tools/io/audio_reader.h"
+#include "tools/files/audio_reader.h"
 #include "tools/lab/measure/audio.h"
 
 namespace bearing {

@@ -3,8 +3,8 @@
 #include <limits>
 
 #include "codec/base/framing.h"
-#include "tools/io/audio_reader.h"
-#include "tools/io/json.h"
+#include "tools/files/audio_reader.h"
+#include "tools/text/json.h"
 
 namespace bearing::sim {
 namespace {

@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <string>
 
-#include "tools/io/text.h"
 #include "tools/lab/simulate/scene.h"
+#include "tools/text/text.h"
 
 namespace bearing::sim {
 

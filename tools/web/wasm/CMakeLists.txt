@@ -16,7 +16,8 @@ add_subdirectory(../../.. bearing EXCLUDE_FROM_ALL)
 
 # What runs once for a file or a page, and not for each sample, is built to be small.
 get_filename_component(root ../../.. ABSOLUTE)
-file(GLOB seldom ${root}/decoder/ogg/*.cpp ${root}/codec/format/*.cpp)
+file(GLOB seldom ${root}/decoder/ogg/*.cpp ${root}/decoder/timeline/*.cpp
+  ${root}/codec/format/*.cpp)
 list(FILTER seldom EXCLUDE REGEX "/(beams|least_squares|signatures|transport)\\.cpp$")
 foreach(name outputs/head_file outputs/layout outputs/loudspeaker_output outputs/triangulation
     render/bed_fit render/quadrature)

@@ -5,7 +5,7 @@
 
 #include "codec/base/bytes.h"
 #include "codec/format/ogg_opus.h"
-#include "decoder/ogg/warning.h"
+#include "decoder/timeline/warning.h"
 
 #ifdef __wasm__
 #define BEARING_EXPORT(name) extern "C" __attribute__((export_name(#name)))

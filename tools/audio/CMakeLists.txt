@@ -1,0 +1,10 @@
+pkg_check_modules(Ebur128 REQUIRED IMPORTED_TARGET libebur128)
+pkg_check_modules(Flac REQUIRED IMPORTED_TARGET GLOBAL flac)
+pkg_check_modules(Pugixml REQUIRED IMPORTED_TARGET pugixml)
+pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
+
+bearing_library(bearing_audio)
+bearing_vectorise(channel_monitor.cpp pcm_source.cpp)
+target_link_libraries(bearing_audio
+  PUBLIC bearing_convert PkgConfig::Flac
+  PRIVATE PkgConfig::Pugixml PkgConfig::SndFile PkgConfig::Ebur128)

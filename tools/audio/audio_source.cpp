@@ -1,0 +1,22 @@
+#include "tools/audio/audio_source.h"
+
+#include "tools/text/text.h"
+
+namespace bearing {
+
+void check_limits(const InputFile& file, double channels, double rate_hz) {
+  if (!(channels >= 1 && channels <= kMaxFileChannels)) {
+    file.fail("it has " + format_number(channels, 0) + " channels; 1 to " +
+              std::to_string(kMaxFileChannels) + " can be read");
+  }
+  if (!(rate_hz >= kMinRateHz && rate_hz <= kMaxRateHz)) {
+    file.fail("its sample rate is outside " + std::to_string(kMinRateHz) + " to " +
+              std::to_string(kMaxRateHz) + " Hz");
+  }
+}
+
+void AudioSource::report(std::vector<std::string>& lines) const {
+  for (const std::string& warning : warnings) lines.push_back(name + ": " + warning);
+}
+
+}  // namespace bearing

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "codec/format/ogg_writer.h"
+#include "tools/audio/track_gain.h"
+#include "tools/video/track_writer.h"
+
+namespace bearing {
+
+// Writes a coded stream as MP4, WebM or Matroska if the file's name ends so, and else as Ogg.
+// An Ogg file with a stereo mix gets that mix's track gain, if it can be rewritten and has none.
+// Failures throw Error.
+class StreamWriter {
+ public:
+  // The file must outlive the writer. A picture needs a container.
+  StreamWriter(OutputFile& file, OpusHead head, Tags tags, const std::optional<Picture>& picture);
+
+  // As in OggWriter. `mix` is what the packet's stereo pair was made from, if it has one.
+  void write(Bytes packet, std::int64_t end_position, bool key, bool last,
+             std::span<const float> mix);
+  bool flush() { return ogg_ && ogg_->flush(); }
+
+  // Without it there is no file. Gives lines about what could not be kept.
+  std::vector<std::string> commit();
+
+  // Of a container, the packets alone.
+  [[nodiscard]] std::int64_t sound_bytes() const {
+    return ogg_ ? file_.bytes_written() : packet_bytes_;
+  }
+
+ private:
+  OutputFile& file_;
+  OpusHead head_;
+  Tags tags_;
+  std::optional<TrackGain> gain_;
+  std::optional<OggWriter> ogg_;
+  std::optional<StreamTrackWriter> track_;
+  std::int64_t packet_bytes_ = 0;
+};
+
+}  // namespace bearing

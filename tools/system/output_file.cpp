@@ -1,0 +1,134 @@
+#include "tools/system/output_file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <filesystem>
+#include <utility>
+
+#include "codec/base/error.h"
+#include "tools/system/input_file.h"
+
+namespace bearing {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The paths of the unfinished files, in a form that a signal handler may read.
+std::array<std::atomic<const char*>, 256> unfinished;
+
+void replace_unfinished(const char* from, const char* to) {
+  for (auto& entry : unfinished) {
+    const char* expected = from;
+    if (entry.compare_exchange_strong(expected, to)) return;
+  }
+}
+
+void remove_unfinished_and_die(int signal) {
+  for (const auto& entry : unfinished) {
+    if (const char* path = entry.load()) unlink(path);
+  }
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+bool find_file(const std::string& path, int standard_descriptor, struct stat& status) {
+  return (path == "-" ? fstat(standard_descriptor, &status) : stat(path.c_str(), &status)) == 0;
+}
+
+}  // namespace
+
+OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard output" : path) {
+  struct stat old {};
+  const bool exists = find_file(path, STDOUT_FILENO, old);
+  if (path == "-" || path == "/dev/stdout") {
+    descriptor_ = dup(STDOUT_FILENO);
+  } else if (exists && !S_ISREG(old.st_mode)) {
+    descriptor_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  } else if (!exists || access(path.c_str(), W_OK) == 0) {
+    target_ = exists ? fs::canonical(path).string() : path;  // a symbolic link stays one
+    create_temporary();
+    if (exists && descriptor_ >= 0) fchmod(descriptor_, old.st_mode & 0777);
+  }
+  if (descriptor_ < 0) {
+    fail("cannot write: " + (errno == ENOENT ? "no such folder" : describe_errno(errno)));
+  }
+}
+
+void OutputFile::create_temporary() {
+  static std::atomic<int> serial;
+  do {
+    const auto name = ".bearing-" + std::to_string(getpid()) + "-" + std::to_string(++serial);
+    temporary_ = fs::path(target_).replace_filename(name + ".part");
+    descriptor_ = open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  } while (descriptor_ < 0 && errno == EEXIST);
+  if (descriptor_ >= 0) replace_unfinished(nullptr, temporary_.c_str());
+}
+
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) close(descriptor_);
+  if (!seekable()) return;
+  unlink(temporary_.c_str());
+  replace_unfinished(temporary_.c_str(), nullptr);
+}
+
+void OutputFile::fail(const std::string& cause) const { throw Error(name_ + ": " + cause); }
+
+void OutputFile::write(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) fail("cannot write: " + describe_errno(errno));
+    bytes.remove_prefix(count);
+    bytes_written_ += count;
+  }
+}
+
+void OutputFile::write(std::span<const std::uint8_t> bytes) {
+  write(std::string_view(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
+}
+
+// NOLINTNEXTLINE(readability-make-member-function-const): it changes the file
+void OutputFile::overwrite(std::int64_t offset, std::string_view bytes) {
+  if (pwrite(descriptor_, bytes.data(), bytes.size(), offset) != std::ssize(bytes)) {
+    fail("cannot write: " + describe_errno(errno));
+  }
+}
+
+void OutputFile::commit() {
+  if (close(std::exchange(descriptor_, -1)) != 0 ||
+      (seekable() && std::rename(temporary_.c_str(), target_.c_str()) != 0)) {
+    fail("cannot write: " + describe_errno(errno));
+  }
+}
+
+void write_file(const std::string& path, std::string_view bytes) {
+  OutputFile file(path);
+  file.write(bytes);
+  file.commit();
+}
+
+void refuse_to_overwrite(const std::string& input, const std::string& output) {
+  struct stat in {
+  }, out{};
+  if (find_file(input, STDIN_FILENO, in) && find_file(output, STDOUT_FILENO, out) &&
+      S_ISREG(in.st_mode) && in.st_dev == out.st_dev && in.st_ino == out.st_ino) {
+    throw Error(output + ": it is also an input, and would be overwritten");
+  }
+}
+
+void guard_outputs_against_signals() {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    // What the caller ignores, as nohup does, stays ignored.
+    if (std::signal(signal, remove_unfinished_and_die) == SIG_IGN) std::signal(signal, SIG_IGN);
+  }
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+}  // namespace bearing

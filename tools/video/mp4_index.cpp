@@ -1,0 +1,229 @@
+#include "tools/video/mp4_index.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cmath>
+#include <numeric>
+
+#include "tools/audio/audio_info.h"
+#include "tools/video/boxes.h"
+
+namespace bearing::mp4 {
+namespace {
+
+constexpr std::uint64_t kMaxIndexBytes = 256 << 20;  // a day of video has about a quarter of that
+
+// A table opens with a version, flags and the number of its entries.
+constexpr std::size_t kTableStart = 8;
+
+constexpr std::size_t kVideoEntryBytes = 78;
+constexpr std::string_view kSphericalUuid =
+    "\xFF\xCC\x82\x63\xF8\x55\x4A\x93\x88\x14\x58\x7A\x02\x52\x1F\xDD";
+
+// SA3D: version 1, type 1, order 4, ordering 1, normalisation 1, channels 4, and 4 for each.
+constexpr std::size_t kAmbixCountOffset = 8, kAmbixMapOffset = 12;
+constexpr std::uint64_t kHeadLockedFlag = 0x80;  // in the type
+
+// Version 1 of a box has times of 64 bits.
+std::size_t time_bytes(std::string_view box) { return get(box, 0, 1) == 1 ? 8 : 4; }
+
+// The ID in "tkhd", and the ticks per second in "mvhd" and "mdhd".
+std::uint32_t field_after_dates(std::string_view box) {
+  return get(box, 4 + 2 * time_bytes(box), 4);
+}
+
+double tick_s(std::string_view box) { return 1.0 / std::max(field_after_dates(box), 1U); }
+
+std::vector<std::string_view> rows_of(std::string_view table, std::size_t row_bytes) {
+  std::vector<std::string_view> rows;
+  for (std::size_t at = kTableStart;
+       rows.size() < get(table, 4, 4) && at + row_bytes <= table.size(); at += row_bytes) {
+    rows.push_back(table.substr(at, row_bytes));
+  }
+  return rows;
+}
+
+std::vector<Track::Edit> read_edits(std::string_view list, double movie_tick_s,
+                                    double media_tick_s) {
+  const std::size_t size = time_bytes(list);
+  std::vector<Track::Edit> edits;
+  for (const std::string_view row : rows_of(list, 2 * size + 4)) {
+    const std::uint64_t start = get(row, size, size);
+    const bool pause = start >> (8 * size - 1) != 0;  // it is -1
+    edits.push_back({static_cast<double>(get(row, 0, size)) * movie_tick_s, std::nullopt});
+    if (!pause) edits.back().start_s = static_cast<double>(start) * media_tick_s;
+  }
+  return edits;
+}
+
+// Empty unless the box says ACN and SN3D, and names every channel once.
+std::vector<int> read_ambix_channels(std::string_view box) {
+  const std::uint64_t count = get(box, kAmbixCountOffset, 4);
+  const bool ambix = (get(box, 0, 2) & ~kHeadLockedFlag) == 0 && get(box, 6, 2) == 0;
+  if (!ambix || count > kMaxFileChannels) return {};
+  std::vector<int> channels(count), each(count);
+  std::iota(each.begin(), each.end(), 0);
+  for (const int i : each) channels[i] = static_cast<int>(get(box, kAmbixMapOffset + 4 * i, 4));
+  return std::ranges::is_permutation(channels, each) ? channels : std::vector<int>{};
+}
+
+// QuickTime has three versions of the fields before the boxes.
+std::size_t sound_entry_bytes(std::string_view entry) {
+  const std::uint64_t version = get(entry, 8, 2);
+  return version == 2 ? 64 : version == 1 ? 44 : 28;
+}
+
+Track read_track(std::string_view trak, double movie_tick_s, bool fragments) {
+  Track track;
+  const double media_tick_s = tick_s(find(trak, {"mdia", "mdhd"}));
+  const std::string_view tables = find(trak, {"mdia", "minf", "stbl"});
+  track.edits = read_edits(find(trak, {"edts", "elst"}), movie_tick_s, media_tick_s);
+  track.edit_step_s = movie_tick_s;
+  if (!fragments) {
+    double ticks = 0;
+    for (const std::string_view run : rows_of(find(tables, {"stts"}), 8)) {
+      ticks += static_cast<double>(get(run, 0, 4) * get(run, 4, 4));
+    }
+    track.media_s = ticks * media_tick_s;
+  }
+
+  for (const Box& box : children(trak)) {
+    if (box.type != "uuid" || !box.body.starts_with(kSphericalUuid)) continue;
+    track.spherical.in_track += make_box(box.type, box.body);
+  }
+  const std::vector<Box> entries = children(find(tables, {"stsd"}), kTableStart);
+  if (entries.empty()) return track;
+  const std::string_view entry = entries[0].body;
+  const bool video = find(trak, {"mdia", "hdlr"}).find("vide") == 8;
+  for (const Box& box : children(entry, video ? kVideoEntryBytes : sound_entry_bytes(entry))) {
+    if (box.type == "SA3D") track.ambix_channels = read_ambix_channels(box.body);
+    if (box.type == "st3d" || box.type == "sv3d") {
+      track.spherical.in_sample_entry += make_box(box.type, box.body);
+    }
+  }
+  return track;
+}
+
+// Cameras put data of their own after the last box, so only a known box counts as cut.
+std::string read_index(InputFile& file) {
+  const std::int64_t size = file.size().value_or(0);
+  std::string index;
+  std::int64_t at = 0;
+  while (const auto header = read_header(file.peek(at, kMaxHeaderBytes), size - at)) {
+    if (header->box_size > static_cast<std::uint64_t>(size - at)) {
+      if (header->type != "mdat" && header->type != "moov" && header->type != "moof") break;
+      file.fail("it is cut short: " + std::to_string(header->box_size - (size - at)) +
+                " bytes or more are missing");
+    }
+    if (header->type == "moov" && index.empty()) {
+      if (header->box_size > kMaxIndexBytes) file.fail("its index is larger than 256 MiB");
+      index = file.peek(at, header->box_size).substr(header->size);
+    }
+    at += static_cast<std::int64_t>(header->box_size);
+  }
+  if (index.empty()) file.fail("it has no index (moov): it is cut short, or was never finished");
+  return index;
+}
+
+// How the tables of chunk offsets change when the media move.
+struct Move {
+  std::uint64_t distance;
+  std::size_t offset_bytes;
+};
+
+std::string rewrite(const Box& box, const ExtraBoxes& extra, Move move) {
+  std::string body;
+  if (box.type == "stco" || box.type == "co64") {
+    const std::size_t old_bytes = box.type == "stco" ? 4 : 8;
+    body = box.body.substr(0, kTableStart);
+    for (const std::string_view row : rows_of(box.body, old_bytes)) {
+      body += put(get(row, 0, old_bytes) + move.distance, move.offset_bytes);
+    }
+    return make_box(move.offset_bytes == 4 ? "stco" : "co64", body);
+  }
+  if (box.type == "stsd") {
+    body = box.body.substr(0, kTableStart);
+    for (const Box& entry : children(box.body, kTableStart)) {
+      body += make_box(entry.type, std::string(entry.body) + extra.in_sample_entry);
+    }
+  } else if (box.type == "trak" || box.type == "mdia" || box.type == "minf" || box.type == "stbl") {
+    for (const Box& child : children(box.body)) body += rewrite(child, extra, move);
+    if (box.type == "trak") body += extra.in_track;
+  } else {
+    body = box.body;
+  }
+  return make_box(box.type, body);
+}
+
+std::string rewrite_index(std::string_view index, const std::vector<ExtraBoxes>& tracks,
+                          Move move) {
+  std::string body;
+  auto track = tracks.begin();
+  for (const Box& box : children(index)) {
+    body +=
+        rewrite(box, box.type == "trak" && track != tracks.end() ? *track++ : ExtraBoxes{}, move);
+  }
+  return make_box("moov", body);
+}
+
+std::string read_back(const OutputFile& file, std::int64_t offset, std::int64_t count) {
+  std::string bytes(count, 0);
+  if (pread(file.descriptor(), bytes.data(), bytes.size(), offset) != count) {
+    file.fail("cannot read back what was written: " + describe_errno(errno));
+  }
+  return bytes;
+}
+
+}  // namespace
+
+std::map<int, Track> read_tracks(InputFile& file) {
+  const std::string index = read_index(file);
+  const double movie_tick_s = tick_s(find(index, {"mvhd"}));
+  const bool fragments = !find(index, {"mvex"}).empty();
+  std::map<int, Track> tracks;
+  for (const Box& box : children(index)) {
+    if (box.type != "trak") continue;
+    const auto id = static_cast<int>(field_after_dates(find(box.body, {"tkhd"})));
+    tracks[id] = read_track(box.body, movie_tick_s, fragments);
+  }
+  return tracks;
+}
+
+std::string ambix_box(int channels) {
+  const int degrees = static_cast<int>(std::sqrt(channels));
+  std::string body = put(0, 1) + put(channels > degrees * degrees ? kHeadLockedFlag : 0, 1) +
+                     put(degrees - 1, 4) + put(0, 2) + put(channels, 4);
+  for (int channel = 0; channel < channels; ++channel) body += put(channel, 4);
+  return make_box("SA3D", body);
+}
+
+// libavformat has written "ftyp", the media, and last the index.
+void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks) {
+  const std::int64_t size = file.bytes_written();
+  const auto end_of_box = [&](std::int64_t at) {
+    const auto header = read_header(read_back(file, at, kMaxHeaderBytes), size - at);
+    return header ? at + static_cast<std::int64_t>(header->box_size) : size;
+  };
+  const std::int64_t media_start = end_of_box(0);
+  std::int64_t media_end = media_start;
+  while (end_of_box(media_end) < size) media_end = end_of_box(media_end);
+  const std::string old = read_back(file, media_end, size - media_end);
+
+  const std::string_view body = find(old, {"moov"});
+  Move move{rewrite_index(body, tracks, {0, 4}).size(), 4};
+  if (media_end + move.distance > UINT32_MAX)
+    move = {rewrite_index(body, tracks, {0, 8}).size(), 8};
+  const std::string index = rewrite_index(body, tracks, move);
+
+  constexpr std::int64_t kStepBytes = 1 << 20;
+  file.write(std::string(index.size() - old.size(), 0));
+  for (std::int64_t end = media_end; end > media_start; end -= kStepBytes) {
+    const std::int64_t start = std::max(end - kStepBytes, media_start);
+    file.overwrite(start + std::ssize(index), read_back(file, start, end - start));
+  }
+  file.overwrite(media_start, index);
+}
+
+}  // namespace bearing::mp4

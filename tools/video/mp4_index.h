@@ -1,0 +1,46 @@
+// What libavformat misses or rounds in the index of an MP4 or MOV file, its "moov" box. The boxes
+// for 360-degree media are those of https://github.com/google/spatial-media/tree/master/docs.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tools/system/input_file.h"
+#include "tools/system/output_file.h"
+
+namespace bearing::mp4 {
+
+// Whole boxes, and where in a track they stand.
+struct ExtraBoxes {
+  std::string in_track, in_sample_entry;
+
+  [[nodiscard]] bool empty() const { return in_track.empty() && in_sample_entry.empty(); }
+};
+
+struct Track {
+  struct Edit {
+    double duration_s;              // 0: to the end of the media
+    std::optional<double> start_s;  // in the media; none for a pause
+  };
+
+  std::vector<Edit> edits;
+  double edit_step_s = 0;           // what their durations are rounded to
+  std::optional<double> media_s;    // unknown if the file is in fragments
+  std::vector<int> ambix_channels;  // from SA3D: the channel that holds each ACN
+  ExtraBoxes spherical;             // projection and stereo mode, in either version
+};
+
+// By their IDs. Throws Error if the file is cut short or has no index.
+std::map<int, Track> read_tracks(InputFile& file);
+
+// Says that a track is AmbiX, perhaps with a head-locked pair after it.
+std::string ambix_box(int channels);
+
+// Adds boxes to the tracks of a finished file, in their order, and moves its index in front of the
+// media, so that it can play while it downloads.
+void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks);
+
+}  // namespace bearing::mp4

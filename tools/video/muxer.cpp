@@ -1,0 +1,196 @@
+#include "tools/video/muxer.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "tools/audio/convert/ambisonic_layout.h"
+#include "tools/text/text.h"
+#include "tools/video/tags.h"
+
+namespace bearing {
+namespace {
+
+constexpr int kBufferBytes = 1 << 16;
+
+const char* writer_name(Container container) {
+  constexpr std::array kNames = {"mp4", "mov", "webm", "matroska"};
+  return kNames.at(static_cast<std::size_t>(container));
+}
+
+bool holds(Container container, const AVStream& stream) {
+  const AVOutputFormat* writer = AV(av_guess_format)(writer_name(container), nullptr, nullptr);
+  return AV(avformat_query_codec)(writer, stream.codecpar->codec_id, FF_COMPLIANCE_NORMAL) > 0;
+}
+
+// A codec may have several codes, and Apple's players take HEVC only as "hvc1".
+std::uint32_t code_for(const AVCodecParameters& codec, const AVOutputFormat& writer,
+                       Container container) {
+  if (!has_boxes(container)) return 0;
+  const bool fits = AV(av_codec_get_id)(writer.codec_tag, codec.codec_tag) == codec.codec_id;
+  if (fits) return codec.codec_tag;
+  return codec.codec_id == AV_CODEC_ID_HEVC ? MKTAG('h', 'v', 'c', '1') : 0;
+}
+
+}  // namespace
+
+Container container_for_picture(const AVStream& stream) {
+  if (holds(Container::webm, stream)) return Container::webm;
+  return holds(Container::mp4, stream) ? Container::mp4 : Container::matroska;
+}
+
+template <class Call>
+void Muxer::checked(const Call& call) {
+  const av::Complaint complaint(format_.get());
+  const int result = call();
+  relay_.rethrow();
+  if (result < 0)
+    file_.fail("cannot write " + describe(container_) + ": " + complaint.cause(result));
+}
+
+Muxer::Muxer(OutputFile& file, const ContainerFormat& format)
+    : file_(file), container_(format.container), itunes_tags_(fit_itunes(format.tags)) {
+  if (container_ == Container::wavpack) file.fail("cannot write WavPack");
+  if (!av::available()) file.fail("cannot write " + describe(container_) + ": " + av::kMissing);
+  if (has_boxes(container_) && !file.seekable()) {
+    file.fail("cannot write " + describe(container_) + " to a pipe; use .webm or .mkv");
+  }
+  open_io();
+  AVFormatContext* context = nullptr;
+  checked([&] {
+    return AV(avformat_alloc_output_context2)(&context, nullptr, writer_name(container_), nullptr);
+  });
+  format_.reset(context);
+  av::confine(*format_, *io_);
+  format_->flags |= AVFMT_FLAG_BITEXACT;  // no random IDs: the same input gives the same file
+  write_tags(format.tags, *format_);
+
+  if (format.picture) {
+    for (const AVStream* stream : picture_.emplace(*format.picture).streams()) {
+      add_picture_stream(*stream);
+    }
+    lengths_should_agree_ = !format.picture->sound_start_s;
+  }
+  sound_ = av::allocated(AV(avformat_new_stream)(format_.get(), nullptr));
+  sound_->disposition = AV_DISPOSITION_DEFAULT;
+}
+
+void Muxer::open_io() {
+  const auto on_write = [](void* self, auto* bytes, int size) -> int {
+    auto& muxer = *static_cast<Muxer*>(self);
+    return muxer.relay_.run([&] {
+      return muxer.send({reinterpret_cast<const char*>(bytes), static_cast<std::size_t>(size)});
+    });
+  };
+  const auto on_seek = [](void* self, std::int64_t offset, int whence) -> std::int64_t {
+    return whence == SEEK_SET ? static_cast<Muxer*>(self)->offset_ = offset : AVERROR(EINVAL);
+  };
+  auto* buffer = static_cast<std::uint8_t*>(av::allocated(AV(av_malloc)(kBufferBytes)));
+  io_ = av::own(AV(avio_alloc_context)(buffer, kBufferBytes, 1, this, nullptr, on_write,
+                                       file_.seekable() ? +on_seek : nullptr));
+}
+
+int Muxer::send(std::string_view bytes) {
+  const auto again = std::min(file_.bytes_written() - offset_, std::ssize(bytes));
+  if (again > 0) file_.overwrite(offset_, bytes.substr(0, again));
+  file_.write(bytes.substr(again));
+  offset_ += std::ssize(bytes);
+  return static_cast<int>(bytes.size());
+}
+
+void Muxer::add_picture_stream(const AVStream& source) {
+  if (!picture_) return;
+  const Demuxer& demuxer = picture_->demuxer();
+  const AVOutputFormat& writer = *format_->oformat;
+  if (container_ != Container::matroska && !holds(container_, source)) {
+    file_.fail(describe(container_) + " cannot hold the picture of " + demuxer.file().name() +
+               ", which is " + av::codec_name(source) + "; use " +
+               describe(container_for_picture(source)));
+  }
+  AVStream& copy = *av::allocated(AV(avformat_new_stream)(format_.get(), nullptr));
+  checked([&] { return AV(avcodec_parameters_copy)(copy.codecpar, source.codecpar); });
+  copy.codecpar->codec_tag = code_for(*source.codecpar, writer, container_);
+  copy.time_base = source.time_base;
+  copy.avg_frame_rate = source.avg_frame_rate;
+  if (source.sample_aspect_ratio.num != 0) {  // the container's outranks the codec's
+    copy.sample_aspect_ratio = copy.codecpar->sample_aspect_ratio = source.sample_aspect_ratio;
+  }
+  copy.disposition = source.disposition;
+  AV(av_dict_copy)(&copy.metadata, source.metadata, 0);
+  AV(av_dict_set)(&copy.metadata, "duration", nullptr, 0);
+
+  // Boxes are copied as they are, since libavformat knows only some projections. Between MP4 and
+  // Matroska it translates those.
+  const mp4::ExtraBoxes& boxes = demuxer.mp4_track(source).spherical;
+  const bool as_boxes = has_boxes(container_) && has_boxes(demuxer.container());
+  boxes_.push_back(as_boxes ? boxes : mp4::ExtraBoxes{});
+  bool translated = false;
+  for (const AVPacketSideData& data : std::span(source.side_data, source.nb_side_data)) {
+    const bool spherical = data.type == AV_PKT_DATA_SPHERICAL;
+    if (as_boxes && (spherical || data.type == AV_PKT_DATA_STEREO3D)) continue;
+    translated |= spherical;
+    std::copy_n(data.data, data.size,
+                av::allocated(AV(av_stream_new_side_data)(&copy, data.type, data.size)));
+  }
+  if (translated ? container_ == Container::mov : !as_boxes && !boxes.empty()) {
+    warnings_.push_back(file_.name() + ": the picture's projection is lost; .mp4 keeps it");
+  }
+}
+
+void Muxer::start(std::optional<Convention> convention) {
+  const int channels = sound().ch_layout.nb_channels;
+  boxes_.push_back({"", convention == Convention::ambix ? mp4::ambix_box(channels) : ""});
+  if (convention) {
+    const char* key = has_boxes(container_) ? "handler_name" : "title";
+    AV(av_dict_set)(&sound_->metadata, key, describe(*convention).c_str(), 0);
+  }
+  sound_->time_base = {1, sound().sample_rate};
+  format_->strict_std_compliance = FF_COMPLIANCE_UNOFFICIAL;  // for the spherical boxes
+  if (has_boxes(container_)) {
+    // Edit lists are in the movie's ticks, and must hold the sound's length to the frame.
+    AV(av_opt_set_int)(format_->priv_data, "movie_timescale", sound().sample_rate, 0);
+    if (!itunes_tags_) AV(av_opt_set)(format_->priv_data, "movflags", "+use_metadata_tags", 0);
+  }
+  checked([&] { return AV(avformat_write_header)(format_.get(), nullptr); });
+}
+
+void Muxer::write_packet(AVPacket& packet, AVRational time_base) {
+  AV(av_packet_rescale_ts)(&packet, time_base, format_->streams[packet.stream_index]->time_base);
+  checked([&] { return AV(av_write_frame)(format_.get(), &packet); });
+}
+
+void Muxer::copy_picture_until(double time_s) {
+  if (!picture_) return;
+  PictureReader& picture = *picture_;
+  while (const av::Packet packet = picture.read_until(time_s)) {
+    write_packet(*packet, picture.streams()[packet->stream_index]->time_base);
+  }
+}
+
+void Muxer::write(AVPacket& packet) {
+  const int rate_hz = sound().sample_rate;
+  sound_end_s_ = static_cast<double>(packet.pts + packet.duration) / rate_hz;
+  if (picture_) packet.pts += std::llround(picture_->sound_start_s() * rate_hz);
+  // Matroska's times include the codec delay. libavformat adds it from version 60 on; before, it
+  // would make the picture late by as much.
+  if (!has_boxes(container_) && LIBAVFORMAT_VERSION_MAJOR < 60)
+    packet.pts += sound().initial_padding;
+  packet.dts = packet.pts;
+  packet.stream_index = sound_->index;
+  copy_picture_until(std::max(static_cast<double>(packet.pts) / rate_hz, 0.0));
+  write_packet(packet, {1, rate_hz});
+}
+
+std::vector<std::string> Muxer::finish() {
+  copy_picture_until(HUGE_VAL);
+  checked([&] { return AV(av_write_trailer)(format_.get()); });
+  if (has_boxes(container_)) mp4::finish_file(file_, boxes_);
+  if (picture_ && lengths_should_agree_ && std::abs(picture_->end_s() - sound_end_s_) > 1) {
+    warnings_.push_back(file_.name() + ": the picture lasts " +
+                        format_number(picture_->end_s(), 1) + " s, and the sound " +
+                        format_number(sound_end_s_, 1) + " s");
+  }
+  return warnings_;
+}
+
+}  // namespace bearing

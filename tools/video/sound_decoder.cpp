@@ -1,0 +1,186 @@
+#include "tools/video/sound_decoder.h"
+
+#include <algorithm>
+#include <numeric>
+#include <type_traits>
+
+#include "tools/audio/audio_source.h"
+#include "tools/text/text.h"
+
+namespace bearing {
+namespace {
+
+constexpr double kSettlingS = 0.5;
+
+// A gap comes at once. Less than this is the jitter of times, and what adds up to it is the drift
+// of a recorder's clock, which silence would only turn into dropouts.
+constexpr double kShortestGapS = 0.02;
+
+template <class Sample>
+void interleave(const AVFrame& frame, bool planar, std::span<float> out) {
+  const int channels = frame.ch_layout.nb_channels;
+  constexpr float kScale =
+      std::is_integral_v<Sample> ? 1.0 / (1ULL << (8 * sizeof(Sample) - 1)) : 1;
+  constexpr float kZero = std::is_unsigned_v<Sample> ? 1 : 0;
+  const std::ptrdiff_t step = planar ? 1 : channels;
+  for (int channel = 0; channel < channels; ++channel) {
+    const auto* in = reinterpret_cast<const Sample*>(frame.extended_data[planar ? channel : 0]) +
+                     (planar ? 0 : channel);
+    for (int i = 0; i < frame.nb_samples; ++i) {
+      out[i * channels + channel] = static_cast<float>(in[i * step]) * kScale - kZero;
+    }
+  }
+}
+
+void convert(const AVFrame& frame, std::vector<float>& out) {
+  const auto format = static_cast<AVSampleFormat>(frame.format);
+  const AVSampleFormat packed = AV(av_get_packed_sample_fmt)(format);
+  const auto from = packed == AV_SAMPLE_FMT_U8    ? interleave<std::uint8_t>
+                    : packed == AV_SAMPLE_FMT_S16 ? interleave<std::int16_t>
+                    : packed == AV_SAMPLE_FMT_S32 ? interleave<std::int32_t>
+                    : packed == AV_SAMPLE_FMT_S64 ? interleave<std::int64_t>
+                    : packed == AV_SAMPLE_FMT_DBL ? interleave<double>
+                                                  : interleave<float>;
+  out.resize(static_cast<std::size_t>(frame.nb_samples) * frame.ch_layout.nb_channels);
+  from(frame, format != packed, out);
+}
+
+// Empty if no channel moves.
+std::vector<float> matrix_for_order(const std::vector<int>& sources) {
+  if (std::ranges::is_sorted(sources)) return {};
+  std::vector<float> matrix(sources.size() * sources.size());
+  for (std::size_t i = 0; i < sources.size(); ++i) matrix[sources[i] * sources.size() + i] = 1;
+  return matrix;
+}
+
+}  // namespace
+
+SoundDecoder::SoundDecoder(SoundTrack& track)
+    : track_(track), frame_(av::own(AV(av_frame_alloc)())) {
+  open_codec();
+  const InputFile& file = track.demuxer().file();
+  if (!receive_frame()) file.fail("its audio track is empty");
+  decoded_channels_ = frame_->ch_layout.nb_channels;
+  rate_hz_ = frame_->sample_rate;
+  check_limits(file, decoded_channels_, rate_hz_);
+
+  const std::vector<int>& order = track.demuxer().mp4_track(*track.facts().stream).ambix_channels;
+  channels_ =
+      matrix_.empty() ? decoded_channels_ : static_cast<int>(matrix_.size()) / decoded_channels_;
+  if (!order.empty() && std::ssize(order) != channels_) {
+    file.fail("its SA3D box is for " + std::to_string(order.size()) + " channels, but it has " +
+              std::to_string(channels_));
+  }
+  if (matrix_.empty()) matrix_ = matrix_for_order(order);
+  take_frame();
+}
+
+void SoundDecoder::open_codec() {
+  const AVStream& stream = *track_.facts().stream;
+  AVCodecParameters& parameters = *stream.codecpar;
+  const AVCodec* codec = AV(avcodec_find_decoder)(parameters.codec_id);
+  if (codec == nullptr) {
+    track_.demuxer().file().fail("there is no decoder for its sound, which is " +
+                                 av::codec_name(stream));
+  }
+  if (const std::optional<OpusHead>& head = track_.facts().opus_head; head && head->family == 3) {
+    unwrap_projection(*head, parameters);
+  }
+  codec_ = av::own(AV(avcodec_alloc_context3)(codec));
+  const av::Complaint complaint(codec_.get());
+  int result = AV(avcodec_parameters_to_context)(codec_.get(), &parameters);
+  codec_->flags2 |= AV_CODEC_FLAG2_SKIP_MANUAL;
+  if (codec->id == AV_CODEC_ID_FLAC || codec->id == AV_CODEC_ID_WAVPACK) {
+    codec_->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
+  }
+  if (result >= 0) result = AV(avcodec_open2)(codec_.get(), codec, nullptr);
+  if (result < 0) fail(complaint.cause(result));
+}
+
+// libavcodec does not know mapping family 3 (RFC 8486 section 3.2). It is given the streams as
+// plain channels, and the matrix that follows the stream counts is applied here.
+void SoundDecoder::unwrap_projection(const OpusHead& head, AVCodecParameters& codec) {
+  constexpr std::size_t kChannelsOffset = 9, kMatrixOffset = 21;
+  const int decoded = head.streams + head.coupled_streams;
+  ByteReader in({codec.extradata, codec.extradata + codec.extradata_size});
+  matrix_.resize(static_cast<std::size_t>(decoded) * in.take(kMatrixOffset)[kChannelsOffset]);
+  for (float& gain : matrix_) gain = static_cast<int16_t>(in.little_endian(2)) / 32768.0f;
+  if (in.overrun() || decoded > UINT8_MAX) fail("the Opus header has no whole matrix");
+
+  OpusHead plain = head;
+  plain.family = 255;
+  plain.mapping.resize(decoded);
+  std::iota(plain.mapping.begin(), plain.mapping.end(), 0);
+  av::set_extradata(write_opus_head(plain), codec);
+}
+
+bool SoundDecoder::receive_frame() {
+  while (true) {
+    const av::Complaint complaint(codec_.get());
+    int result = AV(avcodec_receive_frame)(codec_.get(), frame_.get());
+    if (result == 0 || result == AVERROR_EOF) return result == 0;
+    if (result == AVERROR(EAGAIN)) {
+      packet_ = track_.read();
+      if (packet_ && packet_->size == 0) continue;
+      result = AV(avcodec_send_packet)(codec_.get(), packet_.get());
+    }
+    if (result < 0) fail(complaint.cause(result));
+  }
+}
+
+void SoundDecoder::take_frame() {
+  start_ = end();
+  if (frame_->ch_layout.nb_channels != decoded_channels_ || frame_->sample_rate != rate_hz_) {
+    fail("its channels or its rate change");
+  }
+  if (const av::Packet packet = std::move(packet_)) {
+    const std::int64_t stated = track_.position_of(*packet, rate_hz_).value_or(start_ + drift_);
+    const std::int64_t step = stated - start_ - drift_;
+    if (!std::exchange(placed_, true)) {
+      start_ = stated;
+    } else if (static_cast<double>(std::min(step, stated - start_)) > kShortestGapS * rate_hz_) {
+      start_ += step;
+    }
+    drift_ = stated - start_;
+    frame_->nb_samples -= std::min(av::end_trim(*packet), frame_->nb_samples);
+  }
+  if (matrix_.empty()) return convert(*frame_, samples_);
+
+  convert(*frame_, decoded_);
+  samples_.assign(static_cast<std::size_t>(frame_->nb_samples) * channels_, 0);
+  for (std::size_t i = 0; i < decoded_.size(); ++i) {
+    const float* gains = &matrix_[i % decoded_channels_ * channels_];
+    float* out = &samples_[i / decoded_channels_ * channels_];
+    for (int channel = 0; channel < channels_; ++channel)
+      out[channel] += gains[channel] * decoded_[i];
+  }
+}
+
+bool SoundDecoder::has_cut_channel() const {
+  const AVChannelLayout& layout = codec_->ch_layout;
+  return (codec_->codec_descriptor->props & AV_CODEC_PROP_LOSSLESS) == 0 &&
+         layout.order == AV_CHANNEL_ORDER_NATIVE && (layout.u.mask & AV_CH_LOW_FREQUENCY) != 0;
+}
+
+bool SoundDecoder::next() {
+  if (!receive_frame()) return false;
+  take_frame();
+  return true;
+}
+
+void SoundDecoder::seek(std::int64_t position) {
+  track_.seek(static_cast<double>(position) / rate_hz_ - kSettlingS);
+  AV(avcodec_flush_buffers)(codec_.get());
+  samples_.clear();
+  start_ = position;
+  drift_ = 0;
+  placed_ = false;
+}
+
+void SoundDecoder::fail(const std::string& cause) const {
+  const double time_s = channels_ > 0 ? static_cast<double>(end()) / rate_hz_ : 0;
+  track_.demuxer().file().fail("its sound is damaged at " +
+                               format_number(std::max(time_s, 0.0), 3) + " s: " + cause);
+}
+
+}  // namespace bearing
