@@ -2,7 +2,7 @@
 set(parts system text audio/convert load library)
 if(BEARING_PROGRAM)
   list(APPEND parts audio video files methods lab/measure lab/simulate python gstreamer cli/map
-    cli/play cli web release1 dev/default_head dev/fuzz dev/train)
+    cli/play cli web releases dev/default_head dev/fuzz dev/train)
 endif()
 foreach(part IN LISTS parts)
   add_subdirectory(${part})

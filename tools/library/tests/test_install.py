@@ -60,7 +60,7 @@ def test_no_struct_has_padding_that_could_hide_a_new_field(prefix):
         said = subprocess.run(command, capture_output=True, text=True)
         return re.findall(r"warning: (padding .*)", said.stderr)
 
-    old = gaps(Path(__file__).parents[2] / "release1/tests/include/bearing/bearing.h")
+    old = gaps(Path(__file__).parents[2] / "releases/tests/release1/include/bearing/bearing.h")
     inner = [gap for gap in old if "struct size" not in gap]
     assert len(old) == len(inner) + 3
     assert gaps(prefix / "include/bearing/bearing.h") == inner

@@ -3,7 +3,7 @@
 # Run it only to pin more of that release: what is pinned stays.
 set -euo pipefail
 prefix=$(cd "$1" && pwd)
-cd "$(dirname "${BASH_SOURCE[0]}")/tests"
+cd "$(dirname "${BASH_SOURCE[0]}")/tests/release1"
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
 export BEARING=$prefix/bin/bearing
@@ -28,4 +28,4 @@ cp "$prefix/include/bearing/bearing.h" include/bearing/
 BEARING_RECORD=1 BEARING_MODULE=$prefix/lib/python3/dist-packages \
   BEARING_LIBRARY=$(find "$prefix" -name libbearing.so) \
   GST_PLUGIN_PATH=$(find "$prefix" -name gstreamer-1.0) GST_REGISTRY=$work/registry.bin \
-  PYTHONPATH=../../cli/tests /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+  PYTHONPATH=../../../cli/tests /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
