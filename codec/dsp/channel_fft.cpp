@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "codec/base/error.h"
-#include "codec/dsp/instruction_set.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "codec/dsp/channel_fft.cpp"
@@ -247,6 +246,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bearing {
 
+HWY_EXPORT(forward);
+HWY_EXPORT(inverse);
+
 FftPlan::FftPlan(int hop_samples, int channel_count, std::vector<float> window_of_two_hops)
     : hop(hop_samples),
       channels(channel_count),
@@ -267,13 +269,13 @@ FftPlan::FftPlan(int hop_samples, int channel_count, std::vector<float> window_o
 void forward_fft(FftPlan& plan, std::span<const float> earlier, std::span<const float> later,
                  Spectrum& spectrum) noexcept {
   assert(spectrum.bins() > plan.hop && spectrum.channels() >= plan.channels);
-  BEARING_DISPATCH(forward)(plan, earlier, later, spectrum.all());
+  HWY_DYNAMIC_DISPATCH(forward)(plan, earlier, later, spectrum.all());
 }
 
 void inverse_fft(FftPlan& plan, const Spectrum& spectrum, Matrix& overlap,
                  std::span<float> samples) noexcept {
   assert(spectrum.bins() > plan.hop && spectrum.channels() >= plan.channels);
-  BEARING_DISPATCH(inverse)(plan, spectrum.all(), overlap.all(), samples);
+  HWY_DYNAMIC_DISPATCH(inverse)(plan, spectrum.all(), overlap.all(), samples);
 }
 
 }  // namespace bearing

@@ -1,6 +1,5 @@
 #include "codec/dsp/kernels.h"
 
-#include "codec/dsp/instruction_set.h"
 #include "codec/dsp/plain_kernels.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -213,42 +212,47 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bearing {
 
+HWY_EXPORT(filter);
+HWY_EXPORT(product);
+HWY_EXPORT(column_products);
+HWY_EXPORT(element_products);
+
 void multiply(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= out.rows && b.rows <= a.columns && b.columns == out.columns);
   out.rows = a.rows;
-  BEARING_DISPATCH(product)(a.data, a.stride, 1, b, out, false);
+  HWY_DYNAMIC_DISPATCH(product)(a.data, a.stride, 1, b, out, false);
 }
 
 void multiply_add(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= out.rows && b.rows <= a.columns && b.columns <= out.columns);
   out.rows = a.rows;
-  BEARING_DISPATCH(product)(a.data, a.stride, 1, b, out, true);
+  HWY_DYNAMIC_DISPATCH(product)(a.data, a.stride, 1, b, out, true);
 }
 
 void correlate_add(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= b.rows && out.rows <= a.columns && b.columns == out.columns);
   b.rows = a.rows;
-  BEARING_DISPATCH(product)(a.data, 1, a.stride, b, out, true);
+  HWY_DYNAMIC_DISPATCH(product)(a.data, 1, a.stride, b, out, true);
 }
 
 void column_products_add(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= b.rows && b.columns <= a.columns && b.columns == out.columns);
-  BEARING_DISPATCH(column_products)(a, b, out.data);
+  HWY_DYNAMIC_DISPATCH(column_products)(a, b, out.data);
 }
 
 void multiply_elements(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= out.rows && b.columns <= a.columns && b.columns == out.columns);
-  BEARING_DISPATCH(element_products)(a, b, out, false);
+  HWY_DYNAMIC_DISPATCH(element_products)(a, b, out, false);
 }
 
 void multiply_elements_add(ConstRows a, ConstRows b, Rows out) noexcept {
   assert(a.rows <= out.rows && b.columns <= a.columns && b.columns <= out.columns);
-  BEARING_DISPATCH(element_products)(a, b, out, true);
+  HWY_DYNAMIC_DISPATCH(element_products)(a, b, out, true);
 }
 
 void filter_add(ConstRows in, ConstRows filters, int inputs, Rows out) noexcept {
   assert(in.rows == out.rows && inputs <= in.columns && filters.columns <= 2 * out.columns);
-  BEARING_DISPATCH(filter)(in, filters, inputs, out);
+  HWY_DYNAMIC_DISPATCH(filter)(in, filters, inputs, out);
 }
 
 }  // namespace bearing

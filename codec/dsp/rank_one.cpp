@@ -1,7 +1,5 @@
 #include "codec/dsp/rank_one.h"
 
-#include "codec/dsp/instruction_set.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "codec/dsp/rank_one.cpp"
 #include <hwy/foreach_target.h>
@@ -123,25 +121,30 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bearing {
 
+HWY_EXPORT(project_rows);
+HWY_EXPORT(add_to_rows);
+HWY_EXPORT(gather_rows);
+HWY_EXPORT(weigh_rows);
+
 void project(ConstComplexRows rows, ConstComplexRows vector, std::span<Complex> out) noexcept {
   assert(rows.columns() == vector.columns() && rows.rows() <= std::ssize(out));
-  BEARING_DISPATCH(project_rows)(rows.parts, vector.parts, out.data());
+  HWY_DYNAMIC_DISPATCH(project_rows)(rows.parts, vector.parts, out.data());
 }
 
 void add_outer(std::span<const Complex> gains, ConstComplexRows vector, ComplexRows rows) noexcept {
   assert(rows.columns() == vector.columns() && rows.rows() <= std::ssize(gains));
-  BEARING_DISPATCH(add_to_rows)(gains.data(), vector.parts, rows.parts);
+  HWY_DYNAMIC_DISPATCH(add_to_rows)(gains.data(), vector.parts, rows.parts);
 }
 
 void gather(std::span<const Complex> gains, ConstComplexRows rows, ComplexRows vector) noexcept {
   assert(rows.columns() == vector.columns() && rows.rows() <= std::ssize(gains));
-  BEARING_DISPATCH(gather_rows)(gains.data(), rows.parts, vector.parts);
+  HWY_DYNAMIC_DISPATCH(gather_rows)(gains.data(), rows.parts, vector.parts);
 }
 
 void weigh(ConstComplexRows rows, std::span<const float> weights, Complex gain,
            ComplexRows out) noexcept {
   assert(rows.columns() == std::ssize(weights) && rows.rows() == out.rows());
-  BEARING_DISPATCH(weigh_rows)(rows.parts, weights.data(), gain, out.parts);
+  HWY_DYNAMIC_DISPATCH(weigh_rows)(rows.parts, weights.data(), gain, out.parts);
 }
 
 }  // namespace bearing

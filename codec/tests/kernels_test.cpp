@@ -2,6 +2,7 @@
 #include "codec/dsp/kernels.h"
 
 #include <gtest/gtest.h>
+#include <hwy/targets.h>
 
 #include <limits>
 #include <numbers>
@@ -10,17 +11,16 @@
 #include "codec/base/denormals.h"
 #include "codec/base/error.h"
 #include "codec/dsp/fft.h"
-#include "codec/dsp/instruction_set.h"
 #include "codec/dsp/plain_kernels.h"
 #include "codec/dsp/stft.h"
 
 namespace bearing {
 namespace {
 
-class EveryTarget : public testing::TestWithParam<int> {
+class EveryTarget : public testing::TestWithParam<std::int64_t> {
  protected:
-  void SetUp() override { chosen_instruction_set = static_cast<InstructionSet>(GetParam()); }
-  void TearDown() override { chosen_instruction_set = best_instruction_set(); }
+  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
+  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
 
   std::vector<float> noise(int count) {
     std::vector<float> values(count);
@@ -51,8 +51,18 @@ class EveryTarget : public testing::TestWithParam<int> {
   std::mt19937 random_{1};
 };
 
-INSTANTIATE_TEST_SUITE_P(Kernels, EveryTarget,
-                         testing::Range(0, static_cast<int>(best_instruction_set()) + 1));
+// A single target runs whatever Highway thinks of the processor.
+std::vector<std::int64_t> targets() {
+  if (HWY_TARGETS == HWY_STATIC_TARGET) return {HWY_STATIC_TARGET};
+  return hwy::SupportedAndGeneratedTargets();
+}
+
+INSTANTIATE_TEST_SUITE_P(Kernels, EveryTarget, testing::ValuesIn(targets()),
+                         [](const auto& target) { return hwy::TargetName(target.param); });
+
+#ifdef __aarch64__
+static_assert(HWY_TARGETS == HWY_NEON);
+#endif
 
 TEST_P(EveryTarget, ProductsMatchThePlainOnes) {
   for (const int columns : {1, 4, 5, 8, 9, 16, 25, 49, 64, 100}) {

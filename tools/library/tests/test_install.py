@@ -51,7 +51,7 @@ def test_the_decoder_holds_no_encoder(lib):
 def test_the_program_starts_without_the_libraries_that_few_runs_need(prefix):
     loaded = run("readelf", "--dynamic", prefix / "bin/bearing")
     assert b"libopus" in loaded
-    assert not re.search(b"libcairo|libsndfile|libsoxr|libhdf5|libavformat|libhwy", loaded)
+    assert not re.search(b"libcairo|libsndfile|libsoxr|libhdf5|libavformat", loaded)
 
 
 def test_no_struct_has_padding_that_could_hide_a_new_field(prefix):

@@ -39,11 +39,12 @@ bearing_wasm_library(KissFFT ${kissfft}/kiss_fft.c ${kissfft}/kiss_fftr.c)
 target_compile_options(KissFFT PRIVATE -Os)
 target_include_directories(KissFFT SYSTEM PUBLIC ${kissfft})
 
-# Only Highway's headers are used. They must come without the rest of /usr/include.
+# With one instruction set Highway is only headers. They must come without the rest of /usr/include.
 find_path(highway_headers highway.h PATHS /usr/include/hwy /usr/local/include/hwy REQUIRED)
 file(CREATE_LINK ${highway_headers} ${PROJECT_BINARY_DIR}/include/hwy SYMBOLIC)
 add_library(PkgConfig::Highway INTERFACE IMPORTED GLOBAL)
 target_include_directories(PkgConfig::Highway INTERFACE ${PROJECT_BINARY_DIR}/include)
+target_compile_definitions(PkgConfig::Highway INTERFACE HWY_COMPILE_ONLY_STATIC)
 
 find_path(eigen_headers Eigen/Core PATHS /usr/include/eigen3 /usr/local/include/eigen3 REQUIRED)
 add_library(Eigen3::Eigen INTERFACE IMPORTED GLOBAL)
