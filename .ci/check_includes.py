@@ -1,5 +1,6 @@
 #!/usr/bin/python3
-"""Refuses an include that the table of folders in docs/architecture.md does not allow.
+"""Refuses an include that the table of folders in docs/architecture.md does not allow, and a
+system's own headers and paths outside tools/system.
 
 usage: check_includes.py FILE...
 """
@@ -9,6 +10,12 @@ import sys
 from pathlib import Path
 
 PAGE = Path(__file__).resolve().parent.parent / "docs/architecture.md"
+SYSTEM = re.compile(
+    r'<(?:(?:sys|linux|mach|mach-o|net|netinet|arpa|alsa|jack|emscripten)/\S+|csignal|(?:unistd|fcntl'
+    r'|dlfcn|signal|poll|netdb|iconv|sched|pthread|spawn|termios|dirent|glob|pwd|strings|langinfo'
+    r'|windows|winsock2|ws2tcpip|io|process|emscripten)\.h)>|"/(?:proc|dev|tmp|bin)/')
+MAY_USE_SYSTEM = ("tools/system/", "tools/dev/", "tools/cli/play/alsa_card.cpp",
+                  "tools/cli/play/jack_card.cpp")
 
 
 def read_table() -> dict[str, list[str]]:
@@ -31,6 +38,8 @@ def main() -> int:
             faults.append(f"{path}: its folder is not in the table")
             continue
         text = Path(path).read_text("utf-8")
+        if not path.startswith(MAY_USE_SYSTEM):
+            faults += [f"{path}: {use} belongs in tools/system/" for use in SYSTEM.findall(text)]
         for header in re.findall(r'^\s*#\s*include ["<](\S+/\S+)[">]', text, re.MULTILINE):
             theirs = row_of(header)
             if ".." in header or theirs not in ("", row) and not theirs.startswith((*table[row],)):

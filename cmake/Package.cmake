@@ -13,9 +13,8 @@ library with its header, the GStreamer plug-in and the Python module.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION sound)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libcairo2, libsndfile1, libsoxr0") # opened on demand
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libsdl2-2.0-0, libasound2, libjack-jackd2-0 | libjack0, \
-libavformat59, libhdf5-103-1, python3-numpy, gstreamer1.0-plugins-base")
+libcairo2, libavformat59, libhdf5-103-1, python3-numpy, gstreamer1.0-plugins-base")
 include(CPack)

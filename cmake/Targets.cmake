@@ -38,6 +38,19 @@ macro(bearing_dependency name module)
   endif()
 endmacro()
 
+# Gives `target` the headers of a library that it opens at run time (tools/system/shared_library.h),
+# and the library's soname as BEARING_`name`_NAME. What follows is for pkg_check_modules().
+function(bearing_load_on_demand target name)
+  pkg_check_modules(BEARING_${name} ${ARGN})
+  if(BEARING_${name}_FOUND)
+    list(GET BEARING_${name}_LINK_LIBRARIES 0 file)
+    file(REAL_PATH ${file} file)
+    string(REGEX REPLACE ".*/(.*\\.so\\.[0-9]+).*" "\\1" soname ${file})
+    target_compile_definitions(${target} PRIVATE BEARING_${name}_NAME="${soname}")
+    target_include_directories(${target} SYSTEM PRIVATE ${BEARING_${name}_INCLUDE_DIRS})
+  endif()
+endfunction()
+
 if(NOT BEARING_STANDALONE)
   find_package(PkgConfig REQUIRED)
 endif()

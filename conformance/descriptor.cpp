@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "codec/base/error.h"
+#include "tools/system/environment.h"
 #include "tools/text/json.h"
 
 namespace bearing::conformance {
@@ -113,9 +114,8 @@ std::string to_json(const Descriptor& vector) {
 }
 
 std::filesystem::path bundled_vectors() {
-  const auto program_folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
-  const auto built = program_folder / "conformance" / "vectors";
-  return exists(built) ? built : (program_folder / BEARING_INSTALLED_VECTORS).lexically_normal();
+  const auto built = program_folder() / "conformance" / "vectors";
+  return exists(built) ? built : (program_folder() / BEARING_INSTALLED_VECTORS).lexically_normal();
 }
 
 std::vector<Descriptor> read_descriptors(const std::filesystem::path& folder) {

@@ -1,14 +1,12 @@
 #include "conformance/runner.h"
 
 #include <algorithm>
-#include <cerrno>
 #include <chrono>
-#include <cstdlib>
-#include <cstring>
 
 #include "codec/base/error.h"
-#include "conformance/shell.h"
+#include "tools/system/environment.h"
 #include "tools/system/input_file.h"
+#include "tools/system/shell.h"
 #include "tools/text/text.h"
 
 namespace bearing::conformance {
@@ -36,17 +34,17 @@ std::string last_words(const std::string& log_path) {
   return text.empty() ? "" : ": " + printable(text.substr(text.rfind('\n') + 1));
 }
 
-bool is_refusal(Exit exit) {
-  return exit.kind == Exit::Kind::status && exit.number > 0 && exit.number <= kLastRefusalStatus;
+bool is_refusal(const Exit& exit) {
+  return exit.kind == Exit::Kind::status && exit.status > 0 && exit.status <= kLastRefusalStatus;
 }
 
 // What is wrong with the way that the decoder ended, if anything.
-std::string exit_fault(Exit exit, bool refusal_wanted, const std::string& log_path) {
+std::string exit_fault(const Exit& exit, bool refusal_wanted, const std::string& log_path) {
   if (exit.kind == Exit::Kind::timeout) return "it ran out of time";
-  if (exit.kind == Exit::Kind::signal) return std::string("it crashed: ") + strsignal(exit.number);
-  if (exit.number == 0) return refusal_wanted ? "it played a stream that it has to refuse" : "";
+  if (exit.kind == Exit::Kind::crash) return "it crashed: " + exit.cause;
+  if (exit.status == 0) return refusal_wanted ? "it played a stream that it has to refuse" : "";
   if (refusal_wanted && is_refusal(exit)) return "";
-  return "exit status " + std::to_string(exit.number) + last_words(log_path);
+  return "exit status " + std::to_string(exit.status) + last_words(log_path);
 }
 
 }  // namespace
@@ -61,9 +59,7 @@ void Runner::check_command(const std::string& command, Stage stage) {
 Runner::Runner(std::string command, Stage stage, double limit_s)
     : command_(std::move(command)), stage_(stage), limit_s_(limit_s) {
   check_command(command_, stage_);
-  std::string name = fs::absolute(fs::temp_directory_path()) / "bearing-conform-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) throw Error(name + ": " + describe_errno(errno));
-  folder_ = name;
+  folder_ = make_temporary_folder();
 }
 
 Runner::~Runner() {

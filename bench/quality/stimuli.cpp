@@ -1,14 +1,12 @@
 #include "bench/quality/stimuli.h"
 
 #include <algorithm>
-#include <cerrno>
-#include <cstdlib>
-#include <filesystem>
 
 #include "codec/base/error.h"
 #include "tools/audio/convert/resampler.h"
 #include "tools/files/audio_writer.h"
 #include "tools/lab/measure/probes.h"
+#include "tools/system/environment.h"
 #include "tools/system/input_file.h"
 
 namespace bearing::bench {
@@ -54,9 +52,8 @@ void master(std::span<Stimulus> stimuli) {
 }
 
 std::string to_flac(const Audio& audio) {
-  std::string folder = std::filesystem::temp_directory_path() / "bearing-XXXXXX";
-  if (!mkdtemp(folder.data())) throw Error(folder + ": " + describe_errno(errno));
-  const std::string path = folder + "/stimulus.flac";
+  const std::filesystem::path folder = make_temporary_folder();
+  const std::string path = folder / "stimulus.flac";
   write_audio(path, {.channels = audio.channels, .samples = SampleFormat::s16}, audio.samples);
   InputFile file(path);
   std::filesystem::remove_all(folder);

@@ -6,5 +6,5 @@ pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 bearing_library(bearing_audio)
 bearing_vectorise(channel_monitor.cpp pcm_source.cpp)
 target_link_libraries(bearing_audio
-  PUBLIC bearing_convert PkgConfig::Flac
+  PUBLIC bearing_convert bearing_program_system PkgConfig::Flac
   PRIVATE PkgConfig::Pugixml PkgConfig::SndFile PkgConfig::Ebur128)

@@ -10,10 +10,7 @@
 #include "tools/audio/fields.h"
 #include "tools/audio/labels.h"
 #include "tools/audio/xiph_header.h"
-#include "tools/system/shared_library.h"
 #include "tools/text/text.h"
-
-#define SF(name) BEARING_SHARED("libsndfile.so.1", sf_##name)
 
 namespace bearing {
 namespace {
@@ -66,10 +63,10 @@ class SndfileSource final : public AudioSource {
     if (end_ == file.size() && format.frames < SF_COUNT_MAX / 2) info.frames = format.frames;
     read_xiph_header(file, info);
     for (const auto& [key, tag] : kStringTags) {
-      const char* value = SF(get_string)(handle_.get(), key);
+      const char* value = sf_get_string(handle_.get(), key);
       if (value != nullptr && find_tag(info.tags, tag).empty()) add_comment(tag, value, info);
     }
-    if (SF(command)(handle_.get(), SFC_WAVEX_GET_AMBISONIC, nullptr, 0) == SF_AMBISONIC_B_FORMAT) {
+    if (sf_command(handle_.get(), SFC_WAVEX_GET_AMBISONIC, nullptr, 0) == SF_AMBISONIC_B_FORMAT) {
       label(Content::fuma, "the B-format GUID", info);
     }
   }
@@ -77,7 +74,7 @@ class SndfileSource final : public AudioSource {
   std::size_t read(std::span<float> samples) override {
     const sf_count_t wanted = std::ssize(samples) / info.channels;
     sf_count_t frames = 0;
-    while ((frames = SF(readf_float)(handle_.get(), samples.data(), wanted)) <= 0) {
+    while ((frames = sf_readf_float(handle_.get(), samples.data(), wanted)) <= 0) {
       if (read_failed_) file_.fail("cannot read");
       if (end_ == file_.size()) {
         check_length();
@@ -106,12 +103,12 @@ class SndfileSource final : public AudioSource {
     static std::mutex mutex;  // the cause of a failure to open is a global of libsndfile
     const std::scoped_lock lock(mutex);
     SF_INFO format{};
-    handle_.reset(SF(open_virtual)(&access, SFM_READ, &format, this));
+    handle_.reset(sf_open_virtual(&access, SFM_READ, &format, this));
     if (handle_) return format;
-    if (SF(error)(nullptr) == SF_ERR_UNRECOGNISED_FORMAT) {
+    if (sf_error(nullptr) == SF_ERR_UNRECOGNISED_FORMAT) {
       file_.fail("not an audio file of a known format (WAV, CAF, AIFF, FLAC, Ogg and others)");
     }
-    file_.fail("a damaged or unsupported audio file: " + std::string(trim(SF(strerror)(nullptr))));
+    file_.fail("a damaged or unsupported audio file: " + std::string(trim(sf_strerror(nullptr))));
   }
 
   static SndfileSource& from(void* self) { return *static_cast<SndfileSource*>(self); }
@@ -146,7 +143,7 @@ class SndfileSource final : public AudioSource {
   InputFile& file_;
   std::int64_t begin_ = 0, position_ = 0, end_ = 0, frames_read_ = 0;
   bool read_failed_ = false;
-  std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> handle_{nullptr, SF(close)};
+  std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> handle_{nullptr, sf_close};
 };
 
 }  // namespace

@@ -8,7 +8,6 @@ set_source_files_properties(commands.cpp PROPERTIES COMPILE_DEFINITIONS BEARING_
 # CLI11 is slow to optimise.
 set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 bearing_precompile(bearing)
-target_link_options(bearing PRIVATE LINKER:--as-needed) # not what BEARING_SHARED opens on demand
 target_link_libraries(bearing PRIVATE
   CLI11::CLI11
   Threads::Threads

@@ -1,13 +1,12 @@
 #include "tools/cli/console.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <mutex>
 #include <utility>
 
+#include "tools/system/environment.h"
 #include "tools/text/text.h"
 
 namespace bearing::cli {
@@ -44,7 +43,7 @@ void warn(const std::string& message) { say("bearing: warning: ", message); }
 void report_error(const std::string& message) { say("bearing: ", message); }
 
 Progress::Progress(std::string label)
-    : label_(std::move(label)), visible_(!quiet && isatty(STDERR_FILENO) != 0) {}
+    : label_(std::move(label)), visible_(!quiet && errors_go_to_terminal()) {}
 
 Progress::~Progress() {
   const std::scoped_lock lock(mutex);

@@ -6,6 +6,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/manual.h"
+#include "tools/load/sofa_file.h"
 #include "tools/system/output_file.h"
 
 namespace bearing::cli {
@@ -42,6 +43,7 @@ int run(const std::vector<std::string>& words) {
 int main(int argc, char** argv) {
   using namespace bearing::cli;
   bearing::guard_outputs_against_signals();
+  bearing::isolate_sofa_parsers(bearing::run_in_child);
   try {
     return run({argv + 1, argv + argc});
   } catch (const UsageError& error) {

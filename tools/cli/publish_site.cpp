@@ -6,6 +6,7 @@
 
 #include "codec/base/error.h"
 #include "tools/files/stream_file.h"
+#include "tools/system/environment.h"
 #include "tools/system/input_file.h"
 #include "tools/system/output_file.h"
 #include "tools/text/text.h"
@@ -22,9 +23,8 @@ constexpr std::size_t kMaxPageBytes = 1 << 20;
 
 // It is beside the program in a build folder, and else where it installs.
 fs::path find_player() {
-  const fs::path program_folder = fs::read_symlink("/proc/self/exe").parent_path();
   for (const fs::path& folder :
-       {program_folder / "web/site", program_folder / BEARING_INSTALLED_WEB}) {
+       {program_folder() / "web/site", program_folder() / BEARING_INSTALLED_WEB}) {
     if (fs::exists(folder / kPageName)) return folder;
   }
   throw Error(

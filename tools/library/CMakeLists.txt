@@ -1,10 +1,14 @@
 # The C API, as libbearing and, without the encoder, as libbearing-decoder.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
+find_package(Threads REQUIRED)
 
 add_library(bearing_api_decoding OBJECT boundary.cpp listening.cpp decoder.cpp stream.cpp)
 target_include_directories(bearing_api_decoding PUBLIC include)
 target_compile_definitions(bearing_api_decoding PRIVATE BEARING_VERSION="${PROJECT_VERSION}")
+if(BEARING_STATIC) # a plug-in that links it does not export it
+  target_compile_definitions(bearing_api_decoding PUBLIC BEARING_API=)
+endif()
 target_link_libraries(bearing_api_decoding PUBLIC bearing_load)
 
 add_library(bearing_encoding STATIC encoding.cpp)
@@ -13,10 +17,28 @@ target_link_libraries(bearing_encoding PUBLIC bearing_encoder bearing_convert)
 # bearing.pc finds the rest from where it lies, so an installation can be moved.
 file(RELATIVE_PATH pkgconfig_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
 
-# The library lib`name`, which is bearing::`export_name` to other projects.
-function(bearing_shared_library name export_name)
-  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-  add_library(lib${name} SHARED ${ARGN})
+# The library lib`name`, which is bearing::`export_name` to other projects. It is made of SOURCES
+# and of our libraries in PARTS, which use the dependencies in NEEDS.
+function(bearing_public_library name export_name)
+  cmake_parse_arguments(arg "" "" "SOURCES;PARTS;NEEDS" ${ARGN})
+  if(BEARING_STATIC)
+    list(TRANSFORM arg_PARTS REPLACE .+ $<TARGET_OBJECTS:\\0> OUTPUT_VARIABLE objects)
+    add_library(lib${name} STATIC ${arg_SOURCES} ${objects})
+    foreach(need IN LISTS arg_NEEDS)
+      list(APPEND flags ${${need}_STATIC_LDFLAGS})
+    endforeach()
+    set(runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES}) # for a caller in C
+    list(REMOVE_ITEM runtime ${CMAKE_C_IMPLICIT_LINK_LIBRARIES})
+    list(APPEND runtime ${CMAKE_DL_LIBS})
+    list(TRANSFORM runtime PREPEND -l REGEX "^[^/-]")
+    list(APPEND flags ${runtime} ${CMAKE_THREAD_LIBS_INIT})
+    target_link_libraries(lib${name} INTERFACE "$<INSTALL_INTERFACE:${flags}>")
+    list(JOIN flags " " private_flags)
+  else()
+    set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+    add_library(lib${name} SHARED ${arg_SOURCES})
+    target_link_options(lib${name} PRIVATE LINKER:--version-script=${exports},--as-needed)
+  endif()
   add_library(bearing::${export_name} ALIAS lib${name})
   set_target_properties(lib${name} PROPERTIES
     OUTPUT_NAME ${name}
@@ -24,20 +46,21 @@ function(bearing_shared_library name export_name)
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
-    LINK_DEPENDS ${exports})
+    LINK_DEPENDS "${exports}")
   target_include_directories(lib${name} INTERFACE
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(lib${name} PRIVATE bearing_api_decoding)
-  target_link_options(lib${name} PRIVATE LINKER:--version-script=${exports},--as-needed)
+  target_link_libraries(lib${name} PRIVATE "$<BUILD_INTERFACE:bearing_api_decoding;${arg_PARTS}>")
   install(TARGETS lib${name} EXPORT bearing)
   configure_file(bearing.pc.in ${name}.pc @ONLY)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endfunction()
 
-bearing_shared_library(bearing-decoder decoder)
-bearing_shared_library(bearing bearing encoder.cpp)
-target_link_libraries(libbearing PRIVATE bearing_encoding)
+set(decoding PARTS bearing_load bearing_text bearing_system bearing_decoder bearing_codec
+  NEEDS MySofa Qhull Opus Ogg KissFFT Highway)
+bearing_public_library(bearing-decoder decoder ${decoding})
+bearing_public_library(bearing bearing SOURCES encoder.cpp
+  PARTS bearing_encoding bearing_encoder bearing_convert NEEDS Soxr ${decoding})
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/bearing)
 write_basic_package_version_file(bearing-config-version.cmake COMPATIBILITY SameMajorVersion)

@@ -1,16 +1,14 @@
-# libhdf5 is opened only for the rare file that needs it. Linking it would load some thirty
-# libraries at every start of the program.
-pkg_check_modules(Hdf5 REQUIRED hdf5)
-find_library(BEARING_HDF5_LIBRARY hdf5 HINTS ${Hdf5_LIBRARY_DIRS} REQUIRED)
-file(REAL_PATH ${BEARING_HDF5_LIBRARY} hdf5_file)
-cmake_path(GET hdf5_file FILENAME hdf5_name)
-string(REGEX REPLACE "(\\.so\\.[0-9]+).*" "\\1" hdf5_name ${hdf5_name})
-
-pkg_check_modules(MySofa REQUIRED IMPORTED_TARGET libmysofa)
+bearing_dependency(MySofa libmysofa)
 
 bearing_library(bearing_load)
-target_include_directories(bearing_load SYSTEM PRIVATE ${Hdf5_INCLUDE_DIRS})
-target_compile_definitions(bearing_load PRIVATE BEARING_HDF5_NAME="${hdf5_name}")
 target_link_libraries(bearing_load PUBLIC bearing_decoder bearing_text PRIVATE PkgConfig::MySofa)
+
+if(BEARING_PROGRAM)
+  set(need REQUIRED)
+endif()
+bearing_load_on_demand(bearing_load HDF5 ${need} hdf5)
+if(NOT BEARING_HDF5_FOUND)
+  set_source_files_properties(hdf5_sofa.cpp PROPERTIES HEADER_FILE_ONLY ON)
+endif()
 
 bearing_tests(load_tests bearing_load)

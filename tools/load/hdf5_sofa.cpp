@@ -1,13 +1,13 @@
-#include "tools/load/hdf5_sofa.h"
-
 #include <hdf5.h>
 
 #include <algorithm>
+#include <mutex>
 #include <string>
 #include <vector>
 
 #include "codec/base/error.h"
 #include "tools/load/sofa_file.h"
+#include "tools/load/sofa_variables.h"
 #include "tools/system/shared_library.h"
 
 namespace bearing {
@@ -15,22 +15,21 @@ namespace {
 
 #define HDF5(name) BEARING_SHARED(BEARING_HDF5_NAME, name)
 
-constexpr const char* kDamaged = "the SOFA file is damaged or cut short";
 constexpr double kMaxValuesPerByte = 1100;  // more than deflate can pack
 
 template <class Result>
 Result checked(Result result) {
-  if (result < 0) throw Error(kDamaged);
+  if (result < 0) throw Error(kDamagedSofa);
   return result;
 }
 
 // Owns any object of the library.
-class Handle {
+class Object {
  public:
-  explicit Handle(hid_t id) : release_(&HDF5(H5Idec_ref)), id_(checked(id)) {}
-  Handle(const Handle&) = delete;
-  Handle& operator=(const Handle&) = delete;
-  ~Handle() { release_(id_); }
+  explicit Object(hid_t id) : release_(&HDF5(H5Idec_ref)), id_(checked(id)) {}
+  Object(const Object&) = delete;
+  Object& operator=(const Object&) = delete;
+  ~Object() { release_(id_); }
 
   hid_t operator*() const noexcept { return id_; }
 
@@ -42,9 +41,9 @@ class Handle {
 // Empty if there is no such text.
 std::string text_attribute(hid_t object, const char* name) {
   if (checked(HDF5(H5Aexists)(object, name)) == 0) return "";
-  const Handle attribute(HDF5(H5Aopen)(object, name, H5P_DEFAULT));
-  const Handle type(HDF5(H5Aget_type)(*attribute));
-  const Handle space(HDF5(H5Aget_space)(*attribute));
+  const Object attribute(HDF5(H5Aopen)(object, name, H5P_DEFAULT));
+  const Object type(HDF5(H5Aget_type)(*attribute));
+  const Object space(HDF5(H5Aget_space)(*attribute));
   const std::size_t size = HDF5(H5Tget_size)(*type);
   if (HDF5(H5Tget_class)(*type) != H5T_STRING || size > 1024 ||
       HDF5(H5Sget_simple_extent_npoints)(*space) != 1) {
@@ -67,8 +66,8 @@ SofaVariables::Variable read_variable(hid_t file, std::size_t file_bytes, const 
                                       std::vector<hsize_t>& shape) {
   shape.clear();
   if (checked(HDF5(H5Lexists)(file, name, H5P_DEFAULT)) == 0) return {};
-  const Handle data(HDF5(H5Dopen2)(file, name, H5P_DEFAULT));
-  const Handle space(HDF5(H5Dget_space)(*data));
+  const Object data(HDF5(H5Dopen2)(file, name, H5P_DEFAULT));
+  const Object space(HDF5(H5Dget_space)(*data));
   SofaVariables::Variable variable{.type = text_attribute(*data, "Type"),
                                    .units = text_attribute(*data, "Units")};
   shape.resize(checked(HDF5(H5Sget_simple_extent_ndims)(*space)));
@@ -78,7 +77,7 @@ SofaVariables::Variable read_variable(hid_t file, std::size_t file_bytes, const 
   if (count > kMaxSofaValues) {
     throw Error(std::string(name) + " of a SOFA file may have at most 100 million values");
   }
-  if (count > kMaxValuesPerByte * static_cast<double>(file_bytes)) throw Error(kDamaged);
+  if (count > kMaxValuesPerByte * static_cast<double>(file_bytes)) throw Error(kDamagedSofa);
   if (count == 0) return {};
   variable.values.resize(static_cast<std::size_t>(count));
   checked(HDF5(H5Dread)(*data, HDF5(H5T_NATIVE_FLOAT_g), H5S_ALL, H5S_ALL, H5P_DEFAULT,
@@ -86,15 +85,36 @@ SofaVariables::Variable read_variable(hid_t file, std::size_t file_bytes, const 
   return variable;
 }
 
-SofaVariables read_file(std::span<const char> bytes) {
-  checked(HDF5(H5open)());
-  HDF5(H5Eset_auto2)(H5E_DEFAULT, nullptr, nullptr);  // or it prints its errors
+// While it lives, libhdf5 prints no errors. The host program may use the library too.
+class Silence {
+ public:
+  Silence() : set_(&HDF5(H5Eset_auto2)) {
+    HDF5(H5Eget_auto2)(H5E_DEFAULT, &print_, &data_);
+    set_(H5E_DEFAULT, nullptr, nullptr);
+  }
+  Silence(const Silence&) = delete;
+  Silence& operator=(const Silence&) = delete;
+  ~Silence() { set_(H5E_DEFAULT, print_, data_); }
 
-  const Handle access(HDF5(H5Pcreate)(HDF5(H5P_CLS_FILE_ACCESS_ID_g)));
+ private:
+  decltype(&H5Eset_auto2) set_;
+  H5E_auto2_t print_ = nullptr;
+  void* data_ = nullptr;
+};
+
+}  // namespace
+
+SofaVariables read_with_hdf5(std::string_view bytes) {
+  static std::mutex mutex;  // not every build of libhdf5 is thread-safe
+  const std::scoped_lock lock(mutex);
+  checked(HDF5(H5open)());
+  const Silence silence;
+
+  const Object access(HDF5(H5Pcreate)(HDF5(H5P_CLS_FILE_ACCESS_ID_g)));
   checked(HDF5(H5Pset_fapl_core)(*access, bytes.size(), false));
   checked(HDF5(H5Pset_file_image)(*access, const_cast<char*>(bytes.data()), bytes.size()));
   constexpr unsigned kReadOnly = 0;  // the header's name for it hides a call
-  const Handle file(HDF5(H5Fopen)("SOFA file in memory", kReadOnly, *access));
+  const Object file(HDF5(H5Fopen)("SOFA file in memory", kReadOnly, *access));
 
   SofaVariables sofa{.convention = text_attribute(*file, "SOFAConventions")};
   if (sofa.convention.empty()) throw Error("not a SOFA file: it is HDF5 with no SOFAConventions");
@@ -106,31 +126,6 @@ SofaVariables read_file(std::span<const char> bytes) {
     }
   }
   return sofa;
-}
-
-}  // namespace
-
-SofaVariables read_with_hdf5(std::span<const char> bytes) {
-  try {
-    shared_symbol(BEARING_HDF5_NAME, "H5open");  // once, and not in each child
-  } catch (const Error&) {
-    throw Error("the SOFA file is damaged, or of a kind that needs " BEARING_HDF5_NAME
-                ", which is not installed");
-  }
-  // The last byte of the answer says whether it is the variables or the cause of a refusal.
-  const auto work = [&] {
-    try {
-      return read_file(bytes).pack() + '+';
-    } catch (const Error& error) {
-      return std::string(error.what()) + '-';
-    }
-  };
-  std::string answer = run_in_child(work, allowance_for_sofa(bytes.size())).value_or("");
-  if (answer.empty()) throw Error(kDamaged);
-  const bool refused = answer.back() == '-';
-  answer.pop_back();
-  if (refused) throw Error(answer);
-  return SofaVariables::unpack(answer);
 }
 
 }  // namespace bearing

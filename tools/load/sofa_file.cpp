@@ -9,8 +9,9 @@
 
 #include "codec/base/error.h"
 #include "decoder/outputs/head_file.h"
-#include "tools/load/hdf5_sofa.h"
+#include "tools/load/sofa_variables.h"
 #include "tools/system/input_file.h"
+#include "tools/system/shared_library.h"
 
 namespace bearing {
 namespace {
@@ -27,11 +28,13 @@ std::string attribute(const MYSOFA_ATTRIBUTE* list, std::string_view name) {
 constexpr float kAudibleLoss = 1e-4f;  // of a head's energy
 constexpr float kRingHeight = 0.26f;   // 15 degrees
 
-// Nothing for a file that it cannot read. That may be only unusual, as with 32-bit floats.
-std::optional<SofaVariables> read_with_mysofa(std::span<const char> bytes) {
+Isolation isolation = nullptr;
+
+// Throws Error for a file that it cannot read. That may be only unusual, as with 32-bit floats.
+SofaVariables read_with_mysofa(std::string_view bytes) {
   int error = 0;
   const Hrtf file(mysofa_load_data(bytes.data(), bytes.size(), &error), mysofa_free);
-  if (!file || error != MYSOFA_OK) return {};
+  if (!file || error != MYSOFA_OK) throw Error(kDamagedSofa);
   SofaVariables sofa{
       attribute(file->attributes, "SOFAConventions"),
       {static_cast<int>(file->M), static_cast<int>(file->R), static_cast<int>(file->N)}};
@@ -42,7 +45,7 @@ std::optional<SofaVariables> read_with_mysofa(std::span<const char> bytes) {
     const MYSOFA_ARRAY& array = *arrays[name];
     // It reports success for variables that it has passed over, and leaves their attributes.
     if (array.elements == 0 || array.values == nullptr) {
-      if (name <= SofaVariables::source || array.attributes != nullptr) return {};
+      if (name <= SofaVariables::source || array.attributes != nullptr) throw Error(kDamagedSofa);
       continue;
     }
     sofa.all[name] = {{array.values, array.values + array.elements},
@@ -52,17 +55,46 @@ std::optional<SofaVariables> read_with_mysofa(std::span<const char> bytes) {
   return sofa;
 }
 
-Sofa read_sofa(std::span<const char> bytes, const Warn& warn) {
-  if (bytes.empty()) throw Error("not a SOFA file: it is empty");
-  if (!std::string_view(bytes.data(), bytes.size()).starts_with("\x89HDF\r\n\x1a\n")) {
-    throw Error("not a SOFA file");
-  }
-  const auto work = [&] {
-    const std::optional<SofaVariables> variables = read_with_mysofa(bytes);
-    return variables ? variables->pack() : "";
+template <SofaVariables (*kRead)(std::string_view)>
+SofaVariables run_parser(std::string_view bytes) {
+  if (isolation == nullptr) return kRead(bytes);
+  // The last byte of the answer says whether it is the variables or the cause of a refusal.
+  const Work work = [](std::string_view input) {
+    try {
+      return kRead(input).pack() + '+';
+    } catch (const Error& error) {
+      return std::string(error.what()) + '-';
+    }
   };
-  const std::string packed = run_in_child(work, allowance_for_sofa(bytes.size())).value_or("");
-  return interpret(packed.empty() ? read_with_hdf5(bytes) : SofaVariables::unpack(packed), warn);
+  constexpr std::int64_t kCopies = 6;  // of the values as floats, from the file to the answer
+  const Allowance allowance{.processor_s = 5 + static_cast<int>(bytes.size() >> 20),
+                            .bytes = kCopies * 4 * kMaxSofaValues + 3 * std::ssize(bytes)};
+  std::string answer = isolation(work, bytes, allowance).value_or("");
+  if (answer.empty()) throw Error(kDamagedSofa);
+  const bool refused = answer.back() == '-';
+  answer.pop_back();
+  if (refused) throw Error(answer);
+  return SofaVariables::unpack(answer);
+}
+
+SofaVariables read_variables(std::string_view bytes) {
+  if (bytes.empty()) throw Error("not a SOFA file: it is empty");
+  if (!bytes.starts_with("\x89HDF\r\n\x1a\n")) throw Error("not a SOFA file");
+  try {
+    return run_parser<read_with_mysofa>(bytes);
+  } catch (const Error&) {
+    const std::string cause = "the SOFA file is damaged, or of a kind that needs ";
+#ifdef BEARING_HDF5_NAME
+    if (is_installed(BEARING_HDF5_NAME)) return run_parser<read_with_hdf5>(bytes);
+    throw Error(cause + BEARING_HDF5_NAME ", which is not installed");
+#else
+    throw Error(cause + "libhdf5, which this build lacks; convert it with 'bearing head'");
+#endif
+  }
+}
+
+Sofa read_sofa(std::span<const char> bytes, const Warn& warn) {
+  return interpret(read_variables({bytes.data(), bytes.size()}), warn);
 }
 
 // The power at an ear of a sound from the left, less that of one from the right.
@@ -121,6 +153,8 @@ std::string read_bytes(const std::string& path) {
 }
 
 }  // namespace
+
+void isolate_sofa_parsers(Isolation run) { isolation = run; }
 
 Sofa parse_sofa(const std::string& name, std::span<const char> bytes, const Warn& warn) {
   return about(name, warn, [&](const Warn& hear) { return read_sofa(bytes, hear); });

@@ -5,7 +5,6 @@
 #include <span>
 
 #include "codec/base/error.h"
-#include "tools/load/sofa_file.h"
 
 namespace bearing {
 namespace {
@@ -121,12 +120,6 @@ SofaVariables SofaVariables::unpack(std::string_view bytes) {
     take(field.data(), size);
   });
   return variables;
-}
-
-Allowance allowance_for_sofa(std::size_t file_bytes) {
-  constexpr std::int64_t kCopies = 6;  // of the values as floats, from the file to the pipe
-  return {.processor_s = 5 + static_cast<int>(file_bytes >> 20),
-          .bytes = kCopies * 4 * kMaxSofaValues + 3 * static_cast<std::int64_t>(file_bytes)};
 }
 
 Sofa interpret(SofaVariables file, const Warn& warn) {

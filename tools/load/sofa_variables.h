@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "decoder/outputs/sofa.h"
-#include "tools/system/child_process.h"
 #include "tools/text/text.h"
 
 namespace bearing {
@@ -33,8 +32,11 @@ struct SofaVariables {
   static SofaVariables unpack(std::string_view bytes);
 };
 
-// Both libraries crash or hang on some damaged files, so each runs in a child process, with this.
-Allowance allowance_for_sofa(std::size_t file_bytes);
+inline constexpr const char* kDamagedSofa = "the SOFA file is damaged or cut short";
+
+// For the files that libmysofa cannot read: 32-bit floats, attributes of netCDF's string type, and
+// large or finely chunked data. Throws Error, without a file name.
+SofaVariables read_with_hdf5(std::string_view bytes);
 
 // With the sources as the listener has them, wherever that stands and faces. The result is not yet
 // validated. Throws Error, without a file name.

@@ -50,10 +50,10 @@ void confine(Allowance allowance) {
   alarm(kMostLoad * allowance.processor_s);
 }
 
-[[noreturn]] void serve(const std::function<std::string()>& work, Allowance allowance, int pipe) {
+[[noreturn]] void serve(Work work, std::string_view input, Allowance allowance, int pipe) {
   try {
     confine(allowance);
-    std::string result = work();
+    std::string result = work(input);
     std::int64_t size = std::ssize(result);
     _exit(transfer(write, pipe, &size, sizeof size) && transfer(write, pipe, result.data(), size)
               ? 0
@@ -65,14 +65,13 @@ void confine(Allowance allowance) {
 
 }  // namespace
 
-std::optional<std::string> run_in_child(const std::function<std::string()>& work,
-                                        Allowance allowance) {
+std::optional<std::string> run_in_child(Work work, std::string_view input, Allowance allowance) {
   int ends[2];
-  if (pipe2(ends, O_CLOEXEC) != 0) return work();
+  if (pipe2(ends, O_CLOEXEC) != 0) return work(input);
   const pid_t child = fork();
   if (child == 0) {
     close(ends[0]);
-    serve(work, allowance, ends[1]);
+    serve(work, input, allowance, ends[1]);
   }
   close(ends[1]);
 
@@ -83,7 +82,7 @@ std::optional<std::string> run_in_child(const std::function<std::string()>& work
     if (!transfer(read, ends[0], result.emplace(size, 0).data(), size)) result.reset();
   }
   close(ends[0]);
-  if (child < 0) return work();
+  if (child < 0) return work(input);
   while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) continue;
   return result;
 }

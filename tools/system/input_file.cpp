@@ -27,34 +27,34 @@ std::string describe_errno(int code) {
 }
 
 InputFile::InputFile(const std::string& path) : name_(path == "-" ? "standard input" : path) {
-  descriptor_ = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  handle_ = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   struct stat status {};
-  if (descriptor_ < 0 || fstat(descriptor_, &status) != 0) fail(describe_errno(errno));
+  if (handle_ < 0 || fstat(handle_, &status) != 0) fail(describe_errno(errno));
   if (S_ISDIR(status.st_mode)) {
-    close(descriptor_);
+    close(handle_);
     fail("it is a folder, not a file");
   }
-  if (S_ISREG(status.st_mode) && lseek(descriptor_, 0, SEEK_CUR) == 0) size_ = status.st_size;
+  if (S_ISREG(status.st_mode) && lseek(handle_, 0, SEEK_CUR) == 0) size_ = status.st_size;
 }
 
 InputFile::~InputFile() {
   if (std::uncaught_exceptions() == 0) drain();
-  close(descriptor_);
+  close(handle_);
 }
 
 void InputFile::drain() const noexcept {
   using namespace std::chrono;
   struct stat status {};
-  if (fstat(descriptor_, &status) != 0 || !(S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode))) {
+  if (fstat(handle_, &status) != 0 || !(S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode))) {
     return;
   }
   const auto deadline = steady_clock::now() + kMaxDrainTime;
   std::array<char, 1 << 16> bytes{};
-  pollfd request{descriptor_, POLLIN, 0};
+  pollfd request{handle_, POLLIN, 0};
   while (true) {
     const auto left = ceil<milliseconds>(deadline - steady_clock::now());
     if (left <= 0ms || poll(&request, 1, static_cast<int>(left.count())) <= 0) return;
-    if (read(descriptor_, bytes.data(), bytes.size()) <= 0) return;
+    if (read(handle_, bytes.data(), bytes.size()) <= 0) return;
   }
 }
 
@@ -65,7 +65,7 @@ void InputFile::await_bytes() {
   constexpr milliseconds kPatience{10};
   const auto left = std::max(ceil<milliseconds>(kPatience - waited_), 0ms);
   const auto start = steady_clock::now();
-  pollfd request{descriptor_, POLLIN, 0};
+  pollfd request{handle_, POLLIN, 0};
   if (poll(&request, 1, 0) > 0) return;
   const bool arrived = poll(&request, 1, static_cast<int>(left.count())) > 0;
   waited_ += steady_clock::now() - start;
@@ -76,8 +76,8 @@ std::size_t InputFile::receive(std::span<char> bytes, std::int64_t offset) {
   if (size_ && offset >= *size_) return 0;
   if (!size_ && catch_up_) await_bytes();
   while (true) {
-    const ssize_t count = size_ ? pread(descriptor_, bytes.data(), bytes.size(), offset)
-                                : read(descriptor_, bytes.data(), bytes.size());
+    const ssize_t count = size_ ? pread(handle_, bytes.data(), bytes.size(), offset)
+                                : read(handle_, bytes.data(), bytes.size());
     if (count >= 0) return count;
     if (errno != EINTR) fail("cannot read: " + describe_errno(errno));
   }
@@ -138,7 +138,7 @@ void InputFile::make_seekable() {
   while (const std::size_t count = read_some(bytes)) {
     if (std::fwrite(bytes.data(), 1, count, copy.get()) != count) fail_to_copy();
   }
-  if (std::fflush(copy.get()) != 0 || dup2(fileno(copy.get()), descriptor_) < 0) fail_to_copy();
+  if (std::fflush(copy.get()) != 0 || dup2(fileno(copy.get()), handle_) < 0) fail_to_copy();
   size_ = position_;
   position_ = 0;
 }

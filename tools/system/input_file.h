@@ -9,6 +9,9 @@
 
 namespace bearing {
 
+// What the system calls an open file or socket. Only this folder uses one.
+using Handle = int;
+
 // The bytes of a file or a pipe. A pipe keeps what has been peeked at, so that a header can be
 // examined in any order before the reading starts. Failures throw Error.
 class InputFile {
@@ -53,7 +56,7 @@ class InputFile {
   std::size_t receive(std::span<char> bytes, std::int64_t offset);
 
   std::string name_;
-  int descriptor_ = -1;
+  Handle handle_ = -1;
   std::optional<std::int64_t> size_;
   std::int64_t position_ = 0;
   std::string ahead_;  // of a pipe: the bytes from the position on that have already arrived

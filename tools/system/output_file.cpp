@@ -12,7 +12,6 @@
 #include <utility>
 
 #include "codec/base/error.h"
-#include "tools/system/input_file.h"
 
 namespace bearing {
 namespace {
@@ -47,15 +46,15 @@ OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard 
   struct stat old {};
   const bool exists = find_file(path, STDOUT_FILENO, old);
   if (path == "-" || path == "/dev/stdout") {
-    descriptor_ = dup(STDOUT_FILENO);
+    handle_ = dup(STDOUT_FILENO);
   } else if (exists && !S_ISREG(old.st_mode)) {
-    descriptor_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+    handle_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
   } else if (!exists || access(path.c_str(), W_OK) == 0) {
     target_ = exists ? fs::canonical(path).string() : path;  // a symbolic link stays one
     create_temporary();
-    if (exists && descriptor_ >= 0) fchmod(descriptor_, old.st_mode & 0777);
+    if (exists && handle_ >= 0) fchmod(handle_, old.st_mode & 0777);
   }
-  if (descriptor_ < 0) {
+  if (handle_ < 0) {
     fail("cannot write: " + (errno == ENOENT ? "no such folder" : describe_errno(errno)));
   }
 }
@@ -65,13 +64,13 @@ void OutputFile::create_temporary() {
   do {
     const auto name = ".bearing-" + std::to_string(getpid()) + "-" + std::to_string(++serial);
     temporary_ = fs::path(target_).replace_filename(name + ".part");
-    descriptor_ = open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  } while (descriptor_ < 0 && errno == EEXIST);
-  if (descriptor_ >= 0) replace_unfinished(nullptr, temporary_.c_str());
+    handle_ = open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  } while (handle_ < 0 && errno == EEXIST);
+  if (handle_ >= 0) replace_unfinished(nullptr, temporary_.c_str());
 }
 
 OutputFile::~OutputFile() {
-  if (descriptor_ >= 0) close(descriptor_);
+  if (handle_ >= 0) close(handle_);
   if (!seekable()) return;
   unlink(temporary_.c_str());
   replace_unfinished(temporary_.c_str(), nullptr);
@@ -81,7 +80,7 @@ void OutputFile::fail(const std::string& cause) const { throw Error(name_ + ": "
 
 void OutputFile::write(std::string_view bytes) {
   while (!bytes.empty()) {
-    const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
+    const ssize_t count = ::write(handle_, bytes.data(), bytes.size());
     if (count < 0 && errno == EINTR) continue;
     if (count < 0) fail("cannot write: " + describe_errno(errno));
     bytes.remove_prefix(count);
@@ -95,13 +94,21 @@ void OutputFile::write(std::span<const std::uint8_t> bytes) {
 
 // NOLINTNEXTLINE(readability-make-member-function-const): it changes the file
 void OutputFile::overwrite(std::int64_t offset, std::string_view bytes) {
-  if (pwrite(descriptor_, bytes.data(), bytes.size(), offset) != std::ssize(bytes)) {
+  if (pwrite(handle_, bytes.data(), bytes.size(), offset) != std::ssize(bytes)) {
     fail("cannot write: " + describe_errno(errno));
   }
 }
 
+std::string OutputFile::read_back(std::int64_t offset, std::int64_t count) const {
+  std::string bytes(count, 0);
+  if (pread(handle_, bytes.data(), bytes.size(), offset) != count) {
+    fail("cannot read back what was written: " + describe_errno(errno));
+  }
+  return bytes;
+}
+
 void OutputFile::commit() {
-  if (close(std::exchange(descriptor_, -1)) != 0 ||
+  if (close(std::exchange(handle_, -1)) != 0 ||
       (seekable() && std::rename(temporary_.c_str(), target_.c_str()) != 0)) {
     fail("cannot write: " + describe_errno(errno));
   }

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "tools/system/input_file.h"
+
 namespace bearing {
 
 // A file that appears under its name only when it is complete. Until commit() the bytes go to a
@@ -20,12 +22,14 @@ class OutputFile {
   [[nodiscard]] const std::string& name() const noexcept { return name_; }  // for messages
   [[nodiscard]] bool seekable() const noexcept { return !temporary_.empty(); }
   [[nodiscard]] std::int64_t bytes_written() const noexcept { return bytes_written_; }
-  [[nodiscard]] int descriptor() const noexcept { return descriptor_; }
 
   void write(std::string_view bytes);
   void write(std::span<const std::uint8_t> bytes);
-  void overwrite(std::int64_t offset, std::string_view bytes);  // if seekable
   void commit();
+
+  // Only if it is seekable.
+  void overwrite(std::int64_t offset, std::string_view bytes);
+  [[nodiscard]] std::string read_back(std::int64_t offset, std::int64_t count) const;
 
   [[noreturn]] void fail(const std::string& cause) const;
 
@@ -33,7 +37,7 @@ class OutputFile {
   void create_temporary();
 
   std::string name_, target_, temporary_;
-  int descriptor_ = -1;
+  Handle handle_ = -1;
   std::int64_t bytes_written_ = 0;
 };
 

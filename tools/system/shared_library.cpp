@@ -8,8 +8,10 @@
 
 namespace bearing {
 
+bool is_installed(const char* library) { return dlopen(library, RTLD_NOW) != nullptr; }
+
 void* shared_symbol(const char* library, const char* name) {
-  void* const handle = dlopen(library, RTLD_NOW);  // it stays open
+  void* const handle = dlopen(library, RTLD_NOW);
   if (handle == nullptr) throw Error(std::string(library) + " is not installed");
   void* const address = dlsym(handle, name);
   if (address == nullptr) throw Error(std::string(library) + " has no " + name);

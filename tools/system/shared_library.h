@@ -1,10 +1,13 @@
-// Libraries that only some commands need are opened at their first call. Linking them would load
-// dozens more at every start of the program.
+// Heavy libraries that few runs need are opened at their first call, so that the rest works without
+// them. bearing_load_on_demand() in cmake/Targets.cmake finds their headers and names.
 #pragma once
 
 namespace bearing {
 
-// Throws Error if the library, named by its soname, is not installed or lacks the symbol.
+// Opens the library if it can. It stays open.
+bool is_installed(const char* library);
+
+// Throws Error if the library is not installed or lacks the symbol.
 void* shared_symbol(const char* library, const char* name);
 
 }  // namespace bearing

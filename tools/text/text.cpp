@@ -1,16 +1,14 @@
 #include "tools/text/text.h"
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <charconv>
 #include <cmath>
 #include <cstdio>
 #include <numeric>
 
 #include "codec/base/error.h"
+#include "tools/system/encodings.h"
 #include "tools/system/input_file.h"
 
 namespace bearing {
@@ -20,26 +18,7 @@ using namespace std::string_view_literals;
 
 constexpr auto kByteOrderMark = "\uFEFF"sv;
 
-// Nothing if the bytes are not in that encoding.
-std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to) {
-  iconv_t converter = iconv_open(to, from);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return {};
-  std::string result;
-  char* in = const_cast<char*>(bytes.data());  // iconv does not write to it
-  std::size_t left = bytes.size();
-  for (bool valid = true; valid && left > 0;) {
-    std::array<char, 4096> piece{};
-    char* out = piece.data();
-    std::size_t room = piece.size();
-    valid =
-        iconv(converter, &in, &left, &out, &room) != static_cast<std::size_t>(-1) || errno == E2BIG;
-    result.append(piece.data(), out);
-  }
-  iconv_close(converter);
-  return left == 0 ? std::optional(result) : std::nullopt;
-}
-
-bool is_utf8(std::string_view bytes) { return convert(bytes, "UTF-8", "UTF-16LE").has_value(); }
+bool is_utf8(std::string_view bytes) { return recode(bytes, "UTF-8", "UTF-16LE").has_value(); }
 
 // By the byte-order mark, or else by the zero bytes that ASCII characters have in it.
 const char* wide_encoding(std::string_view bytes) {
@@ -161,7 +140,7 @@ Text decode_text(std::string name, std::string_view bytes, Warn warn) {
   }
   const char* wide = wide_encoding(bytes);
   if (bytes.starts_with(kByteOrderMark)) bytes.remove_prefix(kByteOrderMark.size());
-  const auto decoded = wide != nullptr ? convert(bytes, wide, "UTF-8") : to_utf8(bytes);
+  const auto decoded = wide != nullptr ? recode(bytes, wide, "UTF-8") : to_utf8(bytes);
   if (!decoded || decoded->find('\0') != std::string::npos) throw Error(name + ": not a text file");
   std::string content = replace_all(replace_all(*decoded, kByteOrderMark, ""), "\r\n", "\n");
   std::ranges::replace(content, '\r', '\n');
@@ -284,8 +263,8 @@ std::string format_number(double value, int decimals) {
 
 std::string to_utf8(std::string_view bytes) {
   if (is_utf8(bytes)) return std::string(bytes);
-  if (auto text = convert(bytes, "WINDOWS-1252", "UTF-8")) return *text;
-  return convert(bytes, "ISO-8859-1", "UTF-8").value_or("");  // it has no unassigned bytes
+  if (auto text = recode(bytes, "WINDOWS-1252", "UTF-8")) return *text;
+  return recode(bytes, "ISO-8859-1", "UTF-8").value_or("");  // it has no unassigned bytes
 }
 
 std::string printable(std::string_view text) {

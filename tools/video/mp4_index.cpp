@@ -1,9 +1,6 @@
 #include "tools/video/mp4_index.h"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <cmath>
 #include <numeric>
 
@@ -168,14 +165,6 @@ std::string rewrite_index(std::string_view index, const std::vector<ExtraBoxes>&
   return make_box("moov", body);
 }
 
-std::string read_back(const OutputFile& file, std::int64_t offset, std::int64_t count) {
-  std::string bytes(count, 0);
-  if (pread(file.descriptor(), bytes.data(), bytes.size(), offset) != count) {
-    file.fail("cannot read back what was written: " + describe_errno(errno));
-  }
-  return bytes;
-}
-
 }  // namespace
 
 std::map<int, Track> read_tracks(InputFile& file) {
@@ -203,13 +192,13 @@ std::string ambix_box(int channels) {
 void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks) {
   const std::int64_t size = file.bytes_written();
   const auto end_of_box = [&](std::int64_t at) {
-    const auto header = read_header(read_back(file, at, kMaxHeaderBytes), size - at);
+    const auto header = read_header(file.read_back(at, kMaxHeaderBytes), size - at);
     return header ? at + static_cast<std::int64_t>(header->box_size) : size;
   };
   const std::int64_t media_start = end_of_box(0);
   std::int64_t media_end = media_start;
   while (end_of_box(media_end) < size) media_end = end_of_box(media_end);
-  const std::string old = read_back(file, media_end, size - media_end);
+  const std::string old = file.read_back(media_end, size - media_end);
 
   const std::string_view body = find(old, {"moov"});
   Move move{rewrite_index(body, tracks, {0, 4}).size(), 4};
@@ -221,7 +210,7 @@ void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks) {
   file.write(std::string(index.size() - old.size(), 0));
   for (std::int64_t end = media_end; end > media_start; end -= kStepBytes) {
     const std::int64_t start = std::max(end - kStepBytes, media_start);
-    file.overwrite(start + std::ssize(index), read_back(file, start, end - start));
+    file.overwrite(start + std::ssize(index), file.read_back(start, end - start));
   }
   file.overwrite(media_start, index);
 }

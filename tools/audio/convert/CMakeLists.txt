@@ -1,4 +1,4 @@
-pkg_check_modules(Soxr REQUIRED IMPORTED_TARGET soxr)
+bearing_dependency(Soxr soxr)
 
 bearing_library(bearing_convert)
 target_link_libraries(bearing_convert PUBLIC bearing_text PRIVATE PkgConfig::Soxr)

@@ -8,9 +8,6 @@
 
 #include "codec/base/error.h"
 #include "codec/dsp/extrapolation.h"
-#include "tools/system/shared_library.h"
-
-#define SOXR(name) BEARING_SHARED("libsoxr.so.0", soxr_##name)
 
 namespace bearing {
 namespace {
@@ -31,19 +28,15 @@ Resampler::Resampler(int from_hz, int to_hz, int channels)
     : from_hz_(from_hz),
       to_hz_(to_hz),
       channels_(channels),
-      soxr_(nullptr,
-            [](soxr* used) {
-              SOXR(delete)
-              (used);
-            }),
+      soxr_(nullptr, soxr_delete),
       edge_samples_(static_cast<std::size_t>(
                         resampled_length(kEdgeFrames, std::min(from_hz, to_hz), from_hz)) *
                     channels) {
   if (from_hz == to_hz) return;
   soxr_error_t error = nullptr;
-  const soxr_quality_spec_t quality = SOXR(quality_spec)(SOXR_HQ, 0);
-  const soxr_runtime_spec_t one_thread = SOXR(runtime_spec)(1);
-  soxr_.reset(SOXR(create)(from_hz, to_hz, channels, &error, nullptr, &quality, &one_thread));
+  const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
+  const soxr_runtime_spec_t one_thread = soxr_runtime_spec(1);
+  soxr_.reset(soxr_create(from_hz, to_hz, channels, &error, nullptr, &quality, &one_thread));
   check(error);
 }
 
@@ -55,7 +48,7 @@ void Resampler::convert(std::span<const float> samples) {
   for (std::size_t made = room; made == room; frames = 0) {
     const std::size_t used = output_.size();
     output_.resize(used + room * channels_);
-    check(SOXR(process)(soxr_.get(), samples.data(), frames, nullptr, &output_[used], room, &made));
+    check(soxr_process(soxr_.get(), samples.data(), frames, nullptr, &output_[used], room, &made));
     output_.resize(used + made * channels_);
   }
   const std::size_t dropped = std::min(unwanted_samples_, output_.size());

@@ -8,7 +8,7 @@
 #include "tools/system/shared_library.h"
 #include "tools/text/text.h"
 
-#define CAIRO(name) BEARING_SHARED("libcairo.so.2", cairo_##name)
+#define CAIRO(name) BEARING_SHARED(BEARING_CAIRO_NAME, cairo_##name)
 
 namespace bearing {
 namespace {

@@ -1,9 +1,10 @@
 pkg_check_modules(Liblo REQUIRED IMPORTED_TARGET liblo)
-# Only the headers: each library is opened when a sound card is.
-pkg_check_modules(Audio REQUIRED sdl2 alsa jack)
 
 bearing_library(bearing_play)
-target_include_directories(bearing_play SYSTEM PRIVATE ${Audio_INCLUDE_DIRS})
-target_link_libraries(bearing_play PUBLIC bearing_convert bearing_load PRIVATE PkgConfig::Liblo)
+bearing_load_on_demand(bearing_play SDL REQUIRED sdl2)
+bearing_load_on_demand(bearing_play ALSA REQUIRED alsa)
+bearing_load_on_demand(bearing_play JACK REQUIRED jack)
+target_link_libraries(bearing_play PUBLIC bearing_convert bearing_load bearing_program_system
+  PRIVATE PkgConfig::Liblo)
 
 bearing_tests(play_tests bearing_play PkgConfig::Liblo)

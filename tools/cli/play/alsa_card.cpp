@@ -9,7 +9,7 @@
 #include "tools/cli/play/sound_card.h"
 #include "tools/system/shared_library.h"
 
-#define ALSA(name) BEARING_SHARED("libasound.so.2", snd_##name)
+#define ALSA(name) BEARING_SHARED(BEARING_ALSA_NAME, snd_##name)
 
 namespace bearing {
 namespace {

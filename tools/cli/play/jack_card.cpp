@@ -10,7 +10,7 @@
 #include "tools/cli/play/sound_card.h"
 #include "tools/system/shared_library.h"
 
-#define JACK(name) BEARING_SHARED("libjack.so.0", jack_##name)
+#define JACK(name) BEARING_SHARED(BEARING_JACK_NAME, jack_##name)
 
 namespace bearing {
 namespace {

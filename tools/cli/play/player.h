@@ -9,9 +9,9 @@
 #include "tools/audio/convert/resampler.h"
 #include "tools/cli/play/head_tracker.h"
 #include "tools/cli/play/limiter.h"
-#include "tools/cli/play/osc.h"
 #include "tools/cli/play/sound_card.h"
 #include "tools/load/pose_track.h"
+#include "tools/system/udp_socket.h"
 
 namespace bearing {
 
@@ -59,7 +59,7 @@ class Player {
   PlayerSettings settings_;
   PoseTrack track_;
   HeadTracker tracker_;
-  std::optional<OscSocket> socket_;
+  std::optional<UdpSocket> socket_;
   std::unique_ptr<Chain> chain_;
   int64_t position_ = 0;
 };

@@ -8,7 +8,7 @@
 #include "tools/cli/play/sound_card.h"
 #include "tools/system/shared_library.h"
 
-#define SDL(name) BEARING_SHARED("libSDL2-2.0.so.0", SDL_##name)
+#define SDL(name) BEARING_SHARED(BEARING_SDL_NAME, SDL_##name)
 
 namespace bearing {
 namespace {

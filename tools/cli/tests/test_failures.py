@@ -47,6 +47,9 @@ def test_a_head_that_cannot_serve_is_refused_in_words():
     save("sound.sofa", SCENE)
     causes = {"missing.sofa": "not found", "empty.sofa": "not a SOFA", "sound.sofa": "not a SOFA",
               "half.sofa": "damaged"}
+    crashing = list((Path(__file__).parents[2] / "dev/fuzz/findings").glob("sofa-*-is-refused"))
+    assert len(crashing) >= 2
+    causes |= {str(path): "damaged" for path in crashing}
     for name, cause in causes.items():
         line = refusal("decode", "in.brg", "x.wav", "--sofa", name)
         assert name in line and cause in line

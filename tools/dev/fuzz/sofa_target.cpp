@@ -7,8 +7,8 @@
 #include "decoder/outputs/head_file.h"
 #include "tools/dev/fuzz/support.h"
 #include "tools/load/array_file.h"
-#include "tools/load/hdf5_sofa.h"
 #include "tools/load/sofa_file.h"
+#include "tools/load/sofa_variables.h"
 
 namespace bearing::fuzz {
 namespace {
@@ -26,7 +26,10 @@ void use(const HrirSet& head) {
   }
 }
 
-void use_sofa(Bytes input) { use(parse_head("input", chars_of(input))); }
+void use_sofa(Bytes input) {
+  isolate_sofa_parsers(run_in_child);
+  use(parse_head("input", chars_of(input)));
+}
 
 void use_head(Bytes input) {
   if (is_head_file(input)) return use(read_head_file(input));

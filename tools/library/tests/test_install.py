@@ -44,14 +44,22 @@ def test_the_libraries_export_the_header_and_nothing_else(prefix, lib):
 def test_the_decoder_holds_no_encoder(lib):
     assert b"opus_encode" in run("nm", "--dynamic", lib / "libbearing.so")
     assert b"opus_encode" not in run("nm", "--dynamic", lib / "libbearing-decoder.so")
-    assert b"libsoxr" in (lib / "libbearing.so").read_bytes()  # linked, or opened by name
-    assert not re.search(b"libsoxr|libsndfile", (lib / "libbearing-decoder.so").read_bytes())
+
+
+def test_the_libraries_link_only_what_they_use(lib):
+    def needs(name):
+        found = re.findall(r"NEEDED.*\[lib([^.]+)", run("readelf", "-d", lib / name).decode())
+        return set(found) - {"c", "m", "gcc_s", "stdc++"}
+
+    decoding = {"opus", "ogg", "kissfft-float", "hwy", "qhull_r", "mysofa"}
+    assert needs("libbearing-decoder.so") == decoding
+    assert needs("libbearing.so") == decoding | {"soxr"}
 
 
 def test_the_program_starts_without_the_libraries_that_few_runs_need(prefix):
     loaded = run("readelf", "--dynamic", prefix / "bin/bearing")
     assert b"libopus" in loaded
-    assert not re.search(b"libcairo|libsndfile|libsoxr|libhdf5|libavformat", loaded)
+    assert not re.search(b"libcairo|libhdf5|libav|libSDL|libasound|libjack", loaded)
 
 
 def test_no_struct_has_padding_that_could_hide_a_new_field(prefix):

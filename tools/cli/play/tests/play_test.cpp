@@ -7,6 +7,7 @@
 #include "codec/base/error.h"
 #include "tools/cli/play/head_tracker.h"
 #include "tools/cli/play/osc.h"
+#include "tools/system/udp_socket.h"
 
 namespace bearing {
 namespace {
@@ -57,7 +58,7 @@ class Rig {
 
  private:
   HeadTracker tracker_;
-  OscSocket socket_{"127.0.0.1", 0};
+  UdpSocket socket_{"127.0.0.1", 0};
   lo_address address_ = lo_address_new("127.0.0.1", std::to_string(socket_.port()).c_str());
 };
 
@@ -177,9 +178,9 @@ TEST(Osc, ReadsBundlesAndIntegersAndSurvivesEveryTruncation) {
 }
 
 TEST(Osc, RefusesAPortInUseAndAName) {
-  const OscSocket first("127.0.0.1", 0);
-  EXPECT_THROW(OscSocket("127.0.0.1", first.port()), Error);
-  EXPECT_THROW(OscSocket("not an address", 0), Error);
+  const UdpSocket first("127.0.0.1", 0);
+  EXPECT_THROW(UdpSocket("127.0.0.1", first.port()), Error);
+  EXPECT_THROW(UdpSocket("not an address", 0), Error);
 }
 
 }  // namespace

@@ -16,6 +16,10 @@
  *            `padding` stands where an earlier version had some, and is never read.
  * Results    Any call may give BEARING_ERROR_ARGUMENT, and any that is not real time
  *            BEARING_ERROR_MEMORY. The other results are named with each call.
+ * SOFA       The library starts no process, so a SOFA file, as a head or an array, is parsed in
+ *            yours, by libmysofa or libhdf5. A damaged or hostile file can make those crash, hang
+ *            or corrupt memory. Do not pass one from a stranger: convert it with `bearing head`,
+ *            which parses it in a process of its own, and pass the head file.
  *
  * libbearing-decoder has all of this but the bearing_encoder calls. */
 #ifndef BEARING_BEARING_H
@@ -28,7 +32,13 @@
 extern "C" {
 #endif
 
+/* Only the library's own build may define this. A caller needs no macro, even to link statically.
+ */
+#if !defined(BEARING_API) && defined(__GNUC__) && !defined(_WIN32)
 #define BEARING_API __attribute__((visibility("default")))
+#elif !defined(BEARING_API)
+#define BEARING_API
+#endif
 
 #define BEARING_SAMPLE_RATE 48000
 #define BEARING_BANDS 14

@@ -1,4 +1,4 @@
-#include "conformance/shell.h"
+#include "tools/system/shell.h"
 
 #include <fcntl.h>
 #include <sys/prctl.h>
@@ -10,12 +10,13 @@
 #include <cerrno>
 #include <chrono>
 #include <csignal>
+#include <cstring>
 #include <thread>
 
 #include "codec/base/error.h"
 #include "tools/system/input_file.h"
 
-namespace bearing::conformance {
+namespace bearing {
 namespace {
 
 constexpr int kCannotRun = 127;
@@ -52,7 +53,7 @@ bool ends_within(pid_t child, double limit_s) {
 
 Exit run_shell(const std::string& command, const std::string& log_path, double limit_s) {
   const pid_t child = fork();
-  if (child < 0) throw Error("cannot start the decoder: " + describe_errno(errno));
+  if (child < 0) throw Error("cannot start the shell: " + describe_errno(errno));
   if (child == 0) become_shell(command.c_str(), log_path.c_str());
   setpgid(child, child);
 
@@ -60,13 +61,12 @@ Exit run_shell(const std::string& command, const std::string& log_path, double l
   kill(-child, SIGKILL);
   int status = 0;
   if (waitpid(child, &status, 0) < 0) {
-    throw Error("cannot wait for the decoder: " + describe_errno(errno));
+    throw Error("cannot wait for the shell: " + describe_errno(errno));
   }
   if (!in_time) return {Exit::Kind::timeout};
-  if (WIFSIGNALED(status)) return {Exit::Kind::signal, WTERMSIG(status)};
-  const int code = WEXITSTATUS(status);
+  const int code = WIFSIGNALED(status) ? kSignalBase + WTERMSIG(status) : WEXITSTATUS(status);
   if (code > kSignalBase && code - kSignalBase < NSIG) {
-    return {Exit::Kind::signal, code - kSignalBase};
+    return {.kind = Exit::Kind::crash, .cause = strsignal(code - kSignalBase)};
   }
   return {Exit::Kind::status, code};
 }
@@ -81,4 +81,4 @@ std::string shell_word(const std::string& text) {
   return word + "'";
 }
 
-}  // namespace bearing::conformance
+}  // namespace bearing
