@@ -2,7 +2,7 @@
 
 #include <ostream>
 
-#include "decoder/ogg/packet_reader.h"
+#include "decoder/timeline/packet_reader.h"
 
 namespace bearing::conformance {
 

@@ -1,5 +1,7 @@
 #include "conformance/validator.h"
 
+#include <opus.h>
+
 #include <cmath>
 #include <set>
 
@@ -8,6 +10,7 @@
 #include "codec/format/grid.h"
 #include "codec/format/metadata.h"
 #include "codec/format/packet.h"
+#include "codec/format/probe.h"
 #include "decoder/ogg/link_finder.h"
 
 namespace bearing::conformance {
@@ -73,36 +76,14 @@ struct AudioPage {
   bool last, after_loss;
 };
 
-// The checks of one link. Its pages wait until a key packet has given the configuration.
+// The checks of one link's packets. They wait until a key packet has given the configuration.
 class LinkValidator {
  public:
-  LinkValidator(int index, Page& first, const Report& report)
-      : report_(report), index_(index), serial_(first.serial()), number_(first.number()) {
-    assembler_.reset(serial_, LinkFinder::kMaxOpeningBytes);
-    const std::span<const Bytes> packets = assembler_.add(first);
-    if (packets.size() == 1) head_ = read_opus_head(packets[0]);
-    if (!head_) flag_link(kOggOpus, "the first page is not one well-formed OpusHead");
-  }
+  LinkValidator(int index, OpusHead head, const Report& report)
+      : report_(report), index_(index), head_(std::move(head)) {}
 
-  [[nodiscard]] bool takes(const Page& page) const { return page.serial() == serial_ && !ended_; }
-
-  void add(Page& page) {
-    ended_ = page.is_last();
-    if (!head_) return;
-    if (page.number() != number_ + 1) {
-      flag_link(kOggOpus, "page " + std::to_string(page.number()) + " follows page " +
-                              std::to_string(number_));
-    }
-    number_ = page.number();
-    std::span<const Bytes> packets = assembler_.add(page);
-    if (!has_tags_ && !packets.empty()) packets = take_tags(packets);
-    if (packets.empty() && ended_) flag_link(kOggOpus, "no audio packet ends on its last page");
-    if (packets.empty()) return;
-
-    AudioPage& audio = waiting_.emplace_back(
-        AudioPage{{}, Link::sane_granule(page.granule()), ended_, assembler_.take_loss()});
-    for (const Bytes packet : packets) {
-      audio.packets.emplace_back(packet.begin(), packet.end());
+  void add(AudioPage page) {
+    for (const Bytes packet : waiting_.emplace_back(std::move(page)).packets) {
       waiting_bytes_ += std::ssize(packet) + 1;
       if (!config_) look_for_config(packet);
     }
@@ -111,8 +92,7 @@ class LinkValidator {
 
   void finish() {
     check_waiting();
-    if (!ended_) flag_link(kOggOpus, "it has no end-of-stream page");
-    if (head_ && !config_ && !faulty_packet_) flag_link(kKeyInterval, "it has no key packet");
+    if (!config_ && !faulty_packet_) flag_link(kKeyInterval, "it has no key packet");
   }
 
  private:
@@ -124,29 +104,18 @@ class LinkValidator {
     report_({rule, index_, packet_, cause});
   }
 
-  // Gives the packets that are audio.
-  std::span<const Bytes> take_tags(std::span<const Bytes> packets) {
-    has_tags_ = true;
-    if (!read_opus_tags(packets[0])) {
-      flag_link(kOggOpus, "the second packet is not a well-formed OpusTags");
-    } else if (packets.size() > 1) {
-      flag_link(kOggOpus, "audio begins on the page of the OpusTags");
-    }
-    return packets.subspan(is_opus_tags(packets[0]) ? 1 : 0);
-  }
-
   void look_for_config(Bytes packet) {
     PacketHeader header;
-    if (read_packet_header(packet, head_->streams, header) != Status::ok || !header.key) return;
+    if (read_packet_header(packet, head_.streams, header) != Status::ok || !header.key) return;
     config_ = header.config;
     splitter_.emplace(*config_);
     metadata_.emplace(*config_);
-    if (!head_->carries(*config_)) {
+    if (!head_.carries(*config_)) {
       flag_link(kHeadMapping, "the OpusHead does not have the channels of the configuration");
     }
     const int usual = OpusHead::for_stream(*config_, kSampleRate).pre_skip;
-    if (head_->pre_skip != usual) {
-      flag_link(kUsualPreSkip, "the pre-skip is " + std::to_string(head_->pre_skip) + ", not " +
+    if (head_.pre_skip != usual) {
+      flag_link(kUsualPreSkip, "the pre-skip is " + std::to_string(head_.pre_skip) + ", not " +
                                    std::to_string(usual));
     }
   }
@@ -193,10 +162,10 @@ class LinkValidator {
   // Gives the metadata, if there is any to read.
   std::optional<Bytes> check_framing(Bytes packet) {
     Bytes metadata;
-    Status status = find_metadata(packet, head_->streams, metadata);
-    const bool splits = config_ && config_->streams() == head_->streams;
+    Status status = find_metadata(packet, head_.streams, metadata);
+    const bool splits = config_ && config_->streams() == head_.streams;
     if (splits) status = splitter_->split(packet);
-    if (packet.size() > kMaxBytesPerStream * head_->streams) {
+    if (packet.size() > kMaxBytesPerStream * head_.streams) {
       flag(kPacketFraming, "it has " + std::to_string(packet.size()) + " bytes");
     } else if (status == Status::no_metadata || (status == Status::ok && metadata.empty())) {
       flag(kHasMetadata, "it has no metadata");
@@ -238,11 +207,9 @@ class LinkValidator {
   }
 
   const Report& report_;
-  int index_, serial_;
-  std::uint32_t number_;  // of the last page
-  PacketAssembler assembler_;
-  std::optional<OpusHead> head_;
-  bool has_tags_ = false, ended_ = false, faulty_packet_ = false;
+  int index_;
+  OpusHead head_;
+  bool faulty_packet_ = false;
   std::vector<AudioPage> waiting_;
   std::int64_t waiting_bytes_ = 0;
 
@@ -251,6 +218,66 @@ class LinkValidator {
   std::optional<MetadataReader> metadata_;
   std::optional<std::int64_t> granule_;
   std::int64_t packet_ = -1, predicted_run_ = 0;
+};
+
+// The checks of one link's pages.
+class PageValidator {
+ public:
+  PageValidator(int index, Page& first, const Report& report)
+      : report_(report), index_(index), serial_(first.serial()), number_(first.number()) {
+    assembler_.reset(serial_, LinkFinder::kMaxOpeningBytes);
+    const std::span<const Bytes> packets = assembler_.add(first);
+    if (const auto head = packets.size() == 1 ? read_opus_head(packets[0]) : std::nullopt) {
+      link_.emplace(index, *head, report);
+    } else {
+      flag("the first page is not one well-formed OpusHead");
+    }
+  }
+
+  [[nodiscard]] bool takes(const Page& page) const { return page.serial() == serial_ && !ended_; }
+
+  void add(Page& page) {
+    ended_ = page.is_last();
+    if (!link_) return;
+    if (page.number() != number_ + 1) {
+      flag("page " + std::to_string(page.number()) + " follows page " + std::to_string(number_));
+    }
+    number_ = page.number();
+    std::span<const Bytes> packets = assembler_.add(page);
+    if (!has_tags_ && !packets.empty()) packets = take_tags(packets);
+    if (packets.empty() && ended_) flag("no audio packet ends on its last page");
+    if (packets.empty()) return;
+
+    AudioPage audio{{}, sane_time(page.granule()), ended_, assembler_.take_loss()};
+    for (const Bytes packet : packets) audio.packets.emplace_back(packet.begin(), packet.end());
+    link_->add(std::move(audio));
+  }
+
+  void finish() {
+    if (link_) link_->finish();
+    if (!ended_) flag("it has no end-of-stream page");
+  }
+
+ private:
+  void flag(const std::string& cause) const { report_({kOggOpus, index_, std::nullopt, cause}); }
+
+  // Gives the packets that are audio.
+  std::span<const Bytes> take_tags(std::span<const Bytes> packets) {
+    has_tags_ = true;
+    if (!read_opus_tags(packets[0])) {
+      flag("the second packet is not a well-formed OpusTags");
+    } else if (packets.size() > 1) {
+      flag("audio begins on the page of the OpusTags");
+    }
+    return packets.subspan(is_opus_tags(packets[0]) ? 1 : 0);
+  }
+
+  const Report& report_;
+  int index_, serial_;
+  std::uint32_t number_;  // of the last page
+  PacketAssembler assembler_;
+  std::optional<LinkValidator> link_;
+  bool has_tags_ = false, ended_ = false;
 };
 
 }  // namespace
@@ -264,7 +291,7 @@ std::string describe(const Finding& finding) {
 
 void validate(ByteSource& source, const Report& report) {
   PageReader pages(source);
-  std::optional<LinkValidator> link;
+  std::optional<PageValidator> link;
   std::set<int> other_serials;
   int links = 0;
   std::int64_t offset = 0;  // where the next page should begin
@@ -291,6 +318,24 @@ void validate(ByteSource& source, const Report& report) {
   flag_damage(pages.offset());
   if (link) return link->finish();
   flag("there is no OpusHead");
+}
+
+void validate(Track& track, const Report& report) {
+  LinkValidator link(0, track.head, report);
+  Timeline timeline;  // it rounds the times to whole blocks
+  for (bool first = true; std::optional<Track::Sample> sample = track.read(); first = false) {
+    if (first) {
+      const int block = opus_packet_get_nb_samples(
+          sample->bytes.data(), static_cast<int>(sample->bytes.size()), kSampleRate);
+      const std::int64_t time = sane_time(sample->time.value_or(0));
+      timeline.start({.block = std::max(block, 1), .first_packet = time, .first_heard = time},
+                     false);
+    }
+    timeline.add(std::max(sample->time.value_or(INT64_MIN), timeline.next_time()), 1);
+    while (timeline.next()) continue;
+    link.add({{std::move(sample->bytes)}, timeline.next_time(), false, false});
+  }
+  link.finish();
 }
 
 std::vector<float> remaining_lengths(const StreamConfig& config, int band, const SlotList& slots) {

@@ -9,6 +9,7 @@
 
 #include "codec/format/parameters.h"
 #include "decoder/ogg/byte_source.h"
+#include "decoder/timeline/track.h"
 
 namespace bearing::conformance {
 
@@ -30,6 +31,7 @@ std::string describe(const Finding& finding);
 
 // Reads the source once, from where it is. Throws only what the source or the sink throws.
 void validate(ByteSource& source, const std::function<void(const Finding&)>& report);
+void validate(Track& track, const std::function<void(const Finding&)>& report);
 
 // The two lengths for each slot that spec 6.4 compares with the threshold.
 std::vector<float> remaining_lengths(const StreamConfig& config, int band, const SlotList& slots);

@@ -4,13 +4,9 @@
 
 namespace bearing {
 
-StreamReader::StreamReader(ByteSource& source, std::shared_ptr<const Output> output,
-                           WarningSink warn)
-    : output_(std::move(output)), warn_(std::move(warn)), packets_(source, warn_) {}
-
 bool StreamReader::next_link() {
   if (!packets_.next_link()) return false;
-  start_at(link().start);
+  start_at(link().start());
   return true;
 }
 
@@ -64,13 +60,13 @@ bool StreamReader::load_packet() {
     if (first >= end) continue;
 
     const bool faulty = status != Status::ok && status != Status::needs_key;
-    if (faulty && !concealing_ && warn_) warn_({Warning::Kind::bad_packet, first, 0, status});
+    if (faulty && !concealing_) packets_.warn({Warning::Kind::bad_packet, first, 0, status});
     concealing_ = faulty;
     decoder_->skip(static_cast<int>(first - packet->position));
     frames_left_ = static_cast<int>(end - first);
     position_ = first;
     block_position_ = packet->position;
-    first_wanted_ = link().start;
+    first_wanted_ = link().start();
     return true;
   }
   return false;

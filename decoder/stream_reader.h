@@ -5,25 +5,26 @@
 #include <span>
 
 #include "decoder/decoder.h"
-#include "decoder/ogg/packet_reader.h"
+#include "decoder/timeline/packet_reader.h"
 
 namespace bearing {
 
-// Plays an Ogg stream at 48 kHz, without its pre-skip and end trim. Links may differ in their
+// Plays a stream at 48 kHz, without its pre-skip and end trim. Links may differ in their
 // channels and input rate, so no read crosses from one to the next:
 //
 //   while (reader.next_link())
 //     while (const size_t frames = reader.read(buffer)) ...
 class StreamReader {
  public:
-  // The source must outlive the reader.
-  StreamReader(ByteSource& source, std::shared_ptr<const Output> output, WarningSink warn = {});
+  // `packets` must outlive the reader, and also gets its warnings.
+  StreamReader(PacketReader& packets, std::shared_ptr<const Output> output)
+      : output_(std::move(output)), packets_(packets) {}
 
   // Sets up for the first link, or the next. See PacketReader::next_link().
   bool next_link();
 
   // Fills `interleaved` with whole frames, and returns how many. They fall short only at the end
-  // of the link, or while the source is starved. Does not allocate or lock.
+  // of the link, or while the source is starved. It allocates only if the packets' reader does.
   size_t read(std::span<float> interleaved);
 
   // The next read starts at `position`, in the link that holds it; next_link() need not have been
@@ -42,7 +43,7 @@ class StreamReader {
   [[nodiscard]] const BlockParameters& parameters() const { return decoder_->parameters(); }
   [[nodiscard]] int64_t block_position() const { return block_position_; }
 
-  // For the links and the duration.
+  // For the duration.
   [[nodiscard]] const PacketReader& packets() const { return packets_; }
 
   // The pose and the edit, which another thread may set. They outlast links and seeks.
@@ -53,8 +54,7 @@ class StreamReader {
   bool load_packet();
 
   std::shared_ptr<const Output> output_;
-  WarningSink warn_;
-  PacketReader packets_;
+  PacketReader& packets_;
   Controls controls_;
   std::optional<Decoder> decoder_;
   float gain_ = 1;

@@ -32,6 +32,9 @@ class OggWriter {
   // link and flushes it.
   void write(Bytes packet, int64_t end_position, bool key, bool last);
 
+  // The next packet opens a page, as it must if it does not follow the last without a gap.
+  void end_page();
+
   // For a live stream, which must name its serial number before it has any sound to hash: makes
   // the number a random one, unless a page has left.
   void randomise_serial();
@@ -45,7 +48,6 @@ class OggWriter {
 
  private:
   void submit(Bytes packet, int64_t end_position, bool last);
-  void end_page();
   void deliver();
 
   Paging paging_;

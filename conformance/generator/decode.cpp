@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "decoder/ogg/ogg_reader.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "tools/lab/measure/probes.h"
@@ -12,7 +13,8 @@ Audio decode(const Buffer& stream, Stage stage) {
   std::shared_ptr<const Output> output = std::make_shared<TransportOutput>();
   if (stage == Stage::ambix) output = std::make_shared<AmbisonicOutput>(kAmbixStageOrder);
   MemorySource source(stream);
-  StreamReader reader(source, output);
+  OggReader packets(source);
+StreamReader reader(packets, output);
   Audio audio;
   while (reader.next_link()) {
     audio.channels = reader.channels();

@@ -5,6 +5,7 @@
 
 #include "conformance/dump.h"
 #include "conformance/generator/recipes.h"
+#include "decoder/ogg/ogg_reader.h"
 #include "tools/files/audio_writer.h"
 #include "tools/lab/measure/probes.h"
 
@@ -26,7 +27,7 @@ void write_audio_reference(const Descriptor& vector, Stage stage, const Buffer& 
 
 void write_references(Descriptor& vector, const Buffer& stream) {
   MemorySource source(stream);
-  PacketReader reader(source);
+  OggReader reader(source);
   for (const Link& link : reader.links()) {
     vector.level = std::max(vector.level, level_of(link.config));
     vector.version = std::max(vector.version, link.config.version);

@@ -11,6 +11,7 @@
 #include "codec/format/transport.h"
 #include "conformance/judge.h"
 #include "conformance/validator.h"
+#include "decoder/ogg/ogg_reader.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "tools/lab/measure/probes.h"
@@ -191,7 +192,8 @@ Buffer one_packet_file(const StreamConfig& config, const BlockParameters& block,
 // Up to a fifth of a second of each link.
 Audio play(const Buffer& file, const std::shared_ptr<const Output>& output) {
   MemorySource source(file);
-  StreamReader reader(source, output);
+  OggReader packets(source);
+StreamReader reader(packets, output);
   Audio all;
   while (reader.next_link()) {
     std::vector<float> samples(reader.channels() * kSampleRate / 5);

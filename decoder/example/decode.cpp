@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "decoder/ogg/ogg_reader.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/outputs/binaural_output.h"
 #include "decoder/outputs/loudspeaker_output.h"
@@ -45,10 +46,11 @@ void write_wav_header(uint32_t channels) {
 
 int main(int argc, char** argv) {
   StandardInput input;
-  StreamReader reader(input, output_named(argc > 1 ? argv[1] : ""));
+  OggReader packets(input);
+  StreamReader reader(packets, output_named(argc > 1 ? argv[1] : ""));
   std::array<float, 4096> samples;
   while (reader.next_link()) {
-    if (reader.packets().link_index() == 0) write_wav_header(reader.channels());
+    if (packets.link_index() == 0) write_wav_header(reader.channels());
     while (const size_t frames = reader.read(samples)) {
       std::fwrite(samples.data(), sizeof(float), frames * reader.channels(), stdout);
     }

@@ -3,9 +3,6 @@
 namespace bearing {
 namespace {
 
-// Key packets come at least once a second, but the first few may be lost.
-constexpr int kMaxPacketsBeforeKey = 250;
-
 // How far into a stream its first page may lie.
 constexpr int64_t kMaxLeadingBytes = 1 << 20;
 
@@ -14,7 +11,7 @@ constexpr int64_t kMaxLeadingBytes = 1 << 20;
 LinkFinder::LinkFinder(ByteSource& source, PageReader& pages, WarningSink warn)
     : source_(source), pages_(pages), warn_(std::move(warn)) {}
 
-std::optional<Link> LinkFinder::find(int64_t start) {
+std::optional<OggLink> LinkFinder::find(int64_t start) {
   start_ = start;
   const auto limit = [&] {
     return found_any_ || candidate_ ? PageReader::kNoLimit : kMaxLeadingBytes;
@@ -33,7 +30,7 @@ std::optional<Link> LinkFinder::find(int64_t start) {
     } else if (page->serial() == candidate_->link.serial) {
       const bool last = page->is_last();
       if (examine(*page)) return finish();
-      if (last || candidate_->packets > kMaxPacketsBeforeKey) reject();
+      if (last || candidate_->search.hopeless()) reject();
     }
   }
   if (source_.starved() && pages_.offset() < limit()) return std::nullopt;
@@ -62,59 +59,41 @@ void LinkFinder::open(const Page& page, std::optional<OpusHead> head) {
 bool LinkFinder::examine(Page& page) {
   Candidate& candidate = *candidate_;
   const std::span<const Bytes> packets = assembler_.add(page);
-  if (candidate.packets == 0) {
+  if (candidate.first_packets == 0) {
     if (packets.size() == 1 && is_opus_tags(packets[0])) {
       candidate.link.tags = read_opus_tags(packets[0]).value_or(Tags{});
       candidate.link.audio_offset = page.end_offset();
       pages_.mark();
       return false;
     }
-    candidate.first_granule = Link::sane_granule(page.granule());
+    candidate.first_granule = sane_time(page.granule());
     candidate.first_packets = static_cast<int>(packets.size());
     candidate.first_is_last = page.is_last();
     candidate.damaged |= page.after_damage;
   }
-  candidate.packets += static_cast<int>(packets.size());
-  return std::ranges::any_of(packets, [&](Bytes packet) { return accepts(packet); });
+  const OpusHead* head = candidate.has_head ? &candidate.link.head : nullptr;
+  return std::ranges::any_of(packets,
+                             [&](Bytes packet) { return candidate.search.accepts(packet, head); });
 }
 
-bool LinkFinder::accepts(Bytes packet) {
+OggLink LinkFinder::finish() {
   Candidate& candidate = *candidate_;
-  Link& link = candidate.link;
-  PacketHeader header{};
-  Status status = candidate.has_head ? read_packet_header(packet, link.head.streams, header)
-                                     : probe_packet(packet, header);
-  if (status == Status::ok && !header.key) status = Status::needs_key;
-  if (status == Status::ok && candidate.has_head && !link.head.carries(header.config)) {
-    status = Status::bad_config;
-  }
-  if (status != Status::needs_key && candidate.cause != Status::unsupported_version) {
-    candidate.cause = status;
-    link.config.version = header.config.version;
-  }
-  if (status != Status::ok) return false;
-  link.config = header.config;
-  return true;
-}
-
-Link LinkFinder::finish() {
-  Candidate& candidate = *candidate_;
-  Link link = std::move(candidate.link);
+  OggLink link = std::move(candidate.link);
+  link.config = candidate.search.config();
   if (!candidate.has_head) {
     link.head = OpusHead::for_stream(link.config, kSampleRate);
     warn_({Warning::Kind::no_headers, start_});
   }
   // RFC 7845 section 4.5: a stream that was cut or joined begins above zero. One that ffmpeg cut
   // begins below, with packets that only lead up to the cut.
-  const int64_t block = link.config.framing.block();
+  const int block = link.config.framing.block();
   int64_t granule = candidate.first_granule - candidate.first_packets * block;
   if (candidate.first_is_last && granule > -block && granule < 0) granule = 0;  // the end trim
   if (candidate.has_head && candidate.damaged && granule > 0 && granule <= kMaxGapFrames) {
     granule = 0;  // not joined late: the first pages are damaged
   }
-  link.start = start_;
-  link.start_granule = std::max<int64_t>(granule, 0) + link.head.pre_skip + link.config.lag();
-  link.origin = link.position_of(granule);
+  link.timing = {block, link.config.lag(), granule,
+                 std::max<int64_t>(granule, 0) + link.head.pre_skip, start_};
 
   candidate_.reset();
   found_any_ = true;
@@ -126,24 +105,11 @@ void LinkFinder::reject() {
   const Candidate candidate = *std::exchange(candidate_, std::nullopt);
   rejected_serial_ = candidate.link.serial;
   pages_.unmark();
+  const Status cause = candidate.search.cause();
   if (found_any_) {
-    if (candidate.has_head) warn_({Warning::Kind::foreign_link, start_, 0, candidate.cause});
-  } else if (candidate.cause == Status::unsupported_version) {
-#if __cpp_exceptions
-    throw VersionError(source_.name(), candidate.link.config.version);
-#else
-    throw_error(VersionError(source_.name(), candidate.link.config.version).what());
-#endif
-  } else if (candidate.has_head && candidate.cause == Status::needs_key) {
-    refuse(candidate.packets == 0 ? "it is truncated before its first page of audio"
-                                  : "it has no key packet to start from");
-  } else if (candidate.has_head && candidate.cause == Status::no_metadata &&
-             candidate.link.head.mapping.size() <= 2) {
-    refuse("not a bearing stream: " + std::string(describe(candidate.cause)) +
-           ". If it was one, it has been re-encoded, which keeps the stereo mix and loses the "
-           "scene; only a copy of the packets keeps both");
-  } else if (candidate.has_head) {
-    refuse(std::string("not a bearing stream: ") + describe(candidate.cause));
+    if (candidate.has_head) warn_({Warning::Kind::foreign_link, start_, 0, cause});
+  } else if (candidate.has_head || cause == Status::unsupported_version) {
+    candidate.search.refuse(source_.name(), candidate.link.head);
   }
 }
 

@@ -2,12 +2,17 @@
 
 #include <optional>
 
-#include "codec/format/probe.h"
 #include "decoder/ogg/page_reader.h"
 #include "decoder/timeline/link.h"
-#include "decoder/timeline/warning.h"
 
 namespace bearing {
+
+// A link, and where it lies in an Ogg stream.
+struct OggLink : Link {
+  int serial = 0;
+  int64_t audio_offset = 0;  // of the first page after the headers
+  int64_t end_offset = 0;
+};
 
 // Reads the opening of a link: the Opus headers, if they are there, and the packets up to the
 // first key packet, which has the configuration.
@@ -20,15 +25,14 @@ class LinkFinder {
   // The next link that can be played, which is to begin at position `start`. The page reader is
   // left at its first audio page. Gives nothing if the source runs dry, and can be called again.
   // Throws if the stream does not open with such a link.
-  std::optional<Link> find(int64_t start);
+  std::optional<OggLink> find(int64_t start);
 
  private:
   struct Candidate {
-    Link link;
+    OggLink link;
     bool has_head = false;
     int64_t offset = 0;
-    int packets = 0;
-    Status cause = Status::needs_key;
+    KeySearch search;
     // The first page that ends an audio packet.
     int64_t first_granule = 0;
     int first_packets = 0;
@@ -38,8 +42,7 @@ class LinkFinder {
 
   void open(const Page& page, std::optional<OpusHead> head);
   bool examine(Page& page);
-  bool accepts(Bytes packet);
-  Link finish();
+  OggLink finish();
   void reject();
   [[noreturn]] void refuse(const std::string& cause) const;
 

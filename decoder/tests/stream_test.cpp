@@ -3,6 +3,7 @@
 #include <random>
 
 #include "codec/format/ogg_writer.h"
+#include "decoder/ogg/ogg_reader.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "encoder/ambisonic_input.h"
@@ -129,8 +130,8 @@ struct Played {
 Played play_from(const Buffer& bytes, bool seekable) {
   Played played;
   TestSource source(bytes, seekable);
-  StreamReader reader(source, first_order(),
-                      [&](const Warning& w) { played.warnings.push_back(w); });
+  OggReader packets(source, [&](const Warning& w) { played.warnings.push_back(w); });
+StreamReader reader(packets, first_order());
   while (reader.next_link()) {
     while (!reader.link_ended()) {
       const Audio piece = read_frames(reader, 7001);
@@ -187,8 +188,8 @@ TEST(StreamSeek, LandsOnTheFrameAndMatchesAStraightDecode) {
   std::mt19937 random(1);
   for (int i = 0; i < 200; ++i) targets.push_back(static_cast<int64_t>(random()) % length);
 
-  StreamReader reader(source, first_order(),
-                      [](const Warning& w) { ADD_FAILURE() << describe(w); });
+  OggReader packets(source, [](const Warning& w) { ADD_FAILURE() << describe(w); });
+StreamReader reader(packets, first_order());
   ASSERT_EQ(reader.packets().duration(), length);
   for (const int64_t target : targets) {
     reader.seek(target);
@@ -208,7 +209,7 @@ TEST(StreamSeek, LandsOnTheFrameAndMatchesAStraightDecode) {
 TEST(StreamSeek, ReadsLittleOfALongFile) {
   const Buffer hour = joined(repeated(360).pages());
   TestSource source(hour, true);
-  PacketReader reader(source);
+  OggReader reader(source);
   EXPECT_EQ(reader.duration(), 3600 * kSecond - Framing::standard().pre_skip());
   EXPECT_LT(std::exchange(source.bytes_read, 0), hour.size() / 40);
   reader.seek(2000 * kSecond);
@@ -229,10 +230,11 @@ TEST(StreamChain, LinksKeepTheirOwnFormatLengthAndTags) {
   EXPECT_EQ(played.audio.frames(), 21 * kSecond);
   EXPECT_EQ(played.links[0].input_frames(), 47999);
   EXPECT_EQ(played.links[3].tags, (Tags{{"A", "b"}}));
-  EXPECT_TRUE(played.audio.excerpt(played.links[2].start, 10 * kSecond).samples == clean().samples);
+  EXPECT_TRUE(played.audio.excerpt(played.links[2].start(), 10 * kSecond).samples == clean().samples);
 
   MemorySource source(chain);
-  StreamReader reader(source, first_order());
+  OggReader packets(source);
+StreamReader reader(packets, first_order());
   for (const int64_t target : {15 * kSecond, kSecond / 2, kSecond / 4, 21 * kSecond - 1000}) {
     reader.seek(target);
     EXPECT_LT(difference_db(played.audio.excerpt(target, 1000), read_frames(reader, 1000)), -60);
@@ -312,7 +314,7 @@ TEST(StreamDamage, FalseGranulePositionsCauseLittleWork) {
     }
     const Buffer bytes = joined(coded.pages(Paging::live));
     MemorySource source(bytes);
-    PacketReader reader(source);
+    OggReader reader(source);
     for (const int64_t target : {int64_t{0}, *reader.duration() / 2}) {
       reader.seek(target);
       int64_t blocks = 0;

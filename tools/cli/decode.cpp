@@ -48,9 +48,7 @@ class Decode final : public Command {
 
     PictureChoice choice(flags_.video, output_);
     StreamFile source(input_, {request_.track, choice.wants_own()});
-    StreamReader reader(source, target.output, [&source](const Warning& warning) {
-      warn(source.name() + ": " + describe(warning));
-    });
+    StreamReader reader(source.packets(warn), target.output);
     reader.controls().set_edit(flags_.listener.edit);
     if (!reader.next_link()) throw Error(source.name() + ": it holds no sound");
     RenderedFile file(output_, flags_, target, reader.channels(), reader.link().input_rate(),
@@ -70,7 +68,7 @@ class Decode final : public Command {
  private:
   void decode_link(StreamReader& reader, const PoseTrack& track, RenderedFile& file,
                    Progress& progress) const {
-    const std::int64_t start = reader.link().start;
+    const std::int64_t start = reader.link().start();
     const auto duration = reader.packets().duration();  // known if it can seek
     if (duration && file.first_needed() > 0) {
       if (file.first_needed() >= reader.link().frames) {

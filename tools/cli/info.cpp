@@ -2,7 +2,6 @@
 
 #include "codec/format/packet.h"
 #include "conformance/dump.h"
-#include "decoder/ogg/packet_reader.h"
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
@@ -140,9 +139,7 @@ class Info final : public Command {
   void run() override {
     if (json_ && dump_) throw UsageError("--json and --dump exclude each other");
     StreamFile source(input_, request_);
-    PacketReader reader(source, [&source](const Warning& warning) {
-      warn(source.name() + ": " + describe(warning));
-    });
+    PacketReader& reader = source.packets(warn, false);
     if (dump_) return conformance::dump_metadata(reader, std::cout);
     const Summary found = summarize(reader, source.name());
     std::cout << (json_ ? as_json(found) : as_text(found));

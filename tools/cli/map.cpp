@@ -1,6 +1,5 @@
 #include <filesystem>
 
-#include "decoder/ogg/packet_reader.h"
 #include "decoder/scene/scene_decoder.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
@@ -47,8 +46,7 @@ class Map final : public Command {
   void run() override {
     refuse_to_overwrite(input_, output_);
     StreamFile file(input_, request_);
-    PacketReader reader(
-        file, [&](const Warning& warning) { warn(file.name() + ": " + describe(warning)); });
+    PacketReader& reader = file.packets(warn);
     OutputFile picture(output_);
     EnergyMap map;
     Progress progress("mapping");

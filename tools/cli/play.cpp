@@ -140,11 +140,8 @@ class Play final : public Command {
   }
 
   void play_stream(Player& player, const Target& target) const {
-    using enum StreamFile::Access;
-    StreamFile source(input_, input_flags_.request, settings_.start > 0 ? seeking : forward);
-    StreamReader reader(source, target.output, [&source](const Warning& warning) {
-      warn(source.name() + ": " + describe(warning));
-    });
+    StreamFile source(input_, input_flags_.request);
+    StreamReader reader(source.packets(warn, settings_.start > 0), target.output);
     reader.controls().set_edit(flags_.listener.edit);
     const std::optional<int64_t> duration = reader.packets().duration();
     if (duration && settings_.start <= *duration) reader.seek(settings_.start);

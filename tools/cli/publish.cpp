@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "decoder/ogg/packet_reader.h"
+#include "codec/format/probe.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/head.h"
@@ -20,8 +20,8 @@ namespace fs = std::filesystem;
 std::optional<Link> first_link(const std::string& path, const TrackRequest& request = {}) {
   if (path == "-" || !fs::is_regular_file(path)) return std::nullopt;
   try {
-    StreamFile file(path, request, StreamFile::Access::forward);
-    PacketReader packets(file);
+    StreamFile file(path, request);
+    PacketReader& packets = file.packets({}, false);
     if (packets.next_link()) return packets.link();
   } catch (const VersionError&) {
     throw;
@@ -45,8 +45,7 @@ std::optional<std::string> video_ending(const std::string& path) {
 // If they start together, a page can take the sound from a small file and not fetch the video
 // twice.
 bool starts_with_its_sound(const std::string& video) {
-  const StreamFile file(video, {.track = std::nullopt, .picture = true},
-                        StreamFile::Access::forward);
+  const StreamFile file(video, {.track = std::nullopt, .picture = true});
   const std::optional<Picture> picture = file.picture();
   return picture && std::abs(picture->sound_start_s.value_or(0)) < 0.002;
 }

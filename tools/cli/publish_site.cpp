@@ -5,6 +5,7 @@
 #include <map>
 
 #include "codec/base/error.h"
+#include "tools/files/stream_copy.h"
 #include "tools/files/stream_file.h"
 #include "tools/system/environment.h"
 #include "tools/system/input_file.h"
@@ -38,15 +39,6 @@ bool make_folder(const fs::path& folder) {
   const bool made = fs::create_directories(folder, failure);
   if (failure) throw Error(folder.string() + ": " + lower_case(failure.message()));
   return made;
-}
-
-void write_all(const std::string& source, const std::string& target, const auto& read) {
-  std::error_code ignored;
-  if (fs::equivalent(source, target, ignored)) return;
-  OutputFile file(target);
-  std::array<uint8_t, 1 << 16> bytes;
-  while (const std::size_t count = read(bytes)) file.write(std::span(bytes).first(count));
-  file.commit();
 }
 
 std::string as_html(std::string_view text) {
@@ -106,15 +98,19 @@ void Site::add(const std::string& name, Bytes bytes) const {
 }
 
 void Site::add_copy(const std::string& source, const std::string& name) const {
+  if (std::error_code ignored; fs::equivalent(source, path(name), ignored)) return;
   InputFile file(source);
-  write_all(source, path(name), [&](std::span<uint8_t> bytes) {
-    return file.read_some({reinterpret_cast<char*>(bytes.data()), bytes.size()});
-  });
+  OutputFile copy(path(name));
+  std::array<char, 1 << 16> bytes;
+  while (const std::size_t count = file.read_some(bytes)) copy.write({bytes.data(), count});
+  copy.commit();
 }
 
 void Site::add_sound(const std::string& source, const std::string& name) const {
-  StreamFile file(source, {}, StreamFile::Access::forward);
-  write_all(source, path(name), [&](std::span<uint8_t> bytes) { return file.read(bytes); });
+  StreamFile file(source);
+  if (file.track() == nullptr) return add_copy(source, name);
+  OutputFile copy(path(name));
+  copy_stream(file.packets({}, false), copy);
 }
 
 void Site::finish(const Page& page) const {

@@ -27,12 +27,17 @@ class Validate final : public Command {
     StreamFile source(input_, request_);
     std::map<std::string, std::int64_t> counts;
     std::int64_t errors = 0;
-    conformance::validate(source, [&](const conformance::Finding& finding) {
+    const auto report = [&](const conformance::Finding& finding) {
       errors += finding.rule.must ? 1 : 0;
       if (++counts[finding.rule.name] <= kShownOfEachRule || all_) {
         std::cout << describe(finding) << '\n';
       }
-    });
+    };
+    if (source.track() != nullptr) {
+      conformance::validate(*source.track(), report);
+    } else {
+      conformance::validate(source, report);
+    }
     for (const auto& [rule, count] : counts) {
       if (all_ || count <= kShownOfEachRule) continue;
       std::cout << "and " << count - kShownOfEachRule << " more of " << rule << '\n';

@@ -65,9 +65,9 @@ static void set_output_caps(GstBearingRenderer* self, int channels) {
   while (self->held.length > 0) gst_pad_push_event(self->src, g_queue_pop_head(&self->held));
 }
 
-/* Decodes a packet, or conceals a block if there is none, and pushes the part that is to be heard.
- */
-static GstFlowReturn render(GstBearingRenderer* self, GstBuffer* packet, Span span) {
+/* Decodes a packet, or conceals a block if there is none, and pushes what is heard of it. */
+static GstFlowReturn render(GstBearingRenderer* self, GstBuffer* packet, const bearing_block* block,
+                            GstClockTime time) {
   GstMapInfo map = GST_MAP_INFO_INIT;
   if (packet != NULL && !gst_buffer_map(packet, &map, GST_MAP_READ)) return GST_FLOW_ERROR;
   bearing_decoder_send(self->decoder, map.size > 0 ? map.data : NULL, map.size);
@@ -77,25 +77,29 @@ static GstFlowReturn render(GstBearingRenderer* self, GstBuffer* packet, Span sp
   const gsize count = (gsize)self->format.block_frames * channels, frame = channels * sizeof(float);
   float* samples = g_new(float, count);
   bearing_decoder_read(self->decoder, samples, count);
-  GstBuffer* out = gst_buffer_new_wrapped_full(0, samples, count * sizeof(float), span.skip * frame,
-                                               span.frames * frame, samples, g_free);
-  GST_BUFFER_PTS(out) = span.time;
-  GST_BUFFER_DURATION(out) = time_of_frames(span.frames);
-  if (span.frames == 0) {
+  GstBuffer* out =
+      gst_buffer_new_wrapped_full(0, samples, count * sizeof(float), block->skip * frame,
+                                  block->frames * frame, samples, g_free);
+  GST_BUFFER_PTS(out) = time;
+  GST_BUFFER_DURATION(out) = time_of_frames(block->frames);
+  if (block->frames == 0) {
     gst_buffer_unref(out);
     return GST_FLOW_OK;
   }
   out = gst_audio_buffer_clip(out, &self->segment, BEARING_SAMPLE_RATE, (int)frame);
   if (out == NULL)
-    return span.time >= self->segment.stop && self->segment.rate > 0 ? GST_FLOW_EOS : GST_FLOW_OK;
-  if (timeline_take_jump(&self->timeline)) GST_BUFFER_FLAG_SET(out, GST_BUFFER_FLAG_DISCONT);
+    return time >= self->segment.stop && self->segment.rate > 0 ? GST_FLOW_EOS : GST_FLOW_OK;
+  if (self->timeline.jumped) GST_BUFFER_FLAG_SET(out, GST_BUFFER_FLAG_DISCONT);
+  self->timeline.jumped = FALSE;
   return gst_pad_push(self->src, out);
 }
 
-static GstFlowReturn conceal(GstBearingRenderer* self, int blocks) {
+/* Plays the blocks that the timeline has. `packet` is the one that was added, if any. */
+static GstFlowReturn play_blocks(GstBearingRenderer* self, GstBuffer* packet) {
   GstFlowReturn flow = GST_FLOW_OK;
-  while (blocks-- > 0 && flow == GST_FLOW_OK) {
-    flow = render(self, NULL, timeline_add_lost(&self->timeline));
+  bearing_block block = {.size = sizeof block};
+  for (GstClockTime time = 0; timeline_next(&self->timeline, &block, &time);) {
+    if (flow == GST_FLOW_OK) flow = render(self, block.lost ? NULL : packet, &block, time);
   }
   return flow;
 }
@@ -105,9 +109,8 @@ static GstFlowReturn play_waiting(GstBearingRenderer* self) {
   self->in_doubt = FALSE;
   while (flow == GST_FLOW_OK && self->decoder != NULL && self->waiting.length > 0) {
     g_autoptr(GstBuffer) packet = g_queue_pop_head(&self->waiting);
-    flow = conceal(self, timeline_lost_before(&self->timeline, packet));
-    if (flow != GST_FLOW_OK) break;
-    flow = render(self, packet, timeline_add(&self->timeline, packet, &self->segment));
+    timeline_add(&self->timeline, packet, &self->segment);
+    flow = play_blocks(self, packet);
   }
   return flow;
 }
@@ -115,9 +118,8 @@ static GstFlowReturn play_waiting(GstBearingRenderer* self) {
 static void drain(GstBearingRenderer* self) {
   if (self->decoder == NULL) return;
   play_waiting(self);
-  conceal(self, timeline_lost_at_end(&self->timeline, &self->segment));
-  const Span span = timeline_end(&self->timeline);
-  if (span.frames > 0) render(self, NULL, span);
+  timeline_finish(&self->timeline, &self->segment);
+  play_blocks(self, NULL);
 }
 
 static void start_link(GstBearingRenderer* self, bearing_decoder* decoder,
@@ -199,7 +201,8 @@ static gboolean conceal_gap(GstBearingRenderer* self, GstEvent* event) {
   gst_event_parse_gap(event, &time, &duration);
   if ((flags & GST_GAP_FLAG_MISSING_DATA) == 0) return FALSE;
   if (self->decoder != NULL && GST_CLOCK_TIME_IS_VALID(duration)) {
-    conceal(self, timeline_lost_until(&self->timeline, (gint64)(time + duration)));
+    timeline_give_up(&self->timeline, (gint64)(time + duration));
+    play_blocks(self, NULL);
   }
   return TRUE;
 }
@@ -221,7 +224,7 @@ static gboolean sink_event(GstPad* pad, GstObject* parent, GstEvent* event) {
     replace_decoder(self, NULL);
   } else if (type == GST_EVENT_FLUSH_STOP) {
     clear_queue(&self->waiting);
-    timeline_end(&self->timeline);
+    self->timeline.running = FALSE;
     if (self->decoder != NULL) bearing_decoder_reset(self->decoder);
   } else if (type == GST_EVENT_SEGMENT) {
     GST_OBJECT_LOCK(self);
@@ -278,8 +281,9 @@ static gboolean start(GstBearingRenderer* self) {
   GST_OBJECT_LOCK(self);
   const bearing_output_settings settings = {
       .size = sizeof settings, .target = self->target, .sofa = self->sofa};
-  const bearing_result result = bearing_output_create(&settings, &self->output);
+  bearing_result result = bearing_output_create(&settings, &self->output);
   GST_OBJECT_UNLOCK(self);
+  if (result == BEARING_OK) result = bearing_timeline_create(&self->timeline.blocks);
   if (result != BEARING_OK) {
     GST_ELEMENT_ERROR(self, RESOURCE, SETTINGS, ("%s", bearing_last_error()), (NULL));
   } else if (*bearing_last_warnings() != '\0') {
@@ -293,6 +297,7 @@ static void stop(GstBearingRenderer* self) {
   clear_queue(&self->held);
   replace_decoder(self, NULL);
   g_clear_pointer(&self->output, bearing_output_destroy);
+  g_clear_pointer(&self->timeline.blocks, bearing_timeline_destroy);
 }
 
 static GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {

@@ -1,107 +1,93 @@
 #include "tools/gstreamer/timeline.h"
 
-/* A longer gap is not concealed (spec 11). */
-static const gint64 kLongestLoss = 30 * GST_SECOND;
+static gint64 frames_of_time(gint64 ns) {
+  const gint64 frames = (gint64)GST_CLOCK_TIME_TO_FRAMES(ABS(ns), BEARING_SAMPLE_RATE);
+  return ns < 0 ? -frames : frames;
+}
+
+static gint64 frame_at(const Timeline* timeline, gint64 ns) {
+  return timeline->next_frame + frames_of_time(ns - timeline->next_ns);
+}
+
+static Trim find_trim(const Timeline* timeline, GstBuffer* packet) {
+  const int block = timeline->format.block_frames;
+  const Trim marked = trim_of(packet, block);
+  const GstClockTime duration = GST_BUFFER_DURATION(packet);
+  if (marked.start > 0 || marked.end > 0 || duration == 0 ||
+      duration >= (GstClockTime)time_of_frames(block)) {
+    return marked;
+  }
+  const int missing = block - (int)frames_of_time((gint64)duration);
+  return timeline->opening ? (Trim){missing, 0} : (Trim){0, missing};
+}
+
+/* The packet at `start_ns` opens a run, and `skip` frames of it are pre-skip. */
+static void start_run(Timeline* timeline, gint64 start_ns, gint64 skip) {
+  if (timeline->running) skip = MAX(skip, timeline->first_heard_frame - timeline->next_frame);
+  timeline->next_ns = start_ns;
+  timeline->next_frame = frames_of_time(start_ns);
+  timeline->first_heard_frame =
+      MAX(timeline->next_frame + (skip > 0 ? skip : -timeline->format.lag_frames), 0);
+  bearing_timeline_start(timeline->blocks, &timeline->format, timeline->next_frame,
+                         timeline->first_heard_frame);
+  timeline->running = timeline->jumped = TRUE;
+}
 
 void timeline_start(Timeline* timeline, const bearing_format* format, int pre_skip) {
   *timeline = (Timeline){
-      .block_frames = format->block_frames,
-      .lag_frames = format->lag_frames,
+      .blocks = timeline->blocks,
+      .format = *format,
       .pre_skip_frames = pre_skip >= 0 ? pre_skip : format->pre_skip_frames - format->lag_frames,
       .opening = TRUE};
 }
 
-/* From the next packet's place to `time`, to the nearest block: times may be rounded, or jitter. */
-static gint64 blocks_until(const Timeline* timeline, gint64 time) {
-  const gint64 block = time_of_frames(timeline->block_frames), distance = time - timeline->next;
-  return (distance + (distance < 0 ? -block : block) / 2) / block;
-}
-
-int timeline_lost_until(const Timeline* timeline, gint64 time) {
-  if (!timeline->running || time - timeline->next > kLongestLoss) return 0;
-  return (int)MAX(blocks_until(timeline, time), 0);
-}
-
-int timeline_lost_before(const Timeline* timeline, GstBuffer* packet) {
-  return GST_BUFFER_PTS_IS_VALID(packet)
-             ? timeline_lost_until(timeline, (gint64)GST_BUFFER_PTS(packet))
-             : 0;
-}
-
-/* qtdemux 1.22.0 stops early by as much as the edit list skips at the start. */
-int timeline_lost_at_end(const Timeline* timeline, const GstSegment* segment) {
-  if (!timeline->running || segment->stop == GST_CLOCK_TIME_NONE) return 0;
-  const gint64 missing = (gint64)segment->stop - timeline->next;
-  const gint64 skipped = MIN((gint64)(segment->start - segment->time), kLongestLoss);
-  const gint64 block = time_of_frames(timeline->block_frames);
-  /* Edit lists are commonly rounded up to a millisecond. */
-  return missing > GST_MSECOND && missing <= skipped ? (int)((missing + block - 1) / block) : 0;
-}
-
-static Trim find_trim(const Timeline* timeline, GstBuffer* packet) {
-  const Trim marked = trim_of(packet, timeline->block_frames);
-  const GstClockTime duration = GST_BUFFER_DURATION(packet);
-  if (marked.start > 0 || marked.end > 0 || duration == 0 ||
-      duration >= (GstClockTime)time_of_frames(timeline->block_frames)) {
-    return marked;
-  }
-  const int missing =
-      timeline->block_frames - (int)GST_CLOCK_TIME_TO_FRAMES(duration, BEARING_SAMPLE_RATE);
-  return timeline->opening ? (Trim){missing, 0} : (Trim){0, missing};
-}
-
-static Span advance(Timeline* timeline, int end_trim) {
-  const int block = timeline->block_frames, lag = timeline->lag_frames;
-  const gint64 start = timeline->next - time_of_frames(lag);
-  const gint64 before_zero = GST_CLOCK_TIME_TO_FRAMES(MAX(-start, 0), BEARING_SAMPLE_RATE);
-  const int skip = (int)MIN(MAX(timeline->skip_left, before_zero), block);
-  timeline->skip_left = MAX(timeline->skip_left - block, 0);
-  timeline->held = MAX(lag - end_trim, 0);
-  timeline->next += time_of_frames(block);
-  return (Span){MAX(start + time_of_frames(skip), 0), skip,
-                MAX(block - MAX(end_trim - lag, 0) - skip, 0)};
-}
-
-Span timeline_add(Timeline* timeline, GstBuffer* packet, const GstSegment* segment) {
-  Trim trim = find_trim(timeline, packet);
+void timeline_add(Timeline* timeline, GstBuffer* packet, const GstSegment* segment) {
+  const Trim trim = find_trim(timeline, packet);
+  const gboolean under_way = timeline->running && timeline->audible;
   /* matroskamux puts every packet that starts within the pre-skip's length at zero. */
-  const gboolean misplaced = timeline->running && timeline->audible && trim.start > 0;
-  if (misplaced) trim.start = 0;
-  const gboolean timed = GST_BUFFER_PTS_IS_VALID(packet) && !misplaced;
-  const gint64 start =
-      timed ? (gint64)GST_BUFFER_PTS(packet) - time_of_frames(trim.start) : timeline->next;
-  const gint64 early = timeline->running ? -blocks_until(timeline, start) : 0;
-  if (early > 0 && early <= timeline->concealed) return (Span){0, 0, 0}; /* a stand-in has played */
+  const gboolean timed = GST_BUFFER_PTS_IS_VALID(packet) && !(under_way && trim.start > 0);
+  timeline->packet_ns =
+      timed ? (gint64)GST_BUFFER_PTS(packet) - time_of_frames(trim.start) : timeline->next_ns;
 
-  /* Demuxers mark the pre-skip only in a stream that starts at zero. */
-  const gboolean placed = timed && GST_BUFFER_PTS(packet) < segment->start;
-  const int skip =
-      timeline->opening && !placed ? MAX(trim.start, timeline->pre_skip_frames) : trim.start;
-  if (skip > 0) timeline->skip_left = MAX(timeline->skip_left, skip + timeline->lag_frames);
-  timeline->jumped |= !timeline->running || early != 0;
-  timeline->next = start;
-  timeline->opening = FALSE;
-  timeline->running = TRUE;
-  timeline->audible = trim.start < timeline->block_frames;
-  timeline->concealed = 0;
-  return advance(timeline, trim.end);
+  if (!under_way) {
+    /* Demuxers mark the pre-skip only in a stream that starts at zero. */
+    const gboolean placed = timed && GST_BUFFER_PTS(packet) < segment->start;
+    const int pre_skip = timeline->opening && !placed ? timeline->pre_skip_frames : 0;
+    start_run(timeline, timeline->packet_ns, MAX(trim.start, pre_skip));
+    timeline->audible = trim.start < timeline->format.block_frames;
+    timeline->opening = FALSE;
+  }
+  bearing_timeline_add(timeline->blocks, frame_at(timeline, timeline->packet_ns), 1);
+  if (trim.end > 0) bearing_timeline_trim(timeline->blocks, trim.end);
 }
 
-Span timeline_add_lost(Timeline* timeline) {
-  ++timeline->concealed;
-  return advance(timeline, 0);
+void timeline_give_up(Timeline* timeline, gint64 until_ns) {
+  if (timeline->running) bearing_timeline_add(timeline->blocks, frame_at(timeline, until_ns), 0);
 }
 
-Span timeline_end(Timeline* timeline) {
-  const int unheard = timeline->block_frames + timeline->lag_frames - timeline->held;
-  const Span span = timeline->running ? advance(timeline, unheard) : (Span){0, 0, 0};
+void timeline_finish(Timeline* timeline, const GstSegment* segment) {
+  if (!timeline->running) return;
+  /* qtdemux 1.22.0 stops early by as much as the edit list skips at the start. Edit lists are
+   * commonly rounded up to a millisecond. */
+  const gint64 missing =
+      GST_CLOCK_TIME_IS_VALID(segment->stop) ? (gint64)segment->stop - timeline->next_ns : 0;
+  if (missing > GST_MSECOND && missing <= (gint64)(segment->start - segment->time)) {
+    const gint64 half_block = time_of_frames(timeline->format.block_frames / 2);
+    timeline_give_up(timeline, (gint64)segment->stop + half_block);
+  }
+  bearing_timeline_finish(timeline->blocks);
   timeline->running = FALSE;
-  timeline->skip_left = 0;
-  return span;
 }
 
-gboolean timeline_take_jump(Timeline* timeline) {
-  const gboolean jumped = timeline->jumped;
-  timeline->jumped = FALSE;
-  return jumped;
+gboolean timeline_next(Timeline* timeline, bearing_block* block, GstClockTime* time) {
+  if (timeline->opening || bearing_timeline_next(timeline->blocks, block) != BEARING_OK) {
+    return FALSE;
+  }
+  const int length = timeline->format.block_frames, lag = timeline->format.lag_frames;
+  const gint64 start_ns = block->lost ? timeline->next_ns : timeline->packet_ns;
+  *time = MAX(start_ns - time_of_frames(lag) + time_of_frames(block->skip), 0);
+  timeline->jumped |= block->time + lag != timeline->next_frame;
+  timeline->next_frame = block->time + lag + length;
+  timeline->next_ns = start_ns + time_of_frames(length);
+  return TRUE;
 }

@@ -3,7 +3,8 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 find_package(Threads REQUIRED)
 
-add_library(bearing_api_decoding OBJECT boundary.cpp listening.cpp decoder.cpp stream.cpp)
+add_library(bearing_api_decoding OBJECT boundary.cpp listening.cpp decoder.cpp stream.cpp
+  timeline.cpp)
 target_include_directories(bearing_api_decoding PUBLIC include)
 target_compile_definitions(bearing_api_decoding PRIVATE BEARING_VERSION="${PROJECT_VERSION}")
 if(BEARING_STATIC) # a plug-in that links it does not export it

@@ -1,4 +1,5 @@
 // The stream level of the C API.
+#include "decoder/ogg/ogg_reader.h"
 #include "decoder/stream_reader.h"
 #include "tools/library/listening.h"
 
@@ -76,7 +77,7 @@ WarningSink make_sink(const bearing_stream_settings& settings) {
 
 struct bearing_stream {
   bearing_stream(const bearing_stream_settings& settings, std::shared_ptr<const Output> output)
-      : source(make_source(settings)), reader(*source, std::move(output), make_sink(settings)) {}
+      : source(make_source(settings)), packets(*source, make_sink(settings)), reader(packets, std::move(output)) {}
 
   [[nodiscard]] PushSource& queue() const {
     auto* pushed = dynamic_cast<PushSource*>(source.get());
@@ -85,6 +86,7 @@ struct bearing_stream {
   }
 
   std::unique_ptr<ByteSource> source;
+  OggReader packets;
   StreamReader reader;
 };
 
@@ -150,7 +152,7 @@ bearing_result bearing_stream_seek(bearing_stream* stream, int64_t position) {
 
 bearing_result bearing_stream_get_info(const bearing_stream* stream, bearing_stream_info* info) {
   return about_link(stream, [&](const StreamReader& reader) {
-    const PacketReader& packets = reader.packets();
+    const OggReader& packets = stream->packets;
     const int links = packets.duration() ? static_cast<int>(packets.links().size()) : -1;
     return write_struct({.size = 0,
                          .channels = reader.channels(),

@@ -2,6 +2,7 @@
 // nothing in this header needs them.
 #pragma once
 
+#include "decoder/timeline/track.h"
 #include "tools/audio/audio_source.h"
 
 namespace bearing {
@@ -19,5 +20,12 @@ std::optional<ContainerContents> look_into(const std::string& path,
 
 // MP4, MOV, WebM, Matroska and WavPack. Null for any other file, with nothing read.
 std::unique_ptr<AudioSource> open_container_source(InputFile& file, const TrackRequest& request);
+
+struct StreamTrack : Track {
+  std::optional<Picture> picture;  // if it was asked for, and there is one
+};
+
+// The bearing track of a container. Throws Error if it has none.
+std::unique_ptr<StreamTrack> open_stream_track(InputFile& file, const TrackRequest& request);
 
 }  // namespace bearing

@@ -202,7 +202,11 @@ std::optional<std::int64_t> SoundTrack::position_of(const AVPacket& packet, int 
 
 void SoundTrack::seek(double time_s) {
   ahead_.clear();
-  demuxer_.seek(*facts().stream, time_s);
+  // Matroska lists the places of the picture alone. To seek by the sound would read the whole file.
+  const auto streams = demuxer_.streams();
+  const auto picture = std::ranges::find_if(streams, [](auto* one) { return av::is_picture(*one); });
+  const bool by_picture = demuxer_.container() == Container::matroska && picture != streams.end();
+  demuxer_.seek(by_picture ? **picture : *facts().stream, time_s);
 }
 
 }  // namespace bearing

@@ -10,6 +10,7 @@
 #include "codec/format/ogg_writer.h"
 #include "codec/format/signatures.h"
 #include "codec/format/transport.h"
+#include "decoder/ogg/ogg_reader.h"
 #include "decoder/decoder.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
@@ -236,7 +237,7 @@ void mend_checksums(Input& stream) {
 }
 
 void walk_packets(ByteSource& source, const WarningSink& warn, int64_t bytes) {
-  PacketReader reader(source, warn);
+  OggReader reader(source, warn);
   int64_t frames = 0;
   while (reader.next_link()) {
     bool may_go_on = true;
@@ -260,7 +261,8 @@ void walk_packets(ByteSource& source, const WarningSink& warn, int64_t bytes) {
 }
 
 void play_stream(ByteSource& source, const WarningSink& warn) {
-  StreamReader reader(source, first_order(), warn);
+  OggReader packets(source, warn);
+StreamReader reader(packets, first_order());
   std::vector<float> samples(Framing::standard().block() * 6);
   const auto read = [&] {
     const size_t frames = reader.read(samples);

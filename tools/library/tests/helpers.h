@@ -89,6 +89,12 @@ inline Owned<bearing_decoder> make_decoder(const Buffer& key_packet, const char*
   return {decoder, bearing_decoder_destroy};
 }
 
+inline Owned<bearing_timeline> make_timeline() {
+  bearing_timeline* timeline = nullptr;
+  EXPECT_EQ(bearing_timeline_create(&timeline), BEARING_OK);
+  return {timeline, bearing_timeline_destroy};
+}
+
 inline Owned<bearing_stream> open_stream(
     const bearing_output* output,
     const bearing_stream_settings& settings = sized<bearing_stream_settings>()) {

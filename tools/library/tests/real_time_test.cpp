@@ -146,6 +146,24 @@ TEST(RealTimeDeathTest, PacketLevel) {
   }
 }
 
+TEST(RealTimeDeathTest, Timeline) {
+  const auto owner = make_timeline();
+  const auto play = [timeline = owner.get()] {
+    auto format = sized<bearing_format>();
+    format.block_frames = 1920;
+    format.lag_frames = 840;
+    bearing_timeline_start(timeline, &format, -600, 0);
+    bearing_timeline_add(timeline, 3240, 1);  // two are lost
+    bearing_timeline_trim(timeline, 1);
+    bearing_timeline_finish(timeline);
+    int blocks = 0;
+    auto block = sized<bearing_block>();
+    while (bearing_timeline_next(timeline, &block) == BEARING_OK) ++blocks;
+    return blocks == 4;
+  };
+  EXPECT_EXIT(run_watched(play), testing::ExitedWithCode(kClean), "");
+}
+
 TEST(RealTimeDeathTest, StreamLevel) {
   Chunks pages = busy_stream(BEARING_CONTAINER_OGG_LIVE);
   pages[10].clear();

@@ -10,6 +10,7 @@ import { startHost } from "./host.js";
 import {
   bearing,
   errorDb,
+  ffmpeg,
   folder,
   media,
   native,
@@ -107,6 +108,19 @@ for (const name of ["scene.opus", "scene.webm", "scene.mp4", "copied.webm", "cop
     assert.equal(await decoder.read(), undefined);
   });
 }
+
+test("a gap of two seconds in WebM is concealed, as the native program does", async () => {
+  const drop = "noise=drop=between(n\\,10\\,59)";
+  ffmpeg("-i", media("scene.webm"), "-c", "copy", "-bsf:a", drop, "gap.webm");
+  const warnings = [];
+  const decoder = await Decoder.open(bytesOf("gap.webm"), {
+    onWarning: (message) => warnings.push(message),
+  });
+  const [actual, expected] = [await take(decoder), native("gap.webm")];
+  assert.ok(expected.length > 2 * 3 * 48000 && actual.length >= expected.length);
+  assertSame(actual.subarray(0, expected.length), expected);
+  assert.equal(warnings.length, 1);
+});
 
 test("a chain plays through, and seeks into its second link", async () => {
   fs.writeFileSync(path("chain.opus"), Buffer.concat(["scene.opus", "scene.brg"].map(bytesOf)));

@@ -1,8 +1,8 @@
 #include "tools/web/wasm/host.h"
 
-#include <cstring>
-#include <type_traits>
 #include <vector>
+
+#include "codec/base/error.h"
 
 namespace bearing {
 
@@ -24,18 +24,6 @@ BEARING_EXPORT(input_buffer) uint8_t* input_buffer(size_t size) {
 }
 
 Bytes input() { return input_bytes; }
-
-void announce_link(const StreamConfig& config, const OpusHead& head) {
-  static_assert(std::is_trivially_copyable_v<LinkSetup>);
-  const LinkSetup setup{config, head.gain()};
-  on_link(&setup, sizeof setup, config.scene.order, config.scene.head_locked,
-          config.framing.block(), head.pre_skip, config.lag());
-}
-
-void announce_warning(const Warning& warning) {
-  const WarningText text = warning_text(warning);
-  on_warning(text.data(), std::strlen(text.data()));
-}
 
 }  // namespace web
 }  // namespace bearing

@@ -4,8 +4,7 @@
 #pragma once
 
 #include "codec/base/bytes.h"
-#include "codec/format/ogg_opus.h"
-#include "decoder/timeline/warning.h"
+#include "codec/format/config.h"
 
 #ifdef __wasm__
 #define BEARING_EXPORT(name) extern "C" __attribute__((export_name(#name)))
@@ -18,9 +17,11 @@
 // Gives the count, 0 at the end, or -1 if those bytes have not arrived.
 BEARING_IMPORT(read_bytes) int read_bytes(double offset, uint8_t* bytes, size_t count);
 
-BEARING_IMPORT(on_link)
-void on_link(const void* setup, size_t size, int order, bool head_locked, int block, int pre_skip,
-             int lag);
+// Makes a track's next packet the input. Gives 1, 0 at the end, or -1 if it has not arrived.
+BEARING_IMPORT(read_sample) int read_sample(double* time_s);
+BEARING_IMPORT(seek_track) void seek_track(double time_s);
+
+BEARING_IMPORT(on_link) void on_link(const void* setup, size_t size, int order, bool head_locked);
 BEARING_IMPORT(on_tag)
 void on_tag(const char* name, size_t name_size, const char* value, size_t value_size);
 BEARING_IMPORT(on_packet)
@@ -39,8 +40,5 @@ struct LinkSetup {
 
 // The bytes that JavaScript has set for this call.
 Bytes input();
-
-void announce_link(const StreamConfig& config, const OpusHead& head);
-void announce_warning(const Warning& warning);
 
 }  // namespace bearing::web

@@ -1,11 +1,12 @@
-// Ogg pages to links and packets.
+// Opens a reader of Ogg, on bytes that JavaScript fetches.
 
 #include <algorithm>
 #include <memory>
 #include <optional>
 
-#include "decoder/ogg/packet_reader.h"
+#include "decoder/ogg/ogg_reader.h"
 #include "tools/web/wasm/host.h"
+#include "tools/web/wasm/reader.h"
 
 namespace bearing::web {
 namespace {
@@ -33,53 +34,15 @@ class HostSource final : public ByteSource {
   bool starved_ = false;
 };
 
-struct Ogg {
-  explicit Ogg(std::optional<int64_t> size) : source(size), packets(source, announce_warning) {}
-
-  HostSource source;
-  PacketReader packets;
-  bool sought = false;  // into a link that is still to be announced
-};
-
-std::unique_ptr<Ogg> ogg;
-
-void announce(const Link& link) {
-  announce_link(link.config, link.head);
-  for (const auto& [name, value] : link.tags) {
-    on_tag(name.data(), name.size(), value.data(), value.size());
-  }
-}
+std::optional<HostSource> source;
 
 }  // namespace
 
 // With a negative size it reads a stream. Otherwise it searches a file for its links.
 BEARING_EXPORT(ogg_open) void ogg_open(double size) {
-  ogg = std::make_unique<Ogg>(size < 0 ? std::nullopt : std::optional<int64_t>(size));
-}
-
-BEARING_EXPORT(ogg_duration) double ogg_duration() {
-  return static_cast<double>(ogg->packets.duration().value_or(0));
-}
-
-BEARING_EXPORT(ogg_seek) void ogg_seek(double position) {
-  ogg->packets.seek(static_cast<int64_t>(position));
-  ogg->sought = true;
-}
-
-// Announces the next link or packet. False at the end, and while the source is starved.
-BEARING_EXPORT(ogg_step) bool ogg_step() {
-  PacketReader& packets = ogg->packets;
-  if (!std::exchange(ogg->sought, false)) {
-    if (const std::optional<Packet> packet = packets.next_packet()) {
-      // An empty packet is malformed, and so is concealed like a lost one.
-      on_packet(packet->bytes.data(), packet->bytes.size(), static_cast<double>(packet->position),
-                packet->skip, packet->frames);
-      return true;
-    }
-    if (!packets.link_ended() || !packets.next_link()) return false;
-  }
-  announce(packets.link());
-  return true;
+  set_reader(nullptr);
+  source.emplace(size < 0 ? std::nullopt : std::optional<int64_t>(size));
+  set_reader(std::make_unique<OggReader>(*source, announce_warning));
 }
 
 }  // namespace bearing::web

@@ -11,6 +11,7 @@
 #include "decoder/outputs/loudspeaker_output.h"
 #include "decoder/scene/band_energy.h"
 #include "tools/web/wasm/host.h"
+#include "tools/web/wasm/reader.h"
 
 namespace bearing::web {
 namespace {

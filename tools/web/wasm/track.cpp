@@ -1,46 +1,54 @@
-// Finds the link of a track whose container JavaScript reads.
+// Opens a reader of a track, whose container JavaScript takes apart.
 
-#include <optional>
-#include <string>
+#include <cmath>
 
-#include "codec/format/probe.h"
+#include "decoder/timeline/track_reader.h"
 #include "tools/web/wasm/host.h"
+#include "tools/web/wasm/reader.h"
 
 namespace bearing::web {
 namespace {
 
-constexpr int kMaxPacketsBeforeKey = 250;  // spec 2.1
+int64_t frames_of(double seconds) {
+  constexpr auto kLimit = static_cast<double>(kMaxPosition);
+  return std::llround(std::fmin(std::fmax(seconds * kSampleRate, -kLimit), kLimit));
+}
 
-OpusHead head;
-int packets = 0;
-Status cause = Status::needs_key;
+class HostTrack final : public Track {
+ public:
+  std::optional<Sample> read() override {
+    double time_s = 0;
+    const int result = read_sample(&time_s);
+    starved_ = result < 0;
+    if (result <= 0) return std::nullopt;
+    return Sample{{input().begin(), input().end()}, time_of(time_s)};
+  }
+  [[nodiscard]] bool starved() const override { return starved_; }
+  void seek(int64_t time) override { seek_track(static_cast<double>(time) / kSampleRate); }
+
+  // The container has taken the pre-skip off its times, but WebM rounds them to milliseconds.
+  [[nodiscard]] int64_t time_of(double time_s) const {
+    const int64_t time = frames_of(time_s);
+    return std::abs(time + head.pre_skip) <= kSampleRate / 1000 ? -head.pre_skip : time;
+  }
+
+ private:
+  bool starved_ = false;
+};
+
+HostTrack track;
 
 }  // namespace
 
-// The input is the track's OpusHead.
-BEARING_EXPORT(track_open) void track_open() {
-  const std::optional<OpusHead> read = read_opus_head(input());
-  if (!read) throw_error("its Opus header is malformed, or of an unknown version");
-  head = *read;
-}
-
-// For when the packets have run out.
-BEARING_EXPORT(track_refuse) void track_refuse() {
-  if (cause == Status::needs_key) throw_error("it has no key packet to start from");
-  if (cause == Status::unsupported_version) throw_error(describe(cause));
-  throw_error(std::string("not a bearing stream: ") + describe(cause));
-}
-
-// The input is the next packet. Announces the link if it is a key packet that can be played.
-BEARING_EXPORT(track_probe) void track_probe() {
-  PacketHeader header{};
-  Status status = read_packet_header(input(), head.streams, header);
-  if (status == Status::ok && !header.key) status = Status::needs_key;
-  if (status == Status::ok && !head.carries(header.config)) status = Status::bad_config;
-  if (status == Status::ok) return announce_link(header.config, head);
-
-  if (status != Status::needs_key && cause != Status::unsupported_version) cause = status;
-  if (++packets > kMaxPacketsBeforeKey) track_refuse();
+// The input is the track's OpusHead. Positions are the container's times, as the picture's are.
+BEARING_EXPORT(track_open) void track_open(double first_s, double end_s, bool seekable) {
+  const std::optional<OpusHead> head = read_opus_head(input());
+  if (!head) throw_error("its Opus header is malformed, or of an unknown version");
+  track.head = *head;
+  track.seekable = seekable;
+  track.start = track.first_heard = std::max<int64_t>(track.time_of(first_s) + head->pre_skip, 0);
+  track.stated_end = frames_of(end_s);
+  set_reader(std::make_unique<TrackReader>(track, announce_warning));
 }
 
 }  // namespace bearing::web

@@ -289,7 +289,8 @@ BEARING_API bearing_result bearing_decoder_send(bearing_decoder* decoder, const 
                                                 size_t size);
 
 /* Writes as many whole frames of the block as fit in `count` samples, and returns the frames. The
- * caller drops a link's pre-skip, and what lies past its last packet's end position. Real time. */
+ * caller drops a link's pre-skip, and what lies past its last packet's end position; a
+ * bearing_timeline says which frames those are. Real time. */
 BEARING_API int64_t bearing_decoder_read(bearing_decoder* decoder, float* samples, size_t count);
 
 /* Forgets all packets, for a seek. Go on from a key packet at least 320 ms before the first frame
@@ -301,6 +302,54 @@ BEARING_API bearing_result bearing_decoder_get_band(const bearing_decoder* decod
                                                     bearing_band* band);
 
 BEARING_API bearing_controls* bearing_decoder_controls(bearing_decoder* decoder);
+
+/* ---- Timeline: which frames of which packets are heard ---------------------------------------
+ *
+ * For the packet level, it does what a stream does by itself: pre-skip, loss, end trim and the
+ * flushing of `lag_frames`. Times count frames on the container's clock. All calls but the first
+ * two are real time.
+ *
+ *   bearing_timeline_add(timeline, time, 1);
+ *   while (bearing_timeline_next(timeline, &block) == BEARING_OK) {
+ *     bearing_decoder_send(decoder, block.lost ? NULL : packet, size);
+ *     ...
+ */
+
+typedef struct bearing_timeline bearing_timeline;
+
+/* Of the block that a decoder gives next, `skip` frames are dropped and `frames` are heard. */
+typedef struct bearing_block {
+  size_t size;
+  int64_t time; /* of its first frame, dropped or not */
+  int skip, frames;
+  int lost;    /* it has no packet, so send NULL */
+  int flushes; /* it is lost only in that it follows the last packet */
+} bearing_block;
+
+BEARING_API bearing_result bearing_timeline_create(bearing_timeline** timeline);
+BEARING_API void bearing_timeline_destroy(bearing_timeline* timeline);
+
+/* Starts a link, or starts again after a seek. The first packet begins at the time `first_packet`,
+ * and nothing before `first_heard` is heard: in a whole link, that is later by the pre-skip of the
+ * OpusHead. */
+BEARING_API bearing_result bearing_timeline_start(bearing_timeline* timeline,
+                                                  const bearing_format* format,
+                                                  int64_t first_packet, int64_t first_heard);
+
+/* The next `packets` begin at `time`, to the nearest block. A gap before them gets lost blocks, or
+ * is skipped if it lasts over 30 s. With 0 packets, all before `time` are given up; one of those
+ * that still comes gets no block. BEARING_OK, or BEARING_AGAIN until all blocks have been taken. */
+BEARING_API bearing_result bearing_timeline_add(bearing_timeline* timeline, int64_t time,
+                                                int packets);
+
+/* The last `frames` of the packets that were just added are not heard. */
+BEARING_API bearing_result bearing_timeline_trim(bearing_timeline* timeline, int frames);
+
+/* No packet follows. There may be one more block. */
+BEARING_API bearing_result bearing_timeline_finish(bearing_timeline* timeline);
+
+/* BEARING_OK, or BEARING_AGAIN if there is no block. */
+BEARING_API bearing_result bearing_timeline_next(bearing_timeline* timeline, bearing_block* block);
 
 /* ---- Encoding -------------------------------------------------------------------------------- */
 

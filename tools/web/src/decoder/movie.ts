@@ -14,27 +14,17 @@ import {
   WEBM,
 } from "mediabunny";
 import { RETRY_DELAYS_S } from "./http.js";
-import { Native } from "./native.js";
+import { type Feed, NOT_YET, Reader } from "./reader.js";
 import type { Source } from "./source.js";
 import { type Item, type Link, SAMPLE_RATE, type Track, type Warn } from "./track.js";
-
-/** A decoder settles within 320 ms of a key packet, and those are at most 1 s apart (spec 8). */
-const LEAD_FRAMES = 1.4 * SAMPLE_RATE;
-
-/** A longer gap is skipped, and not concealed (spec 11). */
-const MAX_GAP_FRAMES = SAMPLE_RATE;
 
 const CACHE_BYTES = 16 << 20;
 
 interface Opening {
+  audio: InputAudioTrack;
+  statedEndS: number | null;
+  reader: Reader;
   link: Link;
-  block: number;
-  /** How much later the scene leaves the decoder than the container's times say. */
-  lag: number;
-  /** Where the first packet starts, and its first frame that is heard. */
-  origin: number;
-  start: number;
-  first: EncodedPacket;
 }
 
 export async function openMovie(
@@ -44,28 +34,32 @@ export async function openMovie(
 ): Promise<Track> {
   const input = new Input({ formats: [MP4, QTFF, WEBM, MATROSKA], source: adapt(source) });
   try {
-    const [audio, opening] = await findTrack(module, input);
     const seekable = "size" in source;
-    const stated = seekable ? await audio.getDurationFromMetadata() : null;
-    const end = stated === null ? undefined : framesOf(stated);
-    await addTags(opening.link.tags, input);
+    const { audio, statedEndS, reader, link } = await findTrack(input, (track) =>
+      openTrack(module, track, seekable, warn),
+    );
+    await addTags(link.tags, input);
+    let atStart = true;
     return {
-      firstLink: opening.link,
+      firstLink: link,
       hasVideo: (await input.getVideoTracks()).length > 0,
       seekable,
       duration: async () =>
-        seekable ? (end ?? framesOf(await audio.computeDuration())) : undefined,
-      read: (position) => read(new EncodedPacketSink(audio), opening, position, end ?? 0, warn),
+        seekable
+          ? Math.round((statedEndS ?? (await audio.computeDuration())) * SAMPLE_RATE)
+          : undefined,
+      async *read(position): AsyncGenerator<Item, void> {
+        const items = atStart && position === 0 ? reader.items() : reader.from(position);
+        atStart = false;
+        yield link; // with its tags
+        for await (const item of items) if (item.kind === "packet") yield item;
+      },
       close: () => input.dispose(),
     };
   } catch (error) {
     input.dispose();
     throw error;
   }
-}
-
-function framesOf(seconds: number): number {
-  return Math.round(seconds * SAMPLE_RATE);
 }
 
 function adapt(source: Source): UrlSource | CustomSource | ReadableStreamSource {
@@ -82,15 +76,15 @@ function adapt(source: Source): UrlSource | CustomSource | ReadableStreamSource 
 
 /** The first audio track that is bearing. */
 async function findTrack(
-  module: WebAssembly.Module,
   input: Input,
-): Promise<[InputAudioTrack, Opening]> {
+  open: (track: InputAudioTrack) => Promise<Opening>,
+): Promise<Opening> {
   const tracks = await input.getAudioTracks();
   let cause: unknown;
   for (const track of tracks) {
     if ((await track.getCodec()) !== "opus") continue;
     try {
-      return [track, await probe(module, track)];
+      return await open(track);
     } catch (error) {
       cause ??= error;
     }
@@ -99,80 +93,64 @@ async function findTrack(
   throw cause ?? new Error("not a bearing stream: its sound is not Opus");
 }
 
-async function probe(module: WebAssembly.Module, track: InputAudioTrack): Promise<Opening> {
-  const sink = new EncodedPacketSink(track);
+async function openTrack(
+  module: WebAssembly.Module,
+  audio: InputAudioTrack,
+  seekable: boolean,
+  warn: Warn,
+): Promise<Opening> {
+  const sink = new EncodedPacketSink(audio);
   const first = await sink.getFirstPacket();
   if (!first) throw new Error("it is truncated before its first packet of audio");
+  const head = (await audio.getDecoderConfig())?.description ?? new ArrayBuffer(0);
+  const statedEndS = seekable ? await audio.getDurationFromMetadata() : null;
 
-  let opening: Opening | undefined;
-  const native: Native = new Native(module, {
-    on_link: (pointer, size, order, headLocked, block, preSkip, lag) => {
-      const setup = native.bytes(pointer, size).slice();
-      // The container has taken the pre-skip off its times, but WebM rounds them to milliseconds.
-      const stated = framesOf(first.timestamp);
-      const origin = Math.abs(stated + preSkip) <= SAMPLE_RATE / 1000 ? -preSkip : stated;
-      const link: Link = { kind: "link", setup, order, headLocked: !!headLocked, tags: new Map() };
-      opening = { link, block, lag, origin, start: Math.max(origin + preSkip, 0), first };
-    },
-  });
-  const head = (await track.getDecoderConfig())?.description ?? new ArrayBuffer(0);
-  native.give(
+  const reader = new Reader(module, (self) => feedPackets(self, sink, first), warn);
+  reader.native.give(
     ArrayBuffer.isView(head)
       ? new Uint8Array(head.buffer, head.byteOffset, head.byteLength)
       : new Uint8Array(head),
   );
-  native.exports.track_open();
+  reader.native.exports.track_open(first.timestamp, statedEndS ?? 0, seekable);
+  const link = (await reader.items().next()).value as Link; // or it has thrown
+  return { audio, statedEndS, reader, link };
+}
 
-  let packet: EncodedPacket | null = first;
-  for (; packet; packet = await sink.getNextPacket(packet)) {
-    native.give(packet.data);
-    native.exports.track_probe();
-    if (opening) return opening;
-  }
-  return native.exports.track_refuse();
+function feedPackets(reader: Reader, sink: EncodedPacketSink, first: EncodedPacket): Feed {
+  type Cursor = { fetch(): Promise<EncodedPacket | null>; packet?: EncodedPacket | null };
+  let cursor: Cursor = { fetch: async () => first };
+  let starved = false;
+  return {
+    callbacks: {
+      read_sample: (timePointer) => {
+        const { packet } = cursor;
+        starved = packet === undefined;
+        if (!packet) return starved ? NOT_YET : 0;
+        reader.native.give(packet.data);
+        const memory = new DataView(reader.native.exports.memory.buffer);
+        memory.setFloat64(timePointer, packet.timestamp, true);
+        cursor = { fetch: () => sink.getNextPacket(packet) };
+        return 1;
+      },
+      seek_track: (timeS) => {
+        const early = timeS <= first.timestamp;
+        cursor = { fetch: async () => (early ? first : ((await sink.getPacket(timeS)) ?? first)) };
+      },
+    },
+    catchUp: () => {
+      if (!starved) return undefined;
+      starved = false;
+      const waiting = cursor; // a seek may replace it meanwhile
+      return waiting.fetch().then((packet) => {
+        waiting.packet = packet;
+      });
+    },
+  };
 }
 
 async function addTags(tags: Map<string, string>, input: Input): Promise<void> {
   const { title, artist, album, comment } = await input.getMetadataTags();
   for (const [name, value] of Object.entries({ title, artist, album, comment })) {
     if (value) tags.set(name.toUpperCase(), value);
-  }
-}
-
-async function* read(
-  sink: EncodedPacketSink,
-  { link, block, lag, origin, start, first }: Opening,
-  from: number,
-  end: number,
-  warn: Warn,
-): AsyncGenerator<Item, void> {
-  const lead = from - LEAD_FRAMES;
-  const sought = lead > start ? await sink.getPacket(lead / SAMPLE_RATE) : null;
-  yield link;
-
-  const placed = (bytes: Uint8Array, due: number, limit = Number.POSITIVE_INFINITY): Item => {
-    const position = due - lag;
-    const length = Math.min(Math.max(limit - position, 0), block);
-    const skip = Math.min(Math.max(start - position, 0), length);
-    return { kind: "packet", bytes, position, skip, frames: length - skip };
-  };
-  const lost = new Uint8Array();
-
-  let next: number | undefined;
-  let packet: EncodedPacket | null = sought ?? first;
-  while (packet) {
-    const due = origin + block * Math.round((framesOf(packet.timestamp) - origin) / block);
-    const gap = due - (next ?? due);
-    if (gap > 0) warn(`at ${((due - gap) / SAMPLE_RATE).toFixed(3)} s: packets are missing`);
-    for (let at = due - gap; at < due && gap <= MAX_GAP_FRAMES; at += block) yield placed(lost, at);
-    next = due + block;
-
-    // The stated end counts only within the last packet. The bytes are copied, or a message to
-    // the worklet would take along all that they are a view of.
-    const last = end > due && end < next && !(await sink.getNextPacket(packet));
-    const limit = last ? end : next;
-    yield placed(packet.data.slice(), due, limit);
-    packet = await sink.getNextPacket(packet);
-    if (!packet && limit > next - lag) yield placed(lost, next, limit);
   }
 }

@@ -8,12 +8,10 @@ interface Exports {
   input_buffer(size: number): number;
 
   ogg_open(size: number): void;
-  ogg_duration(): number;
-  ogg_seek(position: number): void;
-  ogg_step(): number;
-  track_open(): void;
-  track_probe(): void;
-  track_refuse(): never;
+  track_open(firstS: number, endS: number, seekable: boolean): void;
+  reader_duration(): number;
+  reader_seek(position: number): void;
+  reader_step(): number;
 
   render_binaural(ownHead: boolean): void;
   render_stereo(): void;
@@ -30,15 +28,9 @@ interface Exports {
 /** What the C++ calls. An owner gives those that its own calls can lead to. */
 export interface Callbacks {
   read_bytes?(offset: number, pointer: number, count: number): number;
-  on_link?(
-    setup: number,
-    size: number,
-    order: number,
-    headLocked: number,
-    block: number,
-    preSkip: number,
-    lag: number,
-  ): void;
+  read_sample?(timePointer: number): number;
+  seek_track?(timeS: number): void;
+  on_link?(setup: number, size: number, order: number, headLocked: number): void;
   on_tag?(name: number, nameSize: number, value: number, valueSize: number): void;
   on_packet?(bytes: number, size: number, position: number, skip: number, frames: number): void;
   on_warning?(text: number, size: number): void;
