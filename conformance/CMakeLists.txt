@@ -1,5 +1,5 @@
 bearing_library(bearing_conformance)
-target_link_libraries(bearing_conformance PUBLIC bearing_measure)
+target_link_libraries(bearing_conformance PUBLIC bearing_measure bearing_files)
 
 # The program looks for the vectors beside itself in a build folder, and else where they install.
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/vectors ${CMAKE_CURRENT_BINARY_DIR}/vectors SYMBOLIC)

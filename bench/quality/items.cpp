@@ -5,8 +5,8 @@
 #include "codec/base/error.h"
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/audio/labels.h"
-#include "tools/lab/measure/audio_file.h"
 #include "tools/lab/measure/probes.h"
+#include "tools/lab/read/audio_file.h"
 #include "tools/lab/simulate/random_scene.h"
 #include "tools/text/text.h"
 

@@ -3,9 +3,9 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
-#include "tools/lab/measure/audio_file.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/measure/score.h"
+#include "tools/lab/read/audio_file.h"
 #include "tools/load/sofa_file.h"
 #include "tools/text/text.h"
 

@@ -35,6 +35,15 @@ Audio Audio::first_channels(int count) const {
   return out;
 }
 
+std::span<const float> Audio::view(int first, int count, Audio& spare) const {
+  if (first >= 0 && first + count <= frames()) {
+    return std::span(samples).subspan(static_cast<std::size_t>(first) * channels,
+                                      static_cast<std::size_t>(count) * channels);
+  }
+  spare = excerpt(first, count);
+  return spare.samples;
+}
+
 void Audio::scale(float gain) noexcept {
   for (float& sample : samples) sample *= gain;
 }

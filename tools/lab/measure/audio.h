@@ -33,6 +33,9 @@ struct Audio {
   [[nodiscard]] Audio excerpt(int first, int count) const;
   [[nodiscard]] Audio first_channels(int count) const;
 
+  // The samples of an excerpt. They are copied, to `spare`, only if it passes an end.
+  [[nodiscard]] std::span<const float> view(int first, int count, Audio& spare) const;
+
   void scale(float gain) noexcept;
 
   // Adds `other` from frame `first` on, as far as the two overlap. The channel counts must agree.

@@ -3,80 +3,93 @@
 #include <algorithm>
 #include <cmath>
 
-#include "codec/dsp/fft.h"
-#include "codec/dsp/geometry.h"
-#include "codec/dsp/spectrum.h"
+#include "tools/lab/measure/ear_spectra.h"
 
 namespace bearing {
 namespace {
 
-constexpr int kSize = 1024, kHop = kSize / 2;
-constexpr int kSpectraPerTile = 8, kSpectraPerStep = kSpectraPerTile / 2;
+constexpr int kSize = 1024, kHopsPerStep = kStepFrames / (kSize / 4);
+constexpr int kFloats = EarTile::kFloats;
 constexpr float kBinHz = static_cast<float>(kSampleRate) / kSize;
 
 // One ERB each (Glasberg and Moore 1990), but at least two bins.
-std::vector<BinRange> auditory_bands() {
-  std::vector<BinRange> bands;
-  for (int bin = 2; static_cast<float>(bin) * kBinHz < 15000; bin = bands.back().last) {
-    const float erb_bins = 24.7f / kBinHz + 0.108f * static_cast<float>(bin);
-    bands.push_back({bin, bin + std::max(2, static_cast<int>(std::lround(erb_bins)))});
-  }
-  return bands;
+const std::vector<BinRange>& error_ranges() {
+  static const std::vector<BinRange> ranges = [] {
+    std::vector<BinRange> found;
+    for (int bin = 2; static_cast<float>(bin) * kBinHz < 15000; bin = found.back().last) {
+      const float erb_bins = 24.7f / kBinHz + 0.108f * static_cast<float>(bin);
+      found.push_back({bin, bin + std::max(2, static_cast<int>(std::lround(erb_bins)))});
+    }
+    return found;
+  }();
+  return ranges;
 }
 
-std::vector<float> hann_window() {
-  std::vector<float> window(kSize);
-  for (int i = 0; i < kSize; ++i) {
-    window[i] = 0.5f - 0.5f * std::cos(2 * kPi * static_cast<float>(i) / kSize);
-  }
-  return window;
+// The error has a tile for every two steps, and the last one ends with the recording.
+int error_tile_count(int frames) {
+  const int spectra = (frames + kSize / 2 - 1) / (kSize / 2) + 1;
+  return std::max(spectra / 4 - 1, 1);
 }
 
-EarTile pool_bins(std::span<const Complex> left, std::span<const Complex> right, BinRange band) {
-  EarTile sum;
-  for (int bin = band.first; bin < band.last; ++bin) {
-    const std::complex<double> l = left[bin], r = right[bin];
-    sum.left += std::norm(l);
-    sum.right += std::norm(r);
-    sum.cross += l * std::conj(r);
+// `sums` has a row for each bin, with an EarTile for each yaw.
+void add_products(const Spectrum& spectrum, Matrix& sums) noexcept {
+  for (int bin = 0; bin < sums.rows(); ++bin) {
+    const std::span real = spectrum.real(bin), imag = spectrum.imag(bin);
+    float* __restrict sum = sums[bin].data();
+    for (std::size_t left = 0; left < real.size(); left += 2, sum += kFloats) {
+      const float a = real[left], b = imag[left], c = real[left + 1], d = imag[left + 1];
+      sum[0] += a * a + b * b;
+      sum[1] += c * c + d * d;
+      sum[2] += a * c + b * d;
+      sum[3] += b * c - a * d;
+    }
   }
-  return sum;
+}
+
+void add_tiles(const Matrix& bands, int yaw, float gain, std::span<float> row) noexcept {
+  for (int band = 0; band < bands.rows(); ++band) {
+    for (int i = 0; i < kFloats; ++i)
+      row[band * kFloats + i] += gain * bands[band][yaw * kFloats + i];
+  }
 }
 
 }  // namespace
 
-std::vector<EarTile> ear_tiles(const Audio& ears, int left, int first, int frames) {
-  const std::vector<BinRange> bands = auditory_bands();
-  const std::vector<float> window = hann_window();
-  const int spectra = std::max((frames + kHop - 1) / kHop + 1, kSpectraPerTile);
-  const int steps = spectra / kSpectraPerStep - 1;
-  std::vector<EarTile> tiles(steps * bands.size());
+std::vector<EarTiles> ear_tiles(const Audio& ears) {
+  const EarBands error_bands = EarBands::sums(error_ranges());
+  const EarBands rating_bands = EarBands::heard({kSize, 100, 1, 1});
+  const int yaws = ears.channels / 2, steps = step_count(ears);
+  const int error_tiles = error_tile_count(ears.frames());
+  std::vector<EarTiles> tiles(yaws, {Matrix(error_tiles, error_bands.count() * kFloats),
+                                     Matrix(steps, rating_bands.count() * kFloats)});
 
-  RealFft fft(kSize);
-  std::vector<float> samples(kSize);
-  std::array<std::array<Complex, kHop + 1>, 2> bins;
-  for (int spectrum = 0; spectrum < spectra; ++spectrum) {
-    const int start = (spectrum - 1) * kHop;
-    for (int ear = 0; ear < 2; ++ear) {
-      ears.read(left + ear, first + start, samples);
-      for (int i = 0; i < kSize; ++i) {
-        samples[i] *= start + i >= 0 && start + i < frames ? window[i] : 0;
+  EarSpectra spectra(ears, kSize);
+  Matrix bins(std::max(error_bands.bins(), rating_bands.bins()), yaws * kFloats);
+  Matrix for_error(error_bands.count(), bins.columns());
+  Matrix for_rating(rating_bands.count(), bins.columns());
+  for (int step = 0; step < std::max(steps, 2 * error_tiles + 2); ++step) {
+    // The error takes every other spectrum, and the rating all.
+    bins.clear();
+    for (const int hop : {0, 2}) add_products(spectra.at(step * kHopsPerStep + hop), bins);
+    error_bands.pool(bins, for_error);
+    for (const int hop : {1, 3}) add_products(spectra.at(step * kHopsPerStep + hop), bins);
+    rating_bands.pool(bins, for_rating);
+
+    for (int yaw = 0; yaw < yaws; ++yaw) {
+      for (const int tile : {step / 2 - 1, step / 2}) {
+        if (tile >= 0 && tile < error_tiles)
+          add_tiles(for_error, yaw, 1, tiles[yaw].for_error[tile]);
       }
-      fft.forward(samples, bins[ear]);
-    }
-    const int latest = spectrum / kSpectraPerStep;
-    for (std::size_t band = 0; band < bands.size(); ++band) {
-      const EarTile part = pool_bins(bins[0], bins[1], bands[band]);
-      for (int step = std::max(latest - 1, 0); step <= std::min(latest, steps - 1); ++step) {
-        EarTile& tile = tiles[step * bands.size() + band];
-        tile.left += part.left;
-        tile.right += part.right;
-        tile.cross += part.cross;
-        tile.centre_hz = static_cast<float>(bands[band].first + bands[band].last - 1) * kBinHz / 2;
-      }
+      if (step < steps)
+        add_tiles(for_rating, yaw, 1.0f / kHopsPerStep, tiles[yaw].for_rating[step]);
     }
   }
   return tiles;
+}
+
+float error_band_hz(int band) {
+  const BinRange range = error_ranges()[band];
+  return static_cast<float>(range.first + range.last - 1) * kBinHz / 2;
 }
 
 }  // namespace bearing

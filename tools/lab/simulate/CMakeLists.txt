@@ -1,4 +1,4 @@
 bearing_library(bearing_simulate)
-target_link_libraries(bearing_simulate PUBLIC bearing_measure)
+target_link_libraries(bearing_simulate PUBLIC bearing_lab_read)
 
 bearing_tests(simulate_tests bearing_simulate)

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "codec/base/error.h"
+#include "tools/lab/measure/convolver.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/simulate/scene.h"
 

@@ -1,4 +1,4 @@
-#include "tools/lab/measure/audio_file.h"
+#include "tools/lab/read/audio_file.h"
 
 #include "codec/base/error.h"
 #include "tools/audio/channel_monitor.h"

@@ -1,0 +1,2 @@
+bearing_library(bearing_lab_read)
+target_link_libraries(bearing_lab_read PUBLIC bearing_measure bearing_files)
