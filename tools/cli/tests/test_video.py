@@ -152,7 +152,7 @@ def test_encoding_copies_the_picture_and_keeps_the_sound_to_the_sample(files, na
 
 
 def test_spherical_boxes_are_copied_whole_and_the_index_comes_first(files):
-    ffmpeg("-i", files / "in.mov", "-c", "copy", "a.mov")
+    ffmpeg(*picture(), "-i", files / "in.wav", *H264, "-c:a", "copy", "a.mov")
     edit_track("a.mov", 0, [*ENTRIES, b"avc1"], lambda entry: entry + TOP_BOTTOM + MESH)
     edit_track("a.mov", 0, [], lambda track: track + XML)
     bearing("encode", "a.mov", "a.mp4")
