@@ -78,6 +78,45 @@ std::string codec_name(const AVStream& stream) {
   return AV(avcodec_get_name)(stream.codecpar->codec_id);
 }
 
+// FFmpeg 6.1 moved a stream's side data into the parameters of its codec.
+#if LIBAVFORMAT_VERSION_INT >= AV_VERSION_INT(60, 15, 100)
+
+int copy_parameters(const AVStream& source, AVStream& copy) {
+  AVCodecParameters& codec = *copy.codecpar;
+  const int result = AV(avcodec_parameters_copy)(&codec, source.codecpar);
+  AV(av_packet_side_data_free)(&codec.coded_side_data, &codec.nb_coded_side_data);
+  return result;
+}
+
+std::span<const AVPacketSideData> side_data_of(const AVStream& stream) {
+  const AVCodecParameters& codec = *stream.codecpar;
+  return {codec.coded_side_data, codec.coded_side_data + codec.nb_coded_side_data};
+}
+
+void add_side_data(const AVPacketSideData& data, AVStream& stream) {
+  AVCodecParameters& codec = *stream.codecpar;
+  const AVPacketSideData* added = allocated(AV(av_packet_side_data_new)(
+      &codec.coded_side_data, &codec.nb_coded_side_data, data.type, data.size, 0));
+  std::copy_n(data.data, data.size, added->data);
+}
+
+#else
+
+int copy_parameters(const AVStream& source, AVStream& copy) {
+  return AV(avcodec_parameters_copy)(copy.codecpar, source.codecpar);
+}
+
+std::span<const AVPacketSideData> side_data_of(const AVStream& stream) {
+  return {stream.side_data, stream.side_data + stream.nb_side_data};
+}
+
+void add_side_data(const AVPacketSideData& data, AVStream& stream) {
+  std::copy_n(data.data, data.size,
+              allocated(AV(av_stream_new_side_data)(&stream, data.type, data.size)));
+}
+
+#endif
+
 void set_extradata(std::span<const std::uint8_t> bytes, AVCodecParameters& codec) {
   void* const copy = allocated(AV(av_mallocz)(bytes.size() + AV_INPUT_BUFFER_PADDING_SIZE));
   std::ranges::copy(bytes, static_cast<std::uint8_t*>(copy));

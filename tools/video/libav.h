@@ -106,6 +106,13 @@ inline bool is_picture(const AVStream& stream) {
 
 std::string codec_name(const AVStream& stream);
 
+// Those of the codec, without the side data. Gives FFmpeg's result.
+int copy_parameters(const AVStream& source, AVStream& copy);
+
+// What holds for a whole stream, such as its projection or rotation.
+std::span<const AVPacketSideData> side_data_of(const AVStream& stream);
+void add_side_data(const AVPacketSideData& data, AVStream& stream);
+
 void set_extradata(std::span<const std::uint8_t> bytes, AVCodecParameters& codec);
 
 // The frames at the end of a packet that are not to be played.

@@ -108,7 +108,7 @@ void Muxer::add_picture_stream(const AVStream& source) {
                describe(container_for_picture(source)));
   }
   AVStream& copy = *av::allocated(AV(avformat_new_stream)(format_.get(), nullptr));
-  checked([&] { return AV(avcodec_parameters_copy)(copy.codecpar, source.codecpar); });
+  checked([&] { return av::copy_parameters(source, copy); });
   copy.codecpar->codec_tag = code_for(*source.codecpar, writer, container_);
   copy.time_base = source.time_base;
   copy.avg_frame_rate = source.avg_frame_rate;
@@ -125,12 +125,11 @@ void Muxer::add_picture_stream(const AVStream& source) {
   const bool as_boxes = has_boxes(container_) && has_boxes(demuxer.container());
   boxes_.push_back(as_boxes ? boxes : mp4::ExtraBoxes{});
   bool translated = false;
-  for (const AVPacketSideData& data : std::span(source.side_data, source.nb_side_data)) {
+  for (const AVPacketSideData& data : av::side_data_of(source)) {
     const bool spherical = data.type == AV_PKT_DATA_SPHERICAL;
     if (as_boxes && (spherical || data.type == AV_PKT_DATA_STEREO3D)) continue;
     translated |= spherical;
-    std::copy_n(data.data, data.size,
-                av::allocated(AV(av_stream_new_side_data)(&copy, data.type, data.size)));
+    av::add_side_data(data, copy);
   }
   if (translated ? container_ == Container::mov : !as_boxes && !boxes.empty()) {
     warnings_.push_back(file_.name() + ": the picture's projection is lost; .mp4 keeps it");
