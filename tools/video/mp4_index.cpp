@@ -96,7 +96,8 @@ Track read_track(std::string_view trak, double movie_tick_s, bool fragments) {
   const bool video = find(trak, {"mdia", "hdlr"}).find("vide") == 8;
   for (const Box& box : children(entry, video ? kVideoEntryBytes : sound_entry_bytes(entry))) {
     if (box.type == "SA3D") track.ambix_channels = read_ambix_channels(box.body);
-    if (box.type == "st3d" || box.type == "sv3d") {
+    // The last two are Apple's, and all that FFmpeg 7.1 and later write to MOV.
+    if (box.type == "st3d" || box.type == "sv3d" || box.type == "vexu" || box.type == "hfov") {
       track.spherical.in_sample_entry += make_box(box.type, box.body);
     }
   }
@@ -130,6 +131,16 @@ struct Move {
   std::size_t offset_bytes;
 };
 
+// From version 7.1 on, libavformat writes "vexu" beside "sv3d". It has no pose, and replaces the
+// pose of "sv3d" when those versions read the file. It becomes padding, as the index cannot shrink.
+std::string without_vexu(std::string_view entry) {
+  std::string kept(entry);
+  for (const Box& box : children(entry, kVideoEntryBytes)) {
+    if (box.type == "vexu") kept.replace(box.body.data() - entry.data() - 4, 4, "free");
+  }
+  return kept;
+}
+
 std::string rewrite(const Box& box, const ExtraBoxes& extra, Move move) {
   std::string body;
   if (box.type == "stco" || box.type == "co64") {
@@ -143,7 +154,7 @@ std::string rewrite(const Box& box, const ExtraBoxes& extra, Move move) {
   if (box.type == "stsd") {
     body = box.body.substr(0, kTableStart);
     for (const Box& entry : children(box.body, kTableStart)) {
-      body += make_box(entry.type, std::string(entry.body) + extra.in_sample_entry);
+      body += make_box(entry.type, without_vexu(entry.body) + extra.in_sample_entry);
     }
   } else if (box.type == "trak" || box.type == "mdia" || box.type == "minf" || box.type == "stbl") {
     for (const Box& child : children(box.body)) body += rewrite(child, extra, move);

@@ -30,7 +30,7 @@ struct Track {
   double edit_step_s = 0;           // what their durations are rounded to
   std::optional<double> media_s;    // unknown if the file is in fragments
   std::vector<int> ambix_channels;  // from SA3D: the channel that holds each ACN
-  ExtraBoxes spherical;             // projection and stereo mode, in either version
+  ExtraBoxes spherical;             // projection and stereo mode, in any of their boxes
 };
 
 // By their IDs. Throws Error if the file is cut short or has no index.

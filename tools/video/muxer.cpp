@@ -4,6 +4,10 @@
 #include <array>
 #include <cmath>
 
+extern "C" {
+#include <libavutil/spherical.h>
+}
+
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/text/text.h"
 #include "tools/video/tags.h"
@@ -30,6 +34,13 @@ std::uint32_t code_for(const AVCodecParameters& codec, const AVOutputFormat& wri
   const bool fits = AV(av_codec_get_id)(writer.codec_tag, codec.codec_tag) == codec.codec_id;
   if (fits) return codec.codec_tag;
   return codec.codec_id == AV_CODEC_ID_HEVC ? MKTAG('h', 'v', 'c', '1') : 0;
+}
+
+// From version 7.1 on, libavformat also reads projections that it cannot write to Matroska.
+bool is_translatable(const AVPacketSideData& spherical) {
+  const auto projection = reinterpret_cast<const AVSphericalMapping*>(spherical.data)->projection;
+  return projection == AV_SPHERICAL_EQUIRECTANGULAR ||
+         projection == AV_SPHERICAL_EQUIRECTANGULAR_TILE || projection == AV_SPHERICAL_CUBEMAP;
 }
 
 }  // namespace
@@ -120,18 +131,20 @@ void Muxer::add_picture_stream(const AVStream& source) {
   AV(av_dict_set)(&copy.metadata, "duration", nullptr, 0);
 
   // Boxes are copied as they are, since libavformat knows only some projections. Between MP4 and
-  // Matroska it translates those.
+  // Matroska it translates those. To MOV only some versions do, and without the pose.
   const mp4::ExtraBoxes& boxes = demuxer.mp4_track(source).spherical;
   const bool as_boxes = has_boxes(container_) && has_boxes(demuxer.container());
   boxes_.push_back(as_boxes ? boxes : mp4::ExtraBoxes{});
-  bool translated = false;
+  const bool translating = !as_boxes && container_ != Container::mov;
+  bool lost = !boxes.empty();
   for (const AVPacketSideData& data : av::side_data_of(source)) {
-    const bool spherical = data.type == AV_PKT_DATA_SPHERICAL;
-    if (as_boxes && (spherical || data.type == AV_PKT_DATA_STEREO3D)) continue;
-    translated |= spherical;
-    av::add_side_data(data, copy);
+    if (data.type == AV_PKT_DATA_SPHERICAL) {
+      lost = !translating || !is_translatable(data);
+      if (lost) continue;
+    }
+    if (translating || data.type != AV_PKT_DATA_STEREO3D) av::add_side_data(data, copy);
   }
-  if (translated ? container_ == Container::mov : !as_boxes && !boxes.empty()) {
+  if (lost && !as_boxes) {
     warnings_.push_back(file_.name() + ": the picture's projection is lost; .mp4 keeps it");
   }
 }

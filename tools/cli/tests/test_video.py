@@ -16,6 +16,8 @@ DULL_NOISE = np.convolve(noise(FRAMES), np.hanning(16) / 4, "same")
 SCENE = np.round(plane_wave(DULL_NOISE) * 32768) / 32768
 EQUIRECTANGULAR = sv3d(box(b"equi", bytes(20)))
 MESH = sv3d(box(b"mshp", bytes(range(40))))
+APPLE_HALF_SPHERE = box(b"vexu", box(b"proj", box(b"prji", bytes(4) + b"hequ")))
+APPLE_FIELD_OF_VIEW = box(b"hfov", struct.pack(">I", 180_000))
 TOP_BOTTOM = box(b"st3d", bytes(4) + b"\1")
 XML = box(b"uuid", bytes.fromhex("ffcc8263f8554a938814587a02521fdd") + b"<rdf:SphericalVideo/>")
 
@@ -162,6 +164,27 @@ def test_spherical_boxes_are_copied_whole_and_the_index_comes_first(files):
         assert [kind for kind, _ in parts] == [b"ftyp", b"moov", b"free", b"mdat"]
         assert all(parts[1][1].count(extra) == 1 for extra in (TOP_BOTTOM, MESH, XML))
     assert "projection is lost" in bearing("encode", "a.mov", "a.mkv").warnings[0]
+
+
+def test_a_projection_in_apple_s_boxes_is_copied_once_or_missed(files):
+    ffmpeg(*picture(), "-i", files / "in.wav", *H264, "-c:a", "copy", "a.mov")
+    extras = APPLE_HALF_SPHERE, APPLE_FIELD_OF_VIEW
+    edit_track("a.mov", 0, [*ENTRIES, b"avc1"], lambda entry: entry + b"".join(extras))
+    assert not bearing("encode", "a.mov", "a.mp4").warnings
+    assert not bearing("decode", "a.mp4", "b.mov", "--to", "ambix:1").warnings
+    for name in "a.mp4", "b.mov":
+        data = Path(name).read_bytes()
+        assert all(extra in data and data.count(extra[4:8]) == 1 for extra in extras)
+    assert "projection is lost" in bearing("encode", "a.mov", "a.mkv").warnings[0]
+
+
+def test_a_projection_from_matroska_reaches_mp4_and_is_missed_in_mov(files):
+    bearing("encode", files / "in.mov", "a.mkv")
+    assert not bearing("decode", "a.mkv", "a.mp4", "--to", "ambix:1").warnings
+    assert Path("a.mp4").read_bytes().count(b"sv3d") == 1
+    assert probe("a.mp4", "-show_streams")["streams"][0]["side_data_list"][0]["yaw"] == 30
+    assert "is lost" in bearing("decode", "a.mkv", "a.mov", "--to", "ambix:1").warnings[0]
+    assert "side_data_list" not in probe("a.mov", "-show_streams")["streams"][0]
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
