@@ -4,6 +4,7 @@ project(bearing VERSION 1.1.0 DESCRIPTION "Spatial audio codec" LANGUAGES C CXX)
 option(BEARING_PROGRAM "Build the program, and not only the C library" ${PROJECT_IS_TOP_LEVEL})
 option(BEARING_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BEARING_EXTRAS "Build the benchmarks and the GStreamer plug-in" ${PROJECT_IS_TOP_LEVEL})
+option(BEARING_FFMPEG "Read and write video files, if FFmpeg 5.1 or later is found" ON)
 option(BEARING_STATIC "Build only the C library, and make it static" OFF)
 option(BEARING_STANDALONE "Build only a decoder that needs no files, threads or exceptions" OFF)
 
