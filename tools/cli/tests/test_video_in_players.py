@@ -1,15 +1,12 @@
 """A coded video is a stereo video, in sync, to players that know nothing of bearing."""
 
 import http.server
-import os
-import shutil
 import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
+from chromium import chromium_at
 from support import RATE, bearing, ffmpeg, level_db, noise, plane_wave, save
 from videos import VP9, heard_by_ffmpeg, lag, picture
 
@@ -63,20 +60,9 @@ def browser(folder):
             if stalled:
                 over.wait()
 
-    options = webdriver.ChromeOptions()
-    for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
-                 "disable-background-networking", "disable-component-update", "mute-audio",
-                 f"user-data-dir={folder / 'profile'}", *["no-sandbox"] * (os.geteuid() == 0)):
-        options.add_argument(f"--{flag}")
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Site) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        with webdriver.Chrome(service=Service(shutil.which("chromedriver")),
-                              options=options) as driver:
-            driver.set_script_timeout(120)
-            driver.get(f"http://127.0.0.1:{server.server_port}/")
-            yield driver
+    with chromium_at(Site, folder / "profile") as driver:
+        yield driver
         over.set()
-        server.shutdown()
 
 
 def is_on_the_left(pair):
