@@ -1,64 +1,19 @@
-"""What release 1 promised, held against what it really gave (../record.sh).
+"""What release 1 promised, held against what it really gave (../../record.sh).
 
 Nothing here is ever changed or removed. The encoder's bytes are not pinned: it may get better.
 """
 
-import json
-import os
-import re
-import shutil
-import socket
-import subprocess
-import sys
 from pathlib import Path
 
+import bearing as module
 import numpy as np
 import pytest
-from conftest import in_empty_folder  # noqa: F401
-from support import (PROGRAM, as_fuma, bearing, decode, degrees_from, info, level_db, noise,
-                     parse_wav, plane_wave, save)
-from test_play import TO_FILE, heard, osc
-
-sys.path.insert(0, os.environ["BEARING_MODULE"])
-import bearing as module  # noqa: E402
+from pins import HEAD, assert_completion_is_kept, build_client, launch, played_after, run
+from support import (as_fuma, bearing, decode, degrees_from, info, level_db, noise, parse_wav,
+                     plane_wave, save)
+from test_play import osc
 
 HERE = Path(__file__).parent
-LIBRARIES = Path(os.environ["BEARING_LIBRARY"]).parent
-HEAD = "/usr/share/libmysofa/default.sofa"
-RECORDING = "BEARING_RECORD" in os.environ
-
-
-@pytest.fixture(scope="module")
-def recorded():
-    values = {} if RECORDING else dict(np.load(HERE / "expected.npz"))
-    yield values
-    if RECORDING:
-        np.savez_compressed(HERE / "expected.npz", **values)
-
-
-@pytest.fixture
-def pin(request, recorded):
-    """Compares the shape, each channel's level and 256 samples, within the rounding of floats."""
-
-    def check(samples, within=1e-4):
-        samples = np.asarray(samples, float).reshape(len(samples), -1)
-        some = samples.flat[np.arange(256) * 1_000_003 % samples.size]
-        found = np.r_[samples.shape, np.sqrt(np.mean(samples**2, 0)), some].astype("f4")
-        name = re.sub(r"[^\w.,-]+", "_", request.node.name)
-        expected = recorded.setdefault(name, found) if RECORDING else recorded[name]
-        assert tuple(expected[:2]) == samples.shape and np.any(expected[2:])
-        assert np.max(np.abs(found - expected)) <= within * np.max(np.abs(expected[2:]))
-
-    return check
-
-
-@pytest.fixture(autouse=True)
-def files(in_empty_folder):  # noqa: F811
-    for path in HERE.glob("*.brg"):
-        shutil.copy(path, ".")
-    Path("room.csv").write_text("azimuth,elevation,distance\n30,0,2.1\n-40,0,2\n170,30,1.5\n")
-    Path("ring.csv").write_text("".join(f"{30 * i},0,2\n" for i in range(12)))
-    Path("turn.csv").write_text("time,yaw,x\n0,0,0\n0.5,120,0.5\n")
 
 
 @pytest.mark.parametrize("words", [
@@ -85,30 +40,12 @@ def test_its_files_decode_as_they_did(words, pin):
     pin(samples, within=1e-3 if "s16" in words else 1e-4)
 
 
-def test_info_says_what_it_said():
-    path = HERE / "info.json"
-    found = {name: info(f"{name}.brg") for name in ("third", "locked", "flat")}
-    if RECORDING:
-        path.write_text(json.dumps(found) + "\n")
-
-    def holds(new, old):
-        if isinstance(old, dict):
-            return all(holds(new[key], old[key]) for key in old)
-        if isinstance(old, list):
-            return len(new) == len(old) and all(map(holds, new, old))
-        return new == old
-
-    assert holds(found, json.loads(path.read_text()))
+def test_info_says_what_it_said(pin_json):
+    pin_json("info.json", {name: info(f"{name}.brg") for name in ("third", "locked", "flat")})
 
 
 def test_every_command_flag_and_word_is_still_offered():
-    def offered(script):
-        lists = re.findall(r"^ *'(\w+ [\w-]*)'\*?\).* words='(.*)' ;;", script, re.MULTILINE)
-        return {(place, word) for place, words in lists for word in ["", *words.split()]}
-
-    old = offered((HERE / "completion.txt").read_text())
-    assert len(old) > 400
-    assert not old - offered(bearing("help", "--format", "bash").stdout.decode())
+    assert_completion_is_kept(HERE)
 
 
 @pytest.mark.parametrize("command", [
@@ -129,20 +66,8 @@ def test_its_commands_keep_a_source_in_place(command):
     assert level_db(samples) == pytest.approx(level_db(scene), abs=2)
 
 
-def run(*words, **more):
-    done = subprocess.run(list(map(str, words)), capture_output=True, timeout=120, **more)
-    assert done.returncode == 0, done.stderr.decode()
-    return done.stdout
-
-
 def test_a_c_program_of_its_header_runs(pin):
-    run("cc", "-std=c99", "-I", HERE / "include", HERE / "client.c", "-o", "client",
-        f"-L{LIBRARIES}", f"-Wl,-rpath,{LIBRARIES}", "-lbearing")
-    versions = re.findall(rb" bearing_\w+@(\w+)", run("nm", "--dynamic", "client"))
-    assert versions == [b"BEARING_1"] * (HERE / "include/bearing/bearing.h").read_text().count(
-        "\nBEARING_API")
-    assert b"[libbearing.so.1]" in run("readelf", "--dynamic", "client")
-    assert b"[libbearing-decoder.so.1]" in run("readelf", "-d", LIBRARIES / "libbearing-decoder.so")
+    build_client(HERE)
     output = np.frombuffer(run("./client", "third.brg"), "<f4")
     pin(np.c_[output[:-3], np.resize(output[-3:], len(output) - 3) / 100])
 
@@ -194,16 +119,9 @@ def test_osc_turns_the_head_as_it_did(prefix, names, pin):
         numbers["xyz"] = (0.25, -0.15, 0.1)
     if prefix == "/":
         numbers["quaternion"] = (0.8, -0.2, 0.4, -0.4)
-    command = [PROGRAM, "play", "-", "--to", "ambix:1", "--osc", "0", "--osc-address", "127.0.0.1"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE,
-                          env=TO_FILE) as play:
-        port = int(play.stderr.readline().split()[-1])
-        with socket.socket(type=socket.SOCK_DGRAM) as tracker:
-            for name in names.split():
-                message = osc(prefix + name, *numbers.get(name, (0.8, 0.2, -0.4, 0.4)))
-                tracker.sendto(message, ("127.0.0.1", port))
-        play.communicate(Path("third.brg").read_bytes(), timeout=60)
-    pin(heard(4)[-12000:])
+    messages = [osc(prefix + name, *numbers.get(name, (0.8, 0.2, -0.4, 0.4)))
+                for name in names.split()]
+    pin(played_after(messages, "third.brg"))
 
 
 @pytest.mark.parametrize("properties", [
@@ -211,6 +129,4 @@ def test_osc_turns_the_head_as_it_did(prefix, names, pin):
     f"sofa={HEAD}",
 ], ids=["numbers", "sofa"])
 def test_gstreamer_properties_do_what_they_did(properties, pin):
-    run("gst-launch-1.0", "-q", "filesrc", "location=third.brg", "!", "oggdemux", "!",
-        "bearingdec", *properties.split(), "!", "filesink", "location=out.raw")
-    pin(np.fromfile("out.raw", "<f4"))
+    pin(launch(f"filesrc location=third.brg ! oggdemux ! bearingdec {properties}"))
