@@ -44,8 +44,15 @@ TEST(Bitrate, IsAlmostNothingForSilence) {
   for (const bool stereo : {false, true}) {
     const Trip trip = round_trip(input, {.bitrate = 64'000, .stereo = stereo}, shape_of(input));
     EXPECT_LT(trip.file_kbps, stereo ? 5.5 : 4.5);
-    EXPECT_LT(peak(trip.decoded), 1e-20);
+    EXPECT_EQ(peak(trip.decoded), 0);
   }
+}
+
+TEST(Bitrate, IsSpentOnDitherAndOnQuietRecordings) {
+  Audio dither = heard({.duration_s = 3, .sources = {{.diffuse = true, .level_db = -93}}});
+  EXPECT_NEAR(level_db(round_trip(dither, 64).decoded), level_db(dither), 1.5);
+  dither.scale(5);
+  EXPECT_NEAR(level_db(round_trip(dither, 64).decoded), level_db(dither), 1.5);
 }
 
 // The first packets of a chord have the most metadata of all, which the sound must not pay for.
@@ -65,11 +72,17 @@ TEST(Bitrate, LeavesNoHoleAfterABusyStart) {
 }
 
 TEST(ConstantBitrate, GivesEveryPacketOneSizeWithinTheRate) {
+  struct Case {
+    int kbps, sources;
+    bool all_key = true, stereo = false;
+  };
   const Audio input = busy().excerpt(0, kSampleRate);
   for (const Framing framing : {Framing::standard(), Framing::low_delay()}) {
-    for (const auto& [kbps, sources] : {std::pair{16, 0}, {32, 3}, {96, 15}, {300, 2}}) {
-      EncoderSettings settings = {1000 * kbps, sources, true, kbps < 300};
-      settings.stereo = kbps == 32 && framing == Framing::standard();
+    for (const auto& [kbps, sources, all_key, stereo] :
+         {Case{16, 0}, {32, 3}, {96, 15}, {300, 2}, {300, 2, false}, {32, 3, true, true}}) {
+      if (stereo && framing != Framing::standard()) continue;
+      EncoderSettings settings = {1000 * kbps, sources, true, all_key};
+      settings.stereo = stereo;
       const Trip trip = round_trip(input, settings, shape_of(input), framing);
       const double limit = 1000.0 * kbps / 8 * framing.block_s();
       for (const auto& packet : trip.packets)
