@@ -160,11 +160,14 @@ TEST(Level, ChangesWithoutABurst) {
        {at_kbps(48), {.bitrate = 48'000, .version = 1}, {.bitrate = 48'000, .stereo = true}}) {
     const Audio output = round_trip(input, settings, shape_of(input)).decoded;
     for (const int start_ms : {303, 323, 343, 400, 1200, 1303, 1323, 2500, 3200}) {
-      const auto audible_db = [&](const Audio& audio) {
-        return band_level_db(audio.excerpt(start_ms * kMs, 20 * kMs), 0, 200, 20000);
-      };
-      EXPECT_NEAR(audible_db(output), audible_db(input), 3)
-          << start_ms << " ms, version " << settings.version << ", stereo " << settings.stereo;
+      SCOPED_TRACE(testing::Message() << start_ms << " ms, version " << settings.version
+                                      << ", stereo " << settings.stereo);
+      const Audio wanted = input.excerpt(start_ms * kMs, 20 * kMs);
+      const Audio part = output.excerpt(start_ms * kMs, 20 * kMs);
+      EXPECT_NEAR(band_level_db(part, 0, 200, 20000), band_level_db(wanted, 0, 200, 20000), 3);
+      // Opus's 3 Hz high-pass leaves an offset after the loud part, which lasts until 2600 ms.
+      if (start_ms == 2500) continue;
+      EXPECT_NEAR(level_db(part), level_db(wanted), 3);
     }
   }
 }
