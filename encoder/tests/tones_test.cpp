@@ -203,6 +203,7 @@ TEST(Level, FallsSilentWithoutABurst) {
 TEST(ConstantQuality, EvensOutTheErrorInRoomsAndRisesWithTheSetting) {
   const std::array scenes = {bells(), heard(sim::random_scene(1, 2)),
                              heard(sim::random_scene(3, 2)), heard(sim::random_recital(1, 2), 1)};
+  const Audio dry = heard(sim::random_scene(0, 2));  // one source and no room: it may be better
   double worse = 10;
   for (const float quality : {2.0f, 7.0f}) {
     std::array<double, scenes.size()> errors{};
@@ -211,7 +212,10 @@ TEST(ConstantQuality, EvensOutTheErrorInRoomsAndRisesWithTheSetting) {
     });
     const auto [least, most] = std::ranges::minmax(errors);
     EXPECT_LT(most, 1.5 * least) << testing::PrintToString(errors);
-    EXPECT_LT(most, std::exchange(worse, least)) << quality;
+    const double dry_error = error_of(dry, {.quality = quality});
+    EXPECT_LT(dry_error, 1.5 * least) << quality;
+    EXPECT_LT(std::max(most, dry_error), std::exchange(worse, std::min(least, dry_error)))
+        << quality;
   }
 }
 
