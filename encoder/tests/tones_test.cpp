@@ -50,10 +50,15 @@ TEST(Bells, HaveFarLessErrorThanInVersion1InEveryMode) {
   }
 }
 
+TEST(Bells, AreNotSpreadOverStarvedSlots) {
+  EXPECT_LT(error_of(bells(), at_kbps(128)),
+            0.9 * error_of(bells(), {.bitrate = 128'000, .sources = 6}));
+}
+
 TEST(Recitals, AreNotSpreadOverStarvedSlots) {
   const int slots = plan_rate(SceneShape::full(3), Framing::standard(), at_kbps(192)).config.slots;
   double chosen = 0, with_all = 0;
-  for (const int seed : {13, 18, 20}) {
+  for (int seed = 0; seed < 12; ++seed) {  // each instrument twice
     const Audio input = heard(sim::random_recital(seed, 2));
     chosen += error_of(input, at_kbps(192));
     with_all += error_of(input, {.bitrate = 192'000, .sources = slots - 1});
