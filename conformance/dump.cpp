@@ -78,7 +78,12 @@ void dump_metadata(PacketReader& reader, std::ostream& out) {
       out << "packet " << index;
       if (!packet->lost && splitter.split(packet->bytes) == Status::ok &&
           metadata.read(splitter.metadata()) == Status::ok) {
-        out << (packet->key ? " key\n" : " predicted\n");
+        out << (packet->key ? " key" : " predicted");
+        if (const StreamConfig& now = metadata.config(); packet->key && now.is_plain_opus()) {
+          out << " slots " << now.slots << " taper " << now.taper << " flatness " << now.flatness
+              << " emphasis " << now.emphasis << " mix " << has_sound(packet->bytes, 1);
+        }
+        out << '\n';
         dump_block(reader.link().config, metadata.parameters(), out);
       } else {
         out << (packet->lost ? " lost\n" : " unusable\n");

@@ -18,7 +18,6 @@ constexpr float kLeastDistortion = 0.005f;  // what the filterbank's leaks leave
 // What the first block goes by.
 constexpr float kFirstMetadataShare = 0.15f;
 constexpr float kFirstDistortion = 0.1f;
-constexpr float kFirstPairShare = 0.5f;
 
 // The noise of a slot that holds all of a band moves with its source, and so spoils few cues. This
 // share of it does not count.
@@ -73,9 +72,6 @@ constexpr float kFirstQualityPace = 2.5f;
 constexpr float kLeastQualityShare = 0.06f;
 constexpr float kMostQualityShare = 3;
 
-// The noise of a stereo pair is heard in the mix as well as in the scene.
-constexpr float kPairWeight = 1.2f;
-
 // The price of 1 bit/s is found by bisection between these.
 constexpr float kLeastPrice = 1e-13f;
 constexpr float kMostPrice = 1e-3f;
@@ -100,7 +96,6 @@ Allocator::Allocator(const RatePlan& plan, const Loudness& loudness)
       loudness_(loudness),
       audio_bitrate_((1 - kFirstMetadataShare) * plan.scene_bitrate()),
       metadata_bitrate_(kFirstMetadataShare * plan.scene_bitrate()),
-      pair_bitrate_(kFirstPairShare * audio_bitrate_),
       price_(kFirstDistortion / audio_bitrate_),
       importance_(plan.config.slots, kBands),
       long_term_importance_(importance_),
@@ -131,8 +126,7 @@ SearchCosts Allocator::costs(int band) const noexcept {
   SearchCosts costs;
   for (int slot = 0; slot < plan_.config.slots; ++slot) costs.noise[slot] = noise_[slot][band];
   // The bits follow the sound, so offer the best noise first: that keeps the slots in order.
-  std::sort(costs.noise.begin() + plan_.config.pair_slots(),
-            costs.noise.begin() + plan_.config.slots);
+  std::sort(costs.noise.begin(), costs.noise.begin() + plan_.config.slots);
   const float slope = band_loudness(band) / std::sqrt(distortions_[band]);
   costs.bit =
       std::min(kMetadataPrice * metadata_surcharge_ * bit_price() / (slope + kTiny), kDearestBit);
@@ -198,16 +192,7 @@ Allocation Allocator::allocate(const BlockParameters& block,
       blend(noise_[slot][band], model_.noise(kFullWidth, qualities_[slot], band), kNoiseRate);
     }
   }
-  if (plan_.config.stereo) {
-    const float pair = (allocation.shares[0] + allocation.shares[1]) / allocation.demand;
-    blend(pair_bitrate_,
-          std::max(pair, plan_.least_pair_bitrate(audio_bitrate_ + metadata_bitrate_)),
-          long_term_rate());
-  }
-  // At first order a pair leaves room for two slots. Even one without sound tells the decoder what
-  // it must not infer from the pair, so the image would jump if it were cut.
-  const bool needs_all = plan_.config.stereo && plan_.config.scene.order == 1;
-  if (!plan_.fixed_sources && !needs_all) choose_widths();
+  if (!plan_.fixed_sources) choose_widths();
   return allocation;
 }
 
@@ -239,7 +224,6 @@ void Allocator::learn_noise(int band, const SlotList& slots, const BandLoad& loa
   distortions_[band] = std::max(mean_root * mean_root, kLeastDistortion);
 
   for (int slot = 0; slot < plan_.config.slots; ++slot) {
-    if (slot < plan_.config.pair_slots()) importance[slot] *= kPairWeight;
     blend(importance_[slot][band], importance[slot], kShortTermRate);
     if (slot < slots.count)
       blend(long_term_importance_[slot][band], importance[slot], long_term_rate());
@@ -304,9 +288,9 @@ float Allocator::split(const Widths& widths, float bitrate) noexcept {
   return high;
 }
 
-// No slot is wider than the one before it, and neither the first nor a stereo pair is ever cut.
+// No slot is wider than the one before it, and the first is never cut.
 void Allocator::choose_widths() noexcept {
-  for (int slot = std::max(plan_.config.pair_slots(), 1); slot < plan_.config.slots; ++slot) {
+  for (int slot = 1; slot < plan_.config.slots; ++slot) {
     const int held = allowed_widths_[slot];
     float least = std::numeric_limits<float>::infinity();
     for (int width = 0; width <= allowed_widths_[slot - 1]; ++width) {

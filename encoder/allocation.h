@@ -18,9 +18,8 @@ namespace bearing {
 struct Allocation {
   std::array<float, kMaxSlots> shares{};  // of the slots' bits, in proportion
   std::array<int, kMaxSlots> bandwidths_hz{};
-  float demand = 1;        // for bits, against the average block
-  float bitrate = 0;       // that the slots should have in the average block
-  float pair_bitrate = 0;  // the least that a stereo pair may have
+  float demand = 1;   // for bits, against the average block
+  float bitrate = 0;  // that the slots should have in the average block
 };
 
 class Allocator {
@@ -36,9 +35,6 @@ class Allocator {
 
   // The harm that one bit of a packet is worth.
   [[nodiscard]] float bit_price() const noexcept;
-
-  // What a stereo pair has had of late.
-  [[nodiscard]] float pair_bitrate() const noexcept { return pair_bitrate_; }
 
   // Says what the block's metadata came to. Beyond their share of the rate, the bands get dearer.
   void spend_metadata(int band_bits, int other_bits) noexcept;
@@ -62,7 +58,7 @@ class Allocator {
   RatePlan plan_;
   const Loudness& loudness_;
   OpusModel model_;
-  float audio_bitrate_, metadata_bitrate_, pair_bitrate_;
+  float audio_bitrate_, metadata_bitrate_;
   int blocks_ = 0;  // with sound, up to the length of the longest memory
 
   std::array<float, kBands> distortions_{};

@@ -7,7 +7,6 @@
 #include "codec/dsp/kernels.h"
 #include "codec/dsp/vectors.h"
 #include "codec/format/grid.h"
-#include "codec/format/transport.h"
 
 namespace bearing {
 namespace {
@@ -75,7 +74,6 @@ void BandEncoder::choose_directness(SlotList& slots, const SlotList& last) noexc
   const Loss loss = measure_loss();
   float ambient_power = loss.dimensions > kNoDimensions ? loss.energy / loss.dimensions : 1 / kTiny;
   for (int slot = 0; slot < count_; ++slot) {
-    if (slots[slot].beam == kNoBeam) continue;
     ambient_power = std::min(ambient_power, slot_covariance_[slot][slot]);
   }
 
@@ -157,14 +155,11 @@ int choose_ambience(float fill_power, float residual_energy, int last_level) noe
              : std::clamp(static_cast<int>(std::lround(level)), 0, kAmbienceLevels - 1);
 }
 
-void BandEncoder::downmix(const BandParameters& parameters, float gain,
-                          std::span<const Spectrum> scene, std::span<Spectrum> slots) noexcept {
+void BandEncoder::downmix(float gain, std::span<const Spectrum> scene,
+                          std::span<Spectrum> slots) noexcept {
   for (int acn = 0; acn < downmix_.rows(); ++acn) {
     for (int slot = 0; slot < downmix_.columns(); ++slot) {
-      // The mid and the side are the first two harmonics.
-      const int predicted = acn < 2 ? parameters.predictions[slot][acn] : 0;
-      to_slots_[acn][slot] =
-          gain * (downmix_[acn][slot] - kPredictionStep * static_cast<float>(predicted));
+      to_slots_[acn][slot] = gain * downmix_[acn][slot];
     }
   }
   for (std::size_t hop = 0; hop < scene.size(); ++hop) {

@@ -43,12 +43,7 @@ class BandEncoder {
   // it is taken for a diffuse field.
   BandLoad balance(const SlotEnergies& of_signatures, bool isotropic) noexcept;
 
-  // Of the beams, as of the last balance().
-  [[nodiscard]] ConstRows slot_covariance() const noexcept { return slot_covariance_.all(); }
-
-  // Writes the beams, less their predictions from the first two.
-  void downmix(const BandParameters& parameters, float gain, std::span<const Spectrum> scene,
-               std::span<Spectrum> slots) noexcept;
+  void downmix(float gain, std::span<const Spectrum> scene, std::span<Spectrum> slots) noexcept;
 
  private:
   struct Loss {

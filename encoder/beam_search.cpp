@@ -37,10 +37,6 @@ constexpr float kSlipToSearch = 0.1f;
 // Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
 constexpr float kSharedSource = 2.3f;
 
-// Beside a stereo pair, many directions can add the same to what the pair holds. So the first free
-// beam also gains this share of all that it picks up, which turns it towards the source.
-constexpr float kAimWorth = 0.03f;
-
 // A beam must have this share of its energy outside the earlier ones.
 constexpr float kLeastLeft = 0.05f;
 constexpr float kLeftBias = 0.02f;  // added to that share, against those that barely have it
@@ -79,10 +75,9 @@ BeamSearch::BeamSearch(const StreamConfig& config, bool all_key)
   candidate_rows_ = candidate_rests_ = candidate_images_ = Matrix(kMaxCandidates, harmonics);
 }
 
-SlotList BeamSearch::choose(int band, ConstRows covariance, const SlotList& fixed, int count,
+SlotList BeamSearch::choose(int band, ConstRows covariance, int count,
                             const SearchCosts& costs) noexcept {
   band_ = band;
-  fixed_ = count > 0 ? fixed : SlotList{};
   costs_ = costs;
   costs_.bit /= std::min(1 + kAgeWorth * static_cast<float>(ages_[band]), kMostAgeWorth);
   set_covariance(covariance);
@@ -103,8 +98,8 @@ SlotList BeamSearch::choose(int band, ConstRows covariance, const SlotList& fixe
   if (searched.blocks_ago >= kMostBlocksUnsearched || count != searched.count ||
       best_.cost > searched.cost + kSlipToSearch * costs.noise[0]) {
     const int fresh_first = consider({}, count);
-    if (previous.count > fixed_.count + 1 && fresh_first != previous[fixed_.count].beam) {
-      consider(previous.used().first(fixed_.count + 1), count);
+    if (previous.count > 1 && fresh_first != previous[0].beam) {
+      consider(previous.used().first(1), count);
     }
     searched = {0, count, best_.cost};
   } else {
@@ -115,10 +110,8 @@ SlotList BeamSearch::choose(int band, ConstRows covariance, const SlotList& fixe
   return chosen_[band].slots;
 }
 
-SlotList BeamSearch::impose(int band, const SlotList& fixed,
-                            const BandDirections& sources) noexcept {
+SlotList BeamSearch::impose(int band, const BandDirections& sources) noexcept {
   band_ = band;
-  fixed_ = fixed;
   begin_choice();
   for (int source = 0; source < sources.count && trial_.slots.count + 1 < config_.slots; ++source) {
     if (append(nearest_beam(sources.directions[source]))) {
@@ -152,14 +145,14 @@ void BeamSearch::measure(Choice& choice) noexcept {
   }
 }
 
-// Completes a list greedily, and keeps it if it is the best so far. Returns its first free beam.
+// Completes a list greedily, and keeps it if it is the best so far. Returns its first beam.
 int BeamSearch::consider(std::span<const Slot> start, int count) noexcept {
   begin_choice();
-  for (int slot = fixed_.count; slot < count; ++slot) {
+  for (int slot = 0; slot < count; ++slot) {
     if (slot < std::ssize(start) && append(start[slot].beam)) continue;
     if (!append(best_beam())) break;
   }
-  const int first = beam_in(trial_.slots, fixed_.count);
+  const int first = beam_in(trial_.slots, 0);
   if (trial_.cost < best_.cost) std::swap(trial_, best_);
   return first;
 }
@@ -168,31 +161,19 @@ void BeamSearch::begin_choice() noexcept {
   trial_.slots.count = 0;
   trial_.cost = 0;
   seeds_updated_ = -1;
-  for (const Slot slot : fixed_.used()) {
-    if (slot.beam == kNoBeam || !append(slot.beam)) append_nothing();
-  }
-}
-
-void BeamSearch::append_nothing() noexcept {
-  const int slot = trial_.slots.count++;
-  std::ranges::fill(trial_.units[slot], 0.0f);
-  std::ranges::fill(trial_.images[slot], 0.0f);
-  trial_.energies[slot] = 0;
-  trial_.slots[slot] = {kNoBeam, 0};
 }
 
 bool BeamSearch::append(int beam) noexcept {
   const int slot = trial_.slots.count;
   const std::span<float> unit = trial_.units[slot];
   dictionary_.load(band_, beam, unit);
-  const float aim = aim_gain(trial_.units.slice(slot, 1));
   const float left = orthonormalize(trial_.units.all(), slot);
   if (left * left < kLeastLeft / 2) return false;
 
   multiply(trial_.units.slice(slot, 1), covariance_.all(), trial_.images.slice(slot, 1));
   const float energy = row_dot(unit, trial_.images[slot]);
-  trial_.cost += change_cost(slot, beam, unit, energy) - (1 - costs_.noise[slot]) * energy - aim;
-  for (int before = fixed_.count; before < slot; ++before) {
+  trial_.cost += change_cost(slot, beam, unit, energy) - (1 - costs_.noise[slot]) * energy;
+  for (int before = 0; before < slot; ++before) {
     const float shared = row_dot(trial_.units[before], trial_.images[slot]);
     trial_.cost += kSharedSource * (costs_.noise[slot] + costs_.noise[before]) * shared * shared;
   }
@@ -246,11 +227,6 @@ int BeamSearch::best_beam() noexcept {
   propose(previous);
   propose(beam_in(below_.slots, slot));
   propose(best_seed(harmonic_seeds, seed_state_.columns()));
-  if (is_aimed()) {
-    const std::span<const float> whole = seed_energies_[0];
-    const auto loudest = std::max_element(whole.begin() + harmonic_seeds, whole.end());
-    propose(dictionary_.seeds()[loudest - whole.begin()]);
-  }
   propose_around(previous, 1);
   int peak = try_candidates(best);
   for (int reach = kMaxStep; reach > 0 && is_direction(peak); --reach) {
@@ -300,18 +276,16 @@ int BeamSearch::try_candidates(Pick& best) noexcept {
   multiply(candidate_rows_.slice(0, count), projector_.all(), rests);
   multiply(rests, covariance_.all(), images);
 
-  const float bias = is_aimed() ? 0 : kLeftBias;  // which would spoil the aim
   Pick peak = {0, -kInfinity};
   for (int i = 0; i < count; ++i) {
     const int beam = candidates_[i];
     const float left = row_dot(rests[i], rests[i]);
     if (left < kLeastLeft) continue;
     const float picked_up = row_dot(rests[i], images[i]);
-    const float biased = picked_up * (1 + bias) / (left + bias);
-    const float aim = aim_gain(candidate_rows_.slice(i, 1));
-    if (is_direction(beam) && biased + aim > peak.gain) peak = {beam, biased + aim};
+    const float biased = picked_up * (1 + kLeftBias) / (left + kLeftBias);
+    if (is_direction(beam) && biased > peak.gain) peak = {beam, biased};
 
-    float gain = (1 - costs_.noise[slot]) * biased + aim;
+    float gain = (1 - costs_.noise[slot]) * biased;
     const bool is_cheap =
         beam == beam_in(chosen_[band_].slots, slot) || beam == beam_in(below_.slots, slot);
     if (gain - (is_cheap ? 0 : costs_.bit * kStepBits) <= best.gain) continue;
@@ -320,16 +294,6 @@ int BeamSearch::try_candidates(Pick& best) noexcept {
     if (gain > best.gain) best = {beam, gain};
   }
   return peak.beam;
-}
-
-bool BeamSearch::is_aimed() const noexcept {
-  return fixed_.count > 0 && trial_.slots.count == fixed_.count;
-}
-
-float BeamSearch::aim_gain(ConstRows beam) noexcept {
-  if (!is_aimed()) return 0;
-  multiply(beam, covariance_.all(), probes_.slice(0, 1));
-  return kAimWorth * row_dot(beam[0], probes_[0]);
 }
 
 float BeamSearch::change_cost(int slot, int beam, std::span<const float> unit,

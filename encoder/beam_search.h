@@ -22,13 +22,11 @@ class BeamSearch {
   // With `all_key`, repeating the previous block saves no metadata.
   BeamSearch(const StreamConfig& config, bool all_key);
 
-  // Call one of these two for the bands of a block in turn, from the lowest. The list starts with
-  // the `fixed` slots, unless `count` is 0.
-  SlotList choose(int band, ConstRows covariance, const SlotList& fixed, int count,
-                  const SearchCosts& costs) noexcept;
+  // Call one of these two for the bands of a block in turn, from the lowest.
+  SlotList choose(int band, ConstRows covariance, int count, const SearchCosts& costs) noexcept;
 
   // The nearest beams to some directions, then the lowest harmonic that they leave room for.
-  SlotList impose(int band, const SlotList& fixed, const BandDirections& sources) noexcept;
+  SlotList impose(int band, const BandDirections& sources) noexcept;
 
  private:
   // A list of beams, measured against the present covariance.
@@ -59,7 +57,6 @@ class BeamSearch {
 
   void begin_choice() noexcept;
   bool append(int beam) noexcept;
-  void append_nothing() noexcept;
   void update_seeds() noexcept;
   int best_beam() noexcept;
   [[nodiscard]] int best_seed(int first, int last) const noexcept;
@@ -67,8 +64,6 @@ class BeamSearch {
   void propose_around(int beam, int reach) noexcept;
   int try_candidates(Pick& best) noexcept;
 
-  [[nodiscard]] bool is_aimed() const noexcept;
-  float aim_gain(ConstRows beam) noexcept;
   [[nodiscard]] float change_cost(int slot, int beam, std::span<const float> unit,
                                   float energy) const noexcept;
   [[nodiscard]] int bits(int slot, int beam) const noexcept;
@@ -83,7 +78,6 @@ class BeamSearch {
 
   // The band in hand.
   int band_ = 0;
-  SlotList fixed_;
   SearchCosts costs_;
   Matrix covariance_;  // weighted, with a trace of 1
   Choice below_, best_, trial_;

@@ -44,7 +44,7 @@ int Booster::process(float peak_energy, std::span<float> samples) noexcept {
   if (boost_ < from) {
     const float limit = kLoudestEcho * std::max(std::ldexp(std::sqrt(peak_power_), boost_), 1.0f);
     for (int i = 0; i < hop / 2; ++i) {
-      for (int slot = config_.pair_slots(); slot < config_.slots; ++slot) {
+      for (int slot = 0; slot < config_.slots; ++slot) {
         float& sample = samples[i * config_.channels() + slot];
         sample = std::clamp(sample, -limit, limit);
       }

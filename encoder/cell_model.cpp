@@ -23,10 +23,6 @@ constexpr float kEdgeNoise = 2;
 // What the layers leave does this many times the harm that a diffuse rest would.
 constexpr float kRestScale = 1.1f;
 
-// Keeps a prediction from passing on much of the pair's noise.
-constexpr float kNoiseRidge = 0.21f;
-constexpr float kLeastRidge = 0.01f;
-
 constexpr float kTiny = 1e-30f;
 
 }  // namespace
@@ -80,7 +76,7 @@ void CellModel::judge_beams(int band) noexcept {
     column_energies({beam_signals_.all()}, beam_energies_.all());
     float kept = 0;
     for (int slot = 0; slot < units.rows; ++slot) {
-      kept += beam_energies_[0][slot] * (1 - bands_[band].beam_noise[slot]);
+      kept += beam_energies_[0][slot] * (1 - bands_[band].noise[slot]);
     }
     beam_harms_[cell] = loudness_->share(cell) * harm(1 - kept / loudness_->energy(cell));
   }
@@ -96,7 +92,7 @@ void CellModel::judge_rest(int band) noexcept {
   }
   rest_distortions_[band][0] = 1;
   for (int layers = 1; layers <= room(band); ++layers) {
-    const int taken = config_.pair_slots() + layers;
+    const int taken = layers;
     float rest = row_dot(weights_[band], weights_[band]);
     float kept = 0;
     for (int slot = 0; slot < taken; ++slot) rest -= diffuse[slot];
@@ -133,7 +129,7 @@ ConstComplexRows CellModel::snapshots(Stretch cells) const noexcept {
 }
 
 int CellModel::room(int band) const noexcept {
-  return std::clamp(bands_[band].matrices->slot_count() - config_.pair_slots(), 0, kMaxDepth);
+  return std::min(bands_[band].matrices->slot_count(), kMaxDepth);
 }
 
 float CellModel::harm(float distortion) noexcept {
@@ -154,22 +150,6 @@ float CellModel::energy(Stretch cells, int band) const noexcept {
   return sum;
 }
 
-float CellModel::power(Stretch cells, int acn) const noexcept {
-  float sum = 0;
-  for (int cell = cells.first; cell < cells.last; ++cell) sum += block(cells).powers[cell][acn];
-  return sum;
-}
-
-Catch CellModel::anchored(Stretch cells, int band) const noexcept {
-  Catch sum;
-  for (int anchor = 0; anchor < bands_[band].anchors; ++anchor) {
-    const float part = power(cells, anchor);
-    sum.energy += part;
-    sum.noise += part * bands_[band].noise[anchor];
-  }
-  return sum;
-}
-
 std::span<const Complex> CellModel::pick_up(Stretch cells, int band,
                                             ConstComplexRows pattern) noexcept {
   const ConstComplexRows rows = snapshots(cells);
@@ -178,48 +158,9 @@ std::span<const Complex> CellModel::pick_up(Stretch cells, int band,
   return std::span(signal_).first(rows.rows());
 }
 
-LayerPrediction CellModel::regress(Stretch cells, int band, int layer) const noexcept {
-  const BandOutlook& outlook = bands_[band];
-  if (outlook.anchors == 0) return {};
-  const ConstComplexRows rows = snapshots(cells);
-  const float scale = 1 / (power(cells, 0) + power(cells, 1) + kTiny);
-  const float with_side = outlook.anchors == 2 ? scale : 0;
-  Complex with_mid_sum, with_side_sum, between;
-  for (int row = 0; row < rows.rows(); ++row) {
-    with_mid_sum += signal_[row] * std::conj(rows(row, 0));
-    with_side_sum += signal_[row] * std::conj(rows(row, 1));
-    between += rows(row, 0) * std::conj(rows(row, 1));
-  }
-  with_mid_sum *= scale;
-  with_side_sum *= with_side;
-  between *= with_side;
-  const auto ridged = [&](int anchor) {
-    const float ridge = kNoiseRidge * outlook.noise[anchor] / outlook.noise[2 + layer];
-    return power(cells, anchor) * scale * (1 + ridge) + kLeastRidge;
-  };
-  const float mid = ridged(0), side = ridged(1);
-  const float determinant = mid * side - std::norm(between);
-  return {(with_mid_sum * side - with_side_sum * std::conj(between)) / determinant,
-          (with_side_sum * mid - with_mid_sum * between) / determinant};
-}
-
-Catch CellModel::caught(Stretch cells, int band, int layer,
-                        const LayerPrediction& prediction) const noexcept {
-  const BandOutlook& outlook = bands_[band];
-  const ConstComplexRows rows = snapshots(cells);
-  Catch sum;
-  for (int row = 0; row < rows.rows(); ++row) sum.energy += std::norm(signal_[row]);
-  float sent = sum.energy;
-  if (outlook.anchors > 0) {
-    const Complex of_side = outlook.anchors == 2 ? prediction[1] : 0;
-    sent = 0;
-    for (int row = 0; row < rows.rows(); ++row) {
-      sent += std::norm(signal_[row] - prediction[0] * rows(row, 0) - of_side * rows(row, 1));
-    }
-    sum.noise = outlook.noise[0] * std::norm(prediction[0]) * power(cells, 0) +
-                outlook.noise[1] * std::norm(of_side) * power(cells, 1);
-  }
-  sum.noise += outlook.noise[config_.pair_slots() + layer] * sent;
+float CellModel::energy_along(Stretch cells, int band, ConstComplexRows pattern) noexcept {
+  float sum = 0;
+  for (const Complex value : pick_up(cells, band, pattern)) sum += std::norm(value);
   return sum;
 }
 

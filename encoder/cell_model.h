@@ -15,21 +15,13 @@ inline constexpr int kSoughtCells = 120;
 // What a band's slots will do to its sound, once the beams are chosen.
 struct BandOutlook {
   const BandMatrices* matrices = nullptr;
-  int anchors = 0;
-  std::array<float, kMaxSlots> noise{};       // that Opus adds, as a share of what it is given
-  std::array<float, kMaxSlots> beam_noise{};  // the same, less what a stereo pair spares a beam
+  std::array<float, kMaxSlots> noise{};  // that Opus adds, as a share of what it is given
 };
 
 // A range of cells in this block or, to see what lasts, in the one before.
 struct Stretch {
   int first, last;
   bool earlier = false;
-};
-
-// Energies under a band's weights.
-struct Catch {
-  float energy = 0;  // that a pattern picks up
-  float noise = 0;   // that its way through Opus adds to that
 };
 
 // What harm each cell of a block comes to: with the beams alone, or with a signature.
@@ -66,16 +58,9 @@ class CellModel {
 
   [[nodiscard]] float energy(Stretch cells, int band) const noexcept;
 
-  // What a stereo pair holds.
-  [[nodiscard]] Catch anchored(Stretch cells, int band) const noexcept;
-
   // The signal of a unit pattern in weighted harmonics. It lasts until the next call.
   std::span<const Complex> pick_up(Stretch cells, int band, ConstComplexRows pattern) noexcept;
-
-  // The best prediction of that signal, and how the signal fares as a layer.
-  [[nodiscard]] LayerPrediction regress(Stretch cells, int band, int layer) const noexcept;
-  [[nodiscard]] Catch caught(Stretch cells, int band, int layer,
-                             const LayerPrediction& prediction) const noexcept;
+  float energy_along(Stretch cells, int band, ConstComplexRows pattern) noexcept;
 
  private:
   struct Block {
@@ -86,7 +71,6 @@ class CellModel {
   [[nodiscard]] const Block& block(Stretch cells) const noexcept {
     return cells.earlier ? earlier_ : now_;
   }
-  [[nodiscard]] float power(Stretch cells, int acn) const noexcept;
   void judge_beams(int band) noexcept;
   void judge_rest(int band) noexcept;
   void judge_edges() noexcept;

@@ -27,16 +27,21 @@ int copy_sane(std::span<const float> in, float* out) {
 
 }  // namespace
 
-Encoder::Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& settings, Sink sink)
-    : channels_(input->channels()),
-      plan_(plan_rate(input->shape(), input->framing(), settings)),
-      scene_(std::move(input), plan_),
+Encoder::Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& settings, Sink sink,
+                 const MixSource& mix)
+    : analysis_(std::move(input)),
+      channels_(analysis_.input().channels() + (mix.supplied ? 2 : 0)),
+      plan_(plan_rate(analysis_.input().shape(), analysis_.input().framing(), settings)),
+      config_(plan_.stream_config()),
+      scene_(plan_),
       packets_(plan_),
       sink_(std::move(sink)),
-      block_(static_cast<std::size_t>(config().framing.block()) * channels_),
+      block_(static_cast<std::size_t>(config_.framing.block()) * channels_),
       overlaps_(settings.threads > 1),
-      opus_tasks_(std::clamp(settings.threads - 1, 0, config().streams()),
-                  [this](int stream) { packets_.encode_stream(stream); }) {}
+      opus_tasks_(std::clamp(settings.threads - 1, 0, packets_.streams()),
+                  [this](int stream) { packets_.encode_stream(stream); }) {
+  if (settings.stereo) mix_.emplace(config_, mix);
+}
 
 void Encoder::write(std::span<const float> samples) {
   const FlushDenormals guard;
@@ -77,18 +82,29 @@ void Encoder::finish(int length_correction) {
 void Encoder::start() {
   std::vector<float> lead_in(static_cast<std::size_t>(config().framing.hop) * channels_);
   extrapolate_before(std::span(block_).first(filled_), channels_, lead_in);
-  scene_.prime(lead_in);
+  analysis_.prime(scene_input(lead_in));
+}
+
+// Without a mix that is supplied.
+std::span<const float> Encoder::scene_input(std::span<const float> samples) {
+  const int wanted = analysis_.input().channels();
+  if (wanted == channels_) return samples;
+  without_mix_.assign(samples.begin(), samples.end());
+  change_channels(without_mix_, channels_, wanted, 0);
+  return without_mix_;
 }
 
 void Encoder::encode_block(std::span<const float> samples, std::int64_t end,
                            int length_correction) {
   position_ += config().framing.block();
   const bool last = position_ >= end;
-  scene_.process(samples, transport_);
+  SceneBlock& input = analysis_.process(scene_input(samples));
+  const auto mix = mix_ ? mix_->process(input, samples) : std::span<const float>{};
+  scene_.process(input, transport_);
   deliver_packet();
-  packets_.begin(transport_, last ? length_correction : 0);
+  packets_.begin(transport_, mix, last ? length_correction : 0);
   in_progress_ = {{}, std::min(position_, end), transport_.key, last};
-  opus_tasks_.start(config().streams());
+  opus_tasks_.start(packets_.streams());
   if (last || !overlaps_) deliver_packet();
 }
 

@@ -10,6 +10,7 @@
 #include "encoder/packet_encoder.h"
 #include "encoder/scene_encoder.h"
 #include "encoder/settings.h"
+#include "encoder/stereo_mix.h"
 #include "encoder/task_pool.h"
 
 namespace bearing {
@@ -18,7 +19,7 @@ struct EncodedPacket {
   Bytes bytes;                // valid during the call
   std::int64_t end_position;  // the Ogg granule position, with the end trimmed
   bool key, last;
-  std::span<const float> mix{};  // the stereo pair before Opus, if there is one; likewise valid
+  std::span<const float> mix{};  // the stereo mix before Opus, if there is one; likewise valid
 };
 
 // Samples at 48 kHz in, packets out. The packets do not depend on how the samples are divided
@@ -31,10 +32,12 @@ class Encoder {
   using Sink = std::function<void(const EncodedPacket&)>;
 
   // Throws Error if the settings do not suit the input.
-  Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& settings, Sink sink);
+  Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& settings, Sink sink,
+          const MixSource& mix = {});
 
-  [[nodiscard]] const StreamConfig& config() const noexcept { return plan_.config; }
-  [[nodiscard]] int bitrate() const noexcept { return plan_.bitrate; }
+  [[nodiscard]] const StreamConfig& config() const noexcept { return config_; }
+  [[nodiscard]] bool has_mix() const noexcept { return mix_.has_value(); }
+  [[nodiscard]] int bitrate() const noexcept { return plan_.bitrate + plan_.mix_bitrate; }
 
   // Takes any number of interleaved frames.
   void write(std::span<const float> samples);
@@ -52,14 +55,18 @@ class Encoder {
  private:
   void start();
   void encode_block(std::span<const float> samples, std::int64_t end, int length_correction);
+  std::span<const float> scene_input(std::span<const float> samples);
   void deliver_packet();
 
+  SceneAnalysis analysis_;
   int channels_;
   RatePlan plan_;
+  StreamConfig config_;
+  std::optional<StereoMix> mix_;
   SceneEncoder scene_;
   PacketEncoder packets_;
   Sink sink_;
-  std::vector<float> block_, last_block_;
+  std::vector<float> block_, last_block_, without_mix_;
   std::size_t filled_ = 0;
   TransportBlock transport_;
   std::int64_t position_ = 0, bad_samples_ = 0;

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "codec/base/error.h"
+#include "codec/format/packet.h"
 
 namespace bearing {
 namespace {
@@ -91,10 +92,7 @@ int OpusStream::wanted_bytes() const noexcept {
 Bytes OpusStream::encode(int bytes, int bandwidth_hz, bool afresh) {
   if (idle() || bytes < least_bytes()) {
     asleep_ = true;  // as the decoder will be
-    constexpr int kFullBandCelt20Ms = 31 << 3;
-    packet_[0] =
-        kFullBandCelt20Ms | (channels_ == 2 ? 4 : 0) | (framing_.block() / kFrameSamples - 1);
-    return Bytes(packet_).first(1);
+    return empty_packet(framing_, channels_);
   }
   const bool has_room = bytes >= wanted_bytes();
   int bitrate = bytes * 8 * kSampleRate / framing_.block();

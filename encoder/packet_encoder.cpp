@@ -22,14 +22,22 @@ constexpr float kLeastAudioShare = 0.45f;
 constexpr float kRepayS = 0.6f;
 constexpr float kMostCreditS = 0.25f;
 
-constexpr int kReservedBytes = 7;  // for each sounding stream, before the rest is shared
-
-// Of a packet's audio, that a stereo pair can claim for its own sake.
-constexpr float kMostPairPart = 0.8f;
-constexpr float kUsualAudioShare = 0.8f;  // of a file whose rate follows the sound
+constexpr int kReservedBytes = 7;     // for each sounding stream, before the rest is shared
+constexpr int kMostWantedBytes = 33;  // for each channel, that a stream may take beyond its share
 
 // For each channel. Below it CELT has few bits to move towards tones.
 constexpr int kThoroughBitrate = 29000;
+
+// Version 2 has the mix in its first two slots, of which these bands make no use.
+BlockParameters beside_a_pair(BlockParameters block) {
+  for (BandParameters& band : block.bands) {
+    if (band.count == 0) continue;
+    std::shift_right(band.slots.begin(), band.slots.end(), 2);
+    band[0] = band[1] = {kNoBeam};
+    band.count += 2;
+  }
+  return block;
+}
 
 }  // namespace
 
@@ -39,68 +47,89 @@ PacketEncoder::PacketEncoder(const RatePlan& plan)
       debt_bytes_(kFileHeaderBytes + plan.packet_bytes()),
       side_bytes_(std::min(kFirstSideShare * plan.packet_bytes(), kMostFirstSideBytes)),
       jobs_(plan.config.streams()),
-      coded_(plan.config.streams()) {
+      coded_(plan.config.streams() + (plan.mix_bitrate > 0 ? 1 : 0)) {
   const StreamConfig& config = plan.config;
   for (int index = 0; index < config.streams(); ++index) {
     const bool thorough =
         config.stream(index).count == 2 || plan.bitrate / config.channels() >= kThoroughBitrate;
-    const bool is_mix = config.stereo && index == 0;
     streams_.emplace_back(config.framing, config.stream(index),
-                          OpusStream::Use{thorough, is_mix, plan.key_interval == 1});
+                          OpusStream::Use{thorough, false, plan.key_interval == 1});
+  }
+  if (plan.mix_bitrate > 0) {
+    mix_.emplace(config.framing, StreamChannels{0, 2},
+                 OpusStream::Use{true, true, plan.key_interval == 1});
   }
 }
 
-void PacketEncoder::begin(const TransportBlock& block, int length_correction) {
-  coded_metadata_ = metadata_.write({block.key, plan_.config, length_correction}, block.parameters);
+void PacketEncoder::begin(const TransportBlock& block, std::span<const float> mix,
+                          int length_correction) {
+  const PacketHeader header{block.key, plan_.stream_config(), length_correction};
+  coded_metadata_ = header.config.stereo ? metadata_.write(header, beside_a_pair(block.parameters))
+                                         : metadata_.write(header, block.parameters);
   // Should the packet with a change be lost, Opus would predict from levels that are far off.
   boost_has_changed_ = boosts_[0] != boosts_[1];
   boosts_ = {boosts_[1], block.parameters.boost};
+  may_switch_ = blocks_ == 0 && plan_.config.is_plain_opus();
+  blocks_ = (blocks_ + 1) % (kKeyIntervalSamples / plan_.config.framing.block());
+
   for (OpusStream& stream : streams_) stream.load(block.samples);
-  const int bytes = audio_bytes(block.allocation);
-  set_shares(block.allocation, bytes);
-  share_out(bytes);
+  if (mix_) mix_->load(mix);
+  set_shares(block.allocation);
+  const int spare = kMostWantedBytes * plan_.config.channels();
+  share_out(std::min(audio_bytes(block.allocation), room_in(plan_.most_packet_bytes()) - spare));
 }
 
-void PacketEncoder::set_shares(const Allocation& allocation, int bytes) noexcept {
+void PacketEncoder::set_shares(const Allocation& allocation) noexcept {
   const StreamConfig& config = plan_.config;
   float total = 0;
-  for (int index = 0; index < config.streams(); ++index) {
-    const auto [first, count] = config.stream(index);
-    Job& job = jobs_[index] = {0, kBandEdgesHz.back(), 0};
-    if (first == config.slots || streams_[index].silent()) continue;
-    if (count == 1) job.bandwidth_hz = allocation.bandwidths_hz[first];
-    for (int slot = first; slot < first + count; ++slot) job.share += allocation.shares[slot];
-    total += job.share;
-  }
-  total = std::max(total, 1.0f);
-  if (const int index = config.coupled_streams() - 1;
-      config.scene.head_locked && !streams_[index].silent()) {
-    jobs_[index].share = total * plan_.head_locked_share / (1 - plan_.head_locked_share);
+  for (int index = config.coupled_streams(); index < config.streams(); ++index) {
+    const int slot = config.stream(index).first;
+    jobs_[index] = {0, allocation.bandwidths_hz[slot],
+                    streams_[index].silent() ? 0 : allocation.shares[slot]};
     total += jobs_[index].share;
   }
-  if (config.stereo && !streams_[0].silent()) {
-    const float whole =
-        plan_.target_error ? allocation.bitrate / kUsualAudioShare : plan_.scene_bitrate();
-    const float least =
-        std::max(allocation.pair_bitrate, allocation.demand * plan_.least_pair_bitrate(whole));
-    const float part =
-        std::min(least / 8 * config.framing.block_s() / static_cast<float>(std::max(bytes, 1)),
-                 kMostPairPart);
-    jobs_[0].share = std::max({jobs_[0].share, (total - jobs_[0].share) * part / (1 - part), 1.0f});
-  }
+  if (!config.scene.head_locked) return;
+  const float share = plan_.head_locked_share / (1 - plan_.head_locked_share);
+  jobs_[0] = {0, kBandEdgesHz.back(), streams_[0].silent() ? 0 : std::max(total, 1.0f) * share};
 }
 
 void PacketEncoder::encode_stream(int stream) {
-  coded_[stream] =
-      streams_[stream].encode(jobs_[stream].bytes, jobs_[stream].bandwidth_hz, boost_has_changed_);
+  coded_[stream] = stream == std::ssize(streams_)
+                       ? mix_->encode(mix_bytes(), kBandEdgesHz.back(), may_switch_)
+                       : streams_[stream].encode(jobs_[stream].bytes, jobs_[stream].bandwidth_hz,
+                                                 boost_has_changed_ || may_switch_);
 }
 
+// The rate is kept as if there were no mix.
 Bytes PacketEncoder::finish() {
-  join_packet(coded_, coded_metadata_, packet_, plan_.cbr ? constant_packet_bytes() : 0);
+  join(empty_packet(plan_.config.framing, 2), plan_.cbr ? constant_packet_bytes() : 0);
   const auto size = static_cast<float>(packet_.size());
   debt_bytes_ = std::max(debt_bytes_ + size + container_bytes(size) - plan_.packet_bytes(),
                          -kMostCreditS * static_cast<float>(plan_.bitrate) / 8);
+  if (mix_) join(coded_.back(), plan_.cbr ? packet_.size() + mix_bytes() + 2 : 0);
   return packet_;
+}
+
+void PacketEncoder::join(Bytes mix, std::size_t min_bytes) {
+  std::vector<Bytes> streams(coded_.begin(), coded_.begin() + std::ssize(streams_));
+  if (plan_.config.is_plain_opus()) {
+    while (!streams.empty() && streams.back().size() == 1) streams.pop_back();  // idle
+    return join_plain_packet(mix, streams, coded_metadata_, packet_, min_bytes);
+  }
+  if (mix_) streams.insert(streams.begin(), mix);
+  join_packet(streams, coded_metadata_, packet_, min_bytes);
+}
+
+int PacketEncoder::mix_bytes() const noexcept {
+  const int frame_bytes = plan_.mix_bitrate / 8 * plan_.config.framing.block() / kSampleRate;
+  return mix_->usable_bytes(1 + frame_bytes);
+}
+
+// For the streams of the scene.
+int PacketEncoder::room_in(std::size_t packet_bytes) const noexcept {
+  return static_cast<int>(packet_bytes) -
+         static_cast<int>(
+             max_join_overhead(plan_.stream_config(), coded_metadata_.size(), packet_bytes));
 }
 
 // A file has about one page a second.
@@ -119,12 +148,9 @@ int PacketEncoder::audio_bytes(const Allocation& allocation) noexcept {
     return static_cast<int>(bitrate / 8 * plan_.config.framing.block_s());
   }
   const std::size_t size = constant_packet_bytes();
-  if (plan_.cbr) {
-    const auto joining = max_join_overhead(plan_.config.streams(), coded_metadata_.size(), size);
-    return static_cast<int>(size) - static_cast<int>(joining);
-  }
+  if (plan_.cbr) return room_in(size);
 
-  const auto side = static_cast<float>(coded_metadata_.size() + 2 + streams_.size());
+  const auto side = static_cast<float>(size) - static_cast<float>(room_in(size));
   side_bytes_ += kSideRate * (side - side_bytes_);
   const float average =
       std::max(static_cast<float>(size) - side_bytes_, kLeastAudioShare * static_cast<float>(size));

@@ -9,32 +9,28 @@ namespace bearing {
 namespace {
 
 // What the held signatures carry needs no beam, so the search sees it at this gain. It is not left
-// out: the first beam should still point at a tone's source. Beside a stereo pair a signature has
-// only part of a tone's field, and damping that would turn the beam away.
+// out: the first beam should still point at a tone's source.
 constexpr float kHeldGain = 0.38f;
 
 // The signature search counts harm at half the allocator's scale, and its bits go on paying. They
-// pay less where the slots already hold most of the scene: at first order, or with a stereo pair.
+// pay less where the slots already hold most of the scene: at first order.
 constexpr float kSignaturePrice = 0.25f;
 constexpr float kCoveredSignaturePrice = 0.5f;
 
-// Of the energy that a prediction takes from a slot, so much more than the slot's noise is gained:
-// a decoder's fill is made from what is left.
-constexpr float kPredictionWorth = 0.034f;
-constexpr float kPredictionPrice = 1;  // against that of a beam's bits
-constexpr float kProhibitive = 1e6f;
+// Of the loudest hop. It does not depend on the rate, so neither does the boost.
+float peak_energy(std::span<const Spectrum> scene) {
+  float peak = 0;
+  for (const Spectrum& hop : scene) peak = std::max(peak, energy({hop.all()}));
+  return peak;
+}
 
 }  // namespace
 
-SceneEncoder::SceneEncoder(std::unique_ptr<InputModel> input, const RatePlan& plan)
-    : input_(std::move(input)),
-      plan_(plan),
+SceneEncoder::SceneEncoder(const RatePlan& plan)
+    : plan_(plan),
       config_(plan_.config),
-      analysis_(config_.framing.hop, input_->channels()),
       synthesis_(config_.framing.hop, config_.channels()),
-      recorded_(kHopsPerBlock, {config_.framing.bins(), input_->channels()}),
-      scene_(kHopsPerBlock, {config_.framing.bins(), config_.scene.harmonics()}),
-      damped_(scene_),
+      damped_(kHopsPerBlock, {config_.framing.bins(), config_.scene.harmonics()}),
       transport_(kHopsPerBlock, {config_.framing.bins(), config_.channels()}),
       emphasis_(emphasis_gains(config_, false)),
       loudness_(config_),
@@ -44,47 +40,34 @@ SceneEncoder::SceneEncoder(std::unique_ptr<InputModel> input, const RatePlan& pl
       signatures_(config_),
       booster_(config_) {
   for (int band = 0; band < kBands; ++band) bands_.emplace_back(config_, band);
-  if (config_.stereo) pair_.emplace(config_);
   if (config_.version == 1) return;
   signature_search_.emplace(config_, signatures_, plan.key_interval == 1);
   for (auto& hop : layers_) hop.fill(std::vector<Complex>(config_.framing.bins()));
 }
 
-void SceneEncoder::prime(std::span<const float> samples) noexcept {
-  analysis_.process(samples, recorded_[0]);
-}
-
-void SceneEncoder::process(std::span<const float> samples, TransportBlock& block) {
+void SceneEncoder::process(SceneBlock& input, TransportBlock& block) {
   block.key = blocks_to_key_ == 0;
   blocks_to_key_ = (block.key ? plan_.key_interval : blocks_to_key_) - 1;
 
-  analyse(samples);
+  input_ = &input;
+  scene_ = input.scene;
   loudness_.measure(scene_);
-  if (pair_) pair_->mix(scene_, recorded_);
+  const float peak = peak_energy(scene_);
 
   const int limit = plan_.metadata_bit_limit(block.key);
   const int signature_bits = choose_signatures(block, limit - choose_bands(block));
-  for (int band = 0; band < kBands; ++band) downmix(block, band);
+  for (int band = 0; band < kBands; ++band) downmix(band);
   const int band_bits = choose_levels(block, limit - signature_bits);
 
   allocator_.spend_metadata(band_bits, signature_bits);
   block.allocation = allocator_.allocate(block.parameters, loads_, levels_);
-  if (pair_) block.allocation.pair_bitrate = pair_->least_bitrate();
-  synthesise(block);
+  synthesise(block, levels_.peak_energy() > 0 ? peak : 0);
   last_ = block.parameters;
-}
-
-void SceneEncoder::analyse(std::span<const float> samples) noexcept {
-  const std::size_t step = samples.size() / kHopsPerBlock;
-  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
-    analysis_.process(samples.subspan(hop * step, step), recorded_[hop]);
-  }
-  input_->to_scene(recorded_, scene_);
 }
 
 void SceneEncoder::observe(int band) noexcept {
   const std::span<const SignatureBasis> held = signatures_.in_band(band);
-  is_damped_[band] = !held.empty() && !pair_;
+  is_damped_[band] = !held.empty();
   if (!is_damped_[band]) return bands_[band].observe(scene_);
   const BinRange bins = config_.framing.band(band);
   for (int hop = 0; hop < kHopsPerBlock; ++hop) {
@@ -97,15 +80,10 @@ void SceneEncoder::observe(int band) noexcept {
 SlotList SceneEncoder::choose_slots(int band) noexcept {
   const int count = loudness_.audible(band) ? allocator_.slot_count(band) : 0;
   const SearchCosts costs = allocator_.costs(band);
-  SlotList fixed;
-  if (pair_) {
-    fixed =
-        anchor_slots(pair_->choose_anchors(band, count, allocator_.pair_bitrate(), costs.noise[0]));
+  if (const BlockDirections* given = input_->directions) {
+    return count > 0 ? search_.impose(band, (*given)[band]) : SlotList{};
   }
-  if (const BlockDirections* given = input_->directions()) {
-    return count > 0 ? search_.impose(band, fixed, (*given)[band]) : SlotList{};
-  }
-  SlotList slots = search_.choose(band, bands_[band].covariance(), fixed, count, costs);
+  SlotList slots = search_.choose(band, bands_[band].covariance(), count, costs);
   bands_[band].choose_directness(slots, last_.bands[band]);
   return slots;
 }
@@ -113,7 +91,7 @@ SlotList SceneEncoder::choose_slots(int band) noexcept {
 // What a band can have for a few bits: its last slots, or in a key packet those below.
 BandParameters SceneEncoder::cheapest(const TransportBlock& block, int band) const noexcept {
   if (!loudness_.audible(band)) return {};
-  const BandParameters omni = {config_.stereo ? anchor_slots(1) : SlotList{.count = 1}};
+  const BandParameters omni = {SlotList{.count = 1}};
   if (block.key && band == 0) return omni;
   const BandParameters& neighbour =
       block.key ? block.parameters.bands[band - 1] : last_.bands[band];
@@ -147,16 +125,9 @@ int SceneEncoder::choose_signatures(TransportBlock& block, int most_bits) noexce
   if (!signature_search_) return 0;
   std::array<BandOutlook, kBands> outlooks;
   for (int band = 0; band < kBands; ++band) {
-    const auto noise = allocator_.costs(band).noise;
-    BandOutlook& outlook = outlooks[band];
-    outlook = {&bands_[band].matrices(), anchors(config_, block.parameters.bands[band]), noise,
-               noise};
-    for (int slot = 2; slot < config_.slots && outlook.anchors > 0; ++slot) {
-      outlook.beam_noise[slot] =
-          std::lerp(std::min(noise[0], noise[slot]), noise[slot], pair_->unpredicted(band, slot));
-    }
+    outlooks[band] = {&bands_[band].matrices(), allocator_.costs(band).noise};
   }
-  const bool is_covered = config_.stereo || config_.scene.order == 1;
+  const bool is_covered = config_.scene.order == 1;
   const float price =
       (is_covered ? kCoveredSignaturePrice : kSignaturePrice) * allocator_.bit_price();
   const int bits =
@@ -177,7 +148,7 @@ SlotEnergies SceneEncoder::split_signatures(int band) noexcept {
       signature.split(scene_[hop], layers_[hop]);
       for (int layer = 0; layer < signature.depth(); ++layer) {
         for (int bin = signature.bins().first; bin < signature.bins().last; ++bin) {
-          energies[config_.pair_slots() + layer] += std::norm(layers_[hop][layer][bin]);
+          energies[layer] += std::norm(layers_[hop][layer][bin]);
         }
       }
     }
@@ -186,37 +157,19 @@ SlotEnergies SceneEncoder::split_signatures(int band) noexcept {
   return energies;
 }
 
-void SceneEncoder::downmix(TransportBlock& block, int band) noexcept {
-  BandParameters& parameters = block.parameters.bands[band];
+void SceneEncoder::downmix(int band) noexcept {
   BandLoad& load = loads_[band];
-  load = bands_[band].balance(split_signatures(band), input_->directions() != nullptr);
-  const int anchored = anchors(config_, parameters);
-  if (anchored > 0) {
-    const SearchCosts costs = allocator_.costs(band);
-    const float energy = loudness_.energy(first_cell(band), first_cell(band + 1));
-    std::array<float, kMaxSlots> bit_prices{};
-    for (int slot = 2; slot < parameters.count; ++slot) {
-      bit_prices[slot] = (frozen_[band] ? kProhibitive : kPredictionPrice) * costs.bit * energy /
-                         (load.exposures[slot] * (costs.noise[slot] + kPredictionWorth) + 1e-9f);
-    }
-    pair_->predict(band, {config_, last_, block.parameters, band, block.key},
-                   bands_[band].slot_covariance(), signatures_.in_band(band), bit_prices,
-                   parameters, load);
-  }
-  bands_[band].downmix(parameters, load.gain, scene_, transport_);
-  insert_signatures(band, anchored, load.gain);
+  load = bands_[band].balance(split_signatures(band), input_->directions != nullptr);
+  bands_[band].downmix(load.gain, scene_, transport_);
+  insert_signatures(band, load.gain);
 }
 
-void SceneEncoder::insert_signatures(int band, int anchors, float gain) noexcept {
+void SceneEncoder::insert_signatures(int band, float gain) noexcept {
   for (const SignatureBasis& signature : signatures_.in_band(band)) {
     for (int hop = 0; hop < kHopsPerBlock; ++hop) {
       for (int layer = 0; layer < signature.depth(); ++layer) {
         for (int bin = signature.bins().first; bin < signature.bins().last; ++bin) {
-          Complex signal = gain * layers_[hop][layer][bin];
-          for (int anchor = 0; anchor < anchors; ++anchor) {
-            signal -= signature.prediction(layer)[anchor] * transport_[hop].at(bin, anchor);
-          }
-          transport_[hop].set(bin, config_.pair_slots() + layer, signal);
+          transport_[hop].set(bin, layer, gain * layers_[hop][layer][bin]);
         }
       }
     }
@@ -249,21 +202,19 @@ int SceneEncoder::choose_levels(TransportBlock& block, int most_bits) noexcept {
   return bits;
 }
 
-void SceneEncoder::synthesise(TransportBlock& block) {
-  if (pair_) pair_->write(transport_);
+void SceneEncoder::synthesise(TransportBlock& block, float peak_energy) {
   const auto step = static_cast<std::size_t>(config_.framing.hop) * config_.channels();
   block.samples.resize(kHopsPerBlock * step);
   for (int hop = 0; hop < kHopsPerBlock; ++hop) {
     const Rows rows = transport_[hop].all();
     apply_emphasis(emphasis_.all(), {rows}, {rows});
     for (int row = 0; row < rows.rows && config_.scene.head_locked; ++row) {
-      std::ranges::copy(recorded_[hop].all()[row].last(2), &rows[row][config_.slots]);
+      std::ranges::copy(input_->head_locked[hop].all()[row], &rows[row][config_.slots]);
     }
     synthesis_.process(transport_[hop], std::span(block.samples).subspan(hop * step, step));
     transport_[hop].clear();
   }
-  if (config_.version > 1)
-    block.parameters.boost = booster_.process(levels_.peak_energy(), block.samples);
+  if (config_.version > 1) block.parameters.boost = booster_.process(peak_energy, block.samples);
 }
 
 }  // namespace bearing

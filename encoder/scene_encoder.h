@@ -11,8 +11,7 @@
 #include "encoder/band_encoder.h"
 #include "encoder/beam_search.h"
 #include "encoder/booster.h"
-#include "encoder/input_model.h"
-#include "encoder/pair_encoder.h"
+#include "encoder/scene_analysis.h"
 #include "encoder/signature_search.h"
 
 namespace bearing {
@@ -28,35 +27,31 @@ struct TransportBlock {
 // The spatial half of the encoder: everything but Opus. Nothing flows back into it.
 class SceneEncoder {
  public:
-  SceneEncoder(std::unique_ptr<InputModel> input, const RatePlan& plan);
+  explicit SceneEncoder(const RatePlan& plan);
   SceneEncoder(const SceneEncoder&) = delete;
   SceneEncoder& operator=(const SceneEncoder&) = delete;
 
-  // Gives the filterbank the hop that comes before the first block, in place of silence.
-  void prime(std::span<const float> samples) noexcept;
-
-  // Takes one block of interleaved input.
-  void process(std::span<const float> samples, TransportBlock& block);
+  // It changes the input's scene.
+  void process(SceneBlock& input, TransportBlock& block);
 
  private:
-  void analyse(std::span<const float> samples) noexcept;
   void observe(int band) noexcept;
   SlotList choose_slots(int band) noexcept;
   [[nodiscard]] BandParameters cheapest(const TransportBlock& block, int band) const noexcept;
   int choose_bands(TransportBlock& block) noexcept;
   int choose_signatures(TransportBlock& block, int most_bits) noexcept;
   SlotEnergies split_signatures(int band) noexcept;
-  void downmix(TransportBlock& block, int band) noexcept;
-  void insert_signatures(int band, int anchors, float gain) noexcept;
+  void downmix(int band) noexcept;
+  void insert_signatures(int band, float gain) noexcept;
   int choose_levels(TransportBlock& block, int most_bits) noexcept;
-  void synthesise(TransportBlock& block);
+  void synthesise(TransportBlock& block, float peak_energy);
 
-  std::unique_ptr<InputModel> input_;
   RatePlan plan_;
   const StreamConfig& config_;
-  StftAnalysis analysis_;
   StftSynthesis synthesis_;
-  std::vector<Spectrum> recorded_, scene_, damped_, transport_;
+  const SceneBlock* input_ = nullptr;
+  std::span<Spectrum> scene_;
+  std::vector<Spectrum> damped_, transport_;
   Matrix emphasis_;
 
   Loudness loudness_;
@@ -70,7 +65,6 @@ class SceneEncoder {
   Signatures signatures_;
   std::optional<SignatureSearch> signature_search_;
   std::array<SignatureBasis::Signals, kHopsPerBlock> layers_;
-  std::optional<PairEncoder> pair_;
   Booster booster_;
 
   BlockParameters last_;

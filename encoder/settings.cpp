@@ -9,8 +9,6 @@
 namespace bearing {
 namespace {
 
-constexpr int kKeyIntervalSamples = 46080;  // 0.96 s
-
 // Bytes of a packet that the least of metadata and framing need, and each stream beside them.
 constexpr int kLeastSideBytes = 26;
 constexpr int kLeastBytesPerStream = 12;
@@ -21,11 +19,20 @@ constexpr float kFirstSlots = 1.9f;
 constexpr float kSlotBitrate = 35'000;
 constexpr float kVersion1SlotBitrate = 27'000;
 
-// Emphasis wins a few percent where bits are short. From this rate for each harmonic it is halved.
-constexpr float kAmpleBitrate = 30'000;
+// The same at every rate, or the treble would jump where a player changes between two.
+constexpr int kEmphasis = 2;
 
-// Of the whole rate.
-constexpr float kLeastPairShare = 0.36f;
+// The mix has this share of the whole rate up to the knee, and above it grows with the root of the
+// rate. Where no rate is asked for it comes on top, and follows the quality by a factor a step.
+constexpr float kMixShare = 0.375f;
+constexpr float kMixKneeBitrate = 128'000;
+constexpr float kMostMixBitrate = 128'000;
+constexpr float kUsualMixBitrate = 64'000;
+constexpr float kMixBitratePerStep = 1.148f;
+
+// Android's decoder takes no larger packet. Above this rate the limit grows with the rate.
+constexpr int kMostPacketBytes = 5760;
+constexpr int kLimitedBitrate = 512'000;
 
 // Without a constant bitrate, a packet's parameters may take so many average packets.
 constexpr float kMetadataPackets = 1;
@@ -56,7 +63,7 @@ int quality_bitrate(SceneShape scene, float quality) {
 int slots_for(float bitrate, const StreamConfig& config) {
   const float each = config.version == 1 ? kVersion1SlotBitrate : kSlotBitrate;
   return std::min(static_cast<int>(std::lround(kFirstSlots + bitrate / each)),
-                  most_slots(config.scene, config.stereo));
+                  most_slots(config.scene, false));
 }
 
 // With bits to spare, the parts of the field that one upright head misses come to count too:
@@ -66,7 +73,18 @@ void choose_weights(float bitrate, StreamConfig& config) {
   config.taper = each < 48'000 ? 4 : each < 96'000 ? 2 : 0;
   const bool scarce = config.scene.order == 1 || bitrate < 96'000;
   config.flatness = each >= 112'000 ? 0 : each >= 80'000 ? 1 : scarce ? 3 : 2;
-  if (config.version > 1) config.emphasis = each < kAmpleBitrate ? 2 : 1;
+  if (config.version > 1) config.emphasis = kEmphasis;
+}
+
+int mix_bitrate(const EncoderSettings& settings) {
+  if (!settings.stereo) return 0;
+  float bitrate = kUsualMixBitrate * std::pow(kMixBitratePerStep, settings.quality.value_or(5) - 5);
+  if (settings.bitrate) {
+    const auto whole = static_cast<float>(*settings.bitrate);
+    bitrate = kMixShare * std::min(whole, std::sqrt(whole * kMixKneeBitrate));
+  }
+  const float chosen = std::clamp<float>(bitrate, kMinMixBitrate, kMostMixBitrate);
+  return settings.mix_bitrate.value_or(static_cast<int>(chosen));
 }
 
 int least_bitrate(Framing framing, int streams) {
@@ -77,12 +95,20 @@ std::string kbps(int bitrate) { return std::to_string((bitrate + 999) / 1000); }
 
 void check(SceneShape scene, const EncoderSettings& settings) {
   if (settings.version < 1 || settings.version > kFormatVersion) {
-    throw Error("the format version must be 1 or " + std::to_string(kFormatVersion));
+    throw Error("the format version must be from 1 to " + std::to_string(kFormatVersion));
   }
   if (settings.stereo && settings.version == 1) throw Error("format version 1 has no stereo mix");
   if (settings.bitrate && (*settings.bitrate < kMinBitrate || *settings.bitrate > kMaxBitrate)) {
     throw Error("the bitrate must be from " + kbps(kMinBitrate) + " to " + kbps(kMaxBitrate) +
                 " kb/s");
+  }
+  if (settings.mix_bitrate && !settings.stereo) {
+    throw Error("a bitrate is set for the stereo mix, but there is no mix");
+  }
+  if (settings.mix_bitrate &&
+      (*settings.mix_bitrate < kMinMixBitrate || *settings.mix_bitrate > kMaxMixBitrate)) {
+    throw Error("the bitrate of the mix must be from " + kbps(kMinMixBitrate) + " to " +
+                kbps(kMaxMixBitrate) + " kb/s");
   }
   const int most_sources = most_slots(scene, false) - 1;
   if (settings.sources && (*settings.sources < 0 || *settings.sources > most_sources)) {
@@ -102,8 +128,20 @@ void check(SceneShape scene, const EncoderSettings& settings) {
 
 }  // namespace
 
-float RatePlan::least_pair_bitrate(float of_scene) const noexcept {
-  return kLeastPairShare * of_scene / (1 - head_locked_share);
+StreamConfig RatePlan::stream_config() const noexcept {
+  StreamConfig result = config;
+  result.stereo = mix_bitrate > 0 && !config.is_plain_opus();
+  result.slots += result.pair_slots();
+  return result;
+}
+
+// It leaves room for any mix that keeps the whole within the limited rate, so that the scene does
+// not depend on the mix.
+int RatePlan::most_packet_bytes() const noexcept {
+  constexpr int kMixFraming = 8;
+  const float rest = target_error ? kMostMixBitrate : static_cast<float>(kLimitedBitrate - bitrate);
+  if (rest < 0) return static_cast<int>(std::int64_t{kMostPacketBytes} * bitrate / kLimitedBitrate);
+  return kMostPacketBytes - kMixFraming - static_cast<int>(rest / 8 * config.framing.block_s());
 }
 
 int RatePlan::band_bit_limit() const noexcept {
@@ -113,14 +151,16 @@ int RatePlan::band_bit_limit() const noexcept {
 
 int RatePlan::metadata_bit_limit(bool key) const noexcept {
   if (cbr || key_interval == 1) return band_bit_limit();
-  return static_cast<int>(static_cast<float>(2 * band_bit_limit()) *
-                          (key ? kKeyMetadataPackets : kMetadataPackets));
+  const float packets = key ? kKeyMetadataPackets : kMetadataPackets;
+  return std::min(static_cast<int>(static_cast<float>(2 * band_bit_limit()) * packets),
+                  8 * most_packet_bytes() / 2);
 }
 
 RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& settings) {
   check(scene, settings);
   RatePlan plan;
-  plan.bitrate = settings.bitrate.value_or(default_bitrate(scene));
+  plan.mix_bitrate = mix_bitrate(settings);
+  plan.bitrate = settings.bitrate ? *settings.bitrate - plan.mix_bitrate : default_bitrate(scene);
   if (settings.quality) {
     plan.bitrate = quality_bitrate(scene, *settings.quality);
     plan.target_error = (scene.order == 1 ? kFirstOrderBias : 1) * kMiddleError *
@@ -131,22 +171,21 @@ RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& set
   plan.cbr = settings.cbr;
 
   if (scene.head_locked) {
-    // With a stereo mix, it is in that too.
-    plan.head_locked_share =
-        std::min(settings.stereo ? 0.3f : 0.5f, 256'000 / static_cast<float>(plan.bitrate));
+    plan.head_locked_share = 256'000 / static_cast<float>(std::max(plan.bitrate, 512'000));
   }
   StreamConfig& config = plan.config;
-  config = {
-      .scene = scene, .framing = framing, .version = settings.version, .stereo = settings.stereo};
-  config.slots = settings.sources ? std::min(*settings.sources + 1 + config.pair_slots(),
-                                             most_slots(scene, config.stereo))
-                                  : slots_for(plan.scene_bitrate(), config);
+  config = {.scene = scene, .framing = framing, .version = settings.version};
+  config.slots = settings.sources ? *settings.sources + 1 : slots_for(plan.scene_bitrate(), config);
+  const StreamConfig stream = plan.stream_config();
+  config.slots =
+      std::clamp(config.slots, 1, most_slots(scene, stream.stereo) - stream.pair_slots());
   choose_weights(plan.scene_bitrate(), config);
 
   while (plan.bitrate < least_bitrate(framing, config.streams())) {
-    if (plan.fixed_sources || config.slots == std::max(config.pair_slots(), 1)) {
-      throw Error("these settings need a bitrate of at least " +
-                  kbps(least_bitrate(framing, config.streams())) + " kb/s");
+    if (plan.fixed_sources || config.slots == 1) {
+      const std::string least = kbps(least_bitrate(framing, config.streams()));
+      throw Error("these settings need a bitrate of at least " + least + " kb/s" +
+                  (settings.stereo ? " beside the " + kbps(plan.mix_bitrate) + " of the mix" : ""));
     }
     --config.slots;
   }

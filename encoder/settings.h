@@ -8,7 +8,10 @@ namespace bearing {
 
 inline constexpr int kMinBitrate = 8'000;
 inline constexpr int kMaxBitrate = 4'000'000;
+inline constexpr int kMinMixBitrate = 6'000;
+inline constexpr int kMaxMixBitrate = 510'000;
 inline constexpr int kMaxQuality = 10;
+inline constexpr int kKeyIntervalSamples = 46080;  // 0.96 s, whatever the rate
 
 struct EncoderSettings {
   std::optional<int> bitrate{};  // bit/s of the whole Ogg file; by default it follows the order
@@ -17,14 +20,17 @@ struct EncoderSettings {
   bool all_key = false;          // no packet depends on an earlier one
   int threads = 1;
   int version = kFormatVersion;
-  bool stereo = false;             // any Opus player can play the stream, as a stereo mix
-  std::optional<float> quality{};  // 0 to kMaxQuality, in place of a bitrate
+  bool stereo = false;               // other Opus players hear a stereo mix
+  std::optional<float> quality{};    // 0 to kMaxQuality, in place of a bitrate
+  std::optional<int> mix_bitrate{};  // bit/s of that mix, which `bitrate` includes
 };
 
-// The settings with every choice made.
+// The settings with every choice made. But for `mix_bitrate`, it is the plan of the same scene
+// without a mix.
 struct RatePlan {
   StreamConfig config;
-  int bitrate = 0;  // with a target error, the most that a busy scene is expected to need
+  int mix_bitrate = 0;  // on top of `bitrate`; 0 without a mix
+  int bitrate = 0;      // with a target error, the most that a busy scene is expected to need
   std::optional<float> target_error;
   float head_locked_share = 0;  // of the audio bits
   int key_interval = 1;         // in packets
@@ -35,8 +41,11 @@ struct RatePlan {
     return (1 - head_locked_share) * static_cast<float>(bitrate);
   }
 
-  // What a stereo pair has at the least, for those who hear nothing else.
-  [[nodiscard]] float least_pair_bitrate(float of_scene) const noexcept;
+  // Version 2 has the mix in two more slots.
+  [[nodiscard]] StreamConfig stream_config() const noexcept;
+
+  // The most that any packet may have, without its mix.
+  [[nodiscard]] int most_packet_bytes() const noexcept;
 
   // The bitrate over one block, the container's part included.
   [[nodiscard]] float packet_bytes() const noexcept {

@@ -75,7 +75,6 @@ bool SignatureFit::fit(int from, Stretch cells, int peak, Candidate& candidate) 
   cells_ = cells;
   peak_ = peak;
   band_ = band_of_cell(peak);
-  anchors_ = model_.band(band_).anchors;
   if (from == Signature::kNew && model_.harm_with_beams(cells) < price_ * kBitsToSeekNew)
     return false;
 
@@ -84,9 +83,7 @@ bool SignatureFit::fit(int from, Stretch cells, int peak, Candidate& candidate) 
   energy_ = model_.energy(cells, band_);
   earlier_energy_ = model_.energy(earlier, band_);
   if (from == Signature::kNew && is_click()) return false;
-  const Catch pair = model_.anchored(cells, band_);
-  progress_ = {pair.noise / energy_, 1 - pair.energy / energy_,
-               1 - model_.anchored(earlier, band_).energy / earlier_energy_};
+  progress_ = {0, 1, 1};
 
   Signature& signature = candidate.signature;
   signature = {.from = key_ ? Signature::kNew : from, .first = cells.first, .last = cells.last};
@@ -131,8 +128,7 @@ bool SignatureFit::fit_layer(Candidate& candidate) noexcept {
   }
   if (has_old) {
     copy(unit(), row(kOld));
-    old_prediction_ = held_.prediction(from_, layer_);
-    old = measure(row(kOld), old_prediction_);
+    old = measure(row(kOld));
   }
   const auto earlier_harm = [&](int pattern, Catch now) {
     const float share = earlier_share(row(pattern));
@@ -140,16 +136,11 @@ bool SignatureFit::fit_layer(Candidate& candidate) noexcept {
   };
   const float kept_harm = harm(old, progress_.rest);
   const bool can_keep = has_old && !key_;
-  if (can_keep) adopt({{}, old_prediction_, kept_harm, price_ * kKeptBits}, row(kTrial));
+  if (can_keep) adopt({{}, kept_harm, price_ * kKeptBits}, row(kTrial));
   const bool beats_kept = can_keep && kept_harm < to_beat;
   if (beats_kept) to_beat = kept_harm;
 
-  const BandOutlook& outlook = model_.band(band_);
-  const float least_noise =
-      std::min(outlook.noise[0], outlook.noise[config_.pair_slots() + layer_]);
-  const Catch all = {
-      progress_.rest,
-      progress_.rest * (anchors_ > 0 ? least_noise : outlook.noise[config_.pair_slots() + layer_])};
+  const Catch all = {progress_.rest, progress_.rest * model_.band(band_).noise[layer_]};
   if (to_beat - harm(all, progress_.rest) > price_ * kBitsToSeek) {
     find_target(old.energy > 0.3f * progress_.rest);
     const float gain = to_beat - harm(target_, progress_.rest);
@@ -176,11 +167,10 @@ bool SignatureFit::fit_layer(Candidate& candidate) noexcept {
   if (!best_) return false;
 
   candidate.signature.layers[layer_] = best_->layer;
-  candidate.predictions[layer_] = best_->prediction;
   candidate.cost += best_->cost;
   weigh(row(kBest), inverse_weights_[band_], 1, candidate.patterns.all().slice(layer_, 1));
   set_unit(row(kBest));
-  const Catch caught = measure(unit(), best_->prediction);
+  const Catch caught = measure(unit());
   progress_.noise += caught.noise;
   progress_.rest -= caught.energy;
   progress_.earlier_rest -= earlier_share(unit());
@@ -216,10 +206,7 @@ void SignatureFit::find_target(bool from_old) noexcept {
     set_unit(target);
     copy(unit(), target);
   }
-  model_.pick_up(cells_, band_, target);
-  target_prediction_ = model_.regress(cells_, band_, layer_);
-  const Catch caught = model_.caught(cells_, band_, layer_, target_prediction_);
-  target_ = {caught.energy / energy_, caught.noise / energy_};
+  target_ = measure(target);
 }
 
 // Gives the target the phase of what its slot carried until now, so that the slot's waveform does
@@ -238,8 +225,7 @@ void SignatureFit::align_target(bool has_old) noexcept {
     orthonormalize(before, 0, 0);
   } else {
     clear(before);
-    std::ranges::copy(model_.band(band_).matrices->units()[config_.pair_slots() + layer_],
-                      before.parts[0].begin());
+    std::ranges::copy(model_.band(band_).matrices->units()[layer_], before.parts[0].begin());
   }
   const Complex overlap = dot(row(kTarget), before);
   if (std::norm(overlap) < kTiny) return;
@@ -247,31 +233,24 @@ void SignatureFit::align_target(bool has_old) noexcept {
   for (int acn = 0; acn < before.columns(); ++acn) {
     row(kTarget).set(0, acn, std::conj(phase) * row(kTarget)(0, acn));
   }
-  for (Complex& part : target_prediction_) part *= phase;
 }
 
 // From the coarsest step on, until finer ones no longer pay.
 void SignatureFit::try_steps(Layer::Kind kind, float price, float leak) noexcept {
-  if (config_.stereo) model_.pick_up(cells_, band_, row(kTarget));
   float least = 1e9f;
   for (int step = 0, worse = 0; step < kPatternSteps && worse < 2; ++step) {
     Option option = {quantise(kind, step)};
     if (option.layer.levels == Layer{}.levels) continue;
     clear(row(kTrial));
-    if (kind == Layer::changed) {
-      copy(row(kOld), row(kTrial));
-      option.prediction = old_prediction_;
-    }
-    add_levels(option.layer, anchors_, row(kTrial), option.prediction);
+    if (kind == Layer::changed) copy(row(kOld), row(kTrial));
+    LayerPrediction none;
+    add_levels(option.layer, 0, row(kTrial), none);
     if (!set_unit(row(kTrial))) continue;
 
     const float match = std::norm(dot(unit(), row(kTarget)));
-    const float noise =
-        anchors_ > 0 ? model_.caught(cells_, band_, layer_, option.prediction).noise / energy_
-                     : target_.noise;
     const int bits = count_bits(
         config_.version, [&](FieldWriter& out) { write_levels(out, config_.scene, option.layer); });
-    option.harm = harm({match * target_.energy, match * noise}, progress_.rest);
+    option.harm = harm({match * target_.energy, match * target_.noise}, progress_.rest);
     option.cost = price * (static_cast<float>(bits) + kModeBits) + leak;
     adopt(option, row(kTrial));
     worse = option.harm + option.cost < least ? 0 : worse + 1;
@@ -285,10 +264,7 @@ Layer SignatureFit::quantise(Layer::Kind kind, int step) const noexcept {
   const float of_old = kind == Layer::changed ? 1 : 0;
   const ConstComplexRows rows = rows_.all();
   for (int acn = 0; acn < rows.columns(); ++acn) {
-    Complex change = rows(kTarget, acn) - of_old * rows(kOld, acn);
-    if (acn < anchors_) {
-      change = (target_prediction_[acn] - of_old * old_prediction_[acn]) / kPredictionSteps;
-    }
+    const Complex change = rows(kTarget, acn) - of_old * rows(kOld, acn);
     layer.levels[2 * acn] = level_of(scale * change.real());
     layer.levels[2 * acn + 1] = level_of(scale * change.imag());
   }
@@ -304,21 +280,16 @@ void SignatureFit::adopt(const Option& option, ConstComplexRows pattern) noexcep
 
 bool SignatureFit::set_unit(ConstComplexRows pattern) noexcept {
   copy(pattern, unit());
-  return orthonormalize(units_.all(), layer_, anchors_);
+  return orthonormalize(units_.all(), layer_, 0);
 }
 
-Catch SignatureFit::measure(ConstComplexRows pattern, const LayerPrediction& prediction) noexcept {
-  model_.pick_up(cells_, band_, pattern);
-  const Catch caught = model_.caught(cells_, band_, layer_, prediction);
-  return {caught.energy / energy_, caught.noise / energy_};
+Catch SignatureFit::measure(ConstComplexRows pattern) noexcept {
+  const float share = model_.energy_along(cells_, band_, pattern) / energy_;
+  return {share, share * model_.band(band_).noise[layer_]};
 }
 
 float SignatureFit::earlier_share(ConstComplexRows pattern) noexcept {
-  float sum = 0;
-  for (const Complex value : model_.pick_up({cells_.first, cells_.last, true}, band_, pattern)) {
-    sum += std::norm(value);
-  }
-  return sum / earlier_energy_;
+  return model_.energy_along({cells_.first, cells_.last, true}, band_, pattern) / earlier_energy_;
 }
 
 float SignatureFit::harm(Catch share, float rest) const noexcept {

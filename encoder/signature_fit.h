@@ -6,6 +6,12 @@
 
 namespace bearing {
 
+// Energies under a band's weights.
+struct Catch {
+  float energy = 0;  // that a pattern picks up
+  float noise = 0;   // that its way through Opus adds to that
+};
+
 // A signature that may be worth sending.
 struct Candidate {
   Signature signature;
@@ -14,7 +20,6 @@ struct Candidate {
 
   // The layers as a decoder will have them.
   ComplexMatrix patterns;
-  std::array<LayerPrediction, kMaxDepth> predictions{};
 };
 
 // Fits the layers of one signature to the cells around a peak, one after the other. Each is kept,
@@ -39,7 +44,6 @@ class SignatureFit {
   // One way of coding the layer in hand.
   struct Option {
     Layer layer;
-    LayerPrediction prediction{};
     float harm = 0, cost = 0;
   };
 
@@ -52,7 +56,7 @@ class SignatureFit {
   void adopt(const Option& option, ConstComplexRows pattern) noexcept;
 
   bool set_unit(ConstComplexRows pattern) noexcept;
-  Catch measure(ConstComplexRows pattern, const LayerPrediction& prediction) noexcept;
+  Catch measure(ConstComplexRows pattern) noexcept;
   float earlier_share(ConstComplexRows pattern) noexcept;
   [[nodiscard]] float harm(Catch share, float rest) const noexcept;
   ComplexRows row(int index) noexcept { return rows_.all().slice(index, 1); }
@@ -67,7 +71,7 @@ class SignatureFit {
   bool key_ = false, lasting_ = false;
 
   // The signature in hand.
-  int from_ = 0, peak_ = 0, band_ = 0, anchors_ = 0;
+  int from_ = 0, peak_ = 0, band_ = 0;
   Stretch cells_{};
   float loudness_ = 0, energy_ = 0, earlier_energy_ = 0;
   Progress progress_{};
@@ -76,7 +80,6 @@ class SignatureFit {
   // The layer in hand.
   int layer_ = 0;
   ComplexMatrix rows_;
-  LayerPrediction old_prediction_{}, target_prediction_{};
   Catch target_;
   std::optional<Option> best_;
   float best_total_ = 0;

@@ -97,17 +97,19 @@ float SignatureSearch::gain_in(int cell, const Candidate& candidate) noexcept {
   for (int layer = 0; layer < depth && band != units_band_; ++layer) {
     weigh(candidate.patterns.all().slice(layer, 1), model_.weights(band), 1,
           units_.all().slice(layer, 1));
-    orthonormalize(units_.all(), layer, model_.band(band).anchors);
+    orthonormalize(units_.all(), layer, 0);
   }
   units_band_ = band;
 
   const Stretch one = {cell, cell + 1};
-  Catch sum = model_.anchored(one, band);
+  Catch sum;
   for (int layer = 0; layer < depth; ++layer) {
     const std::span<const Complex> signal = model_.pick_up(one, band, units_.all().slice(layer, 1));
     if (cell == 0) sum.noise += lost_at_0_hz(signal);
-    const Catch caught = model_.caught(one, band, layer, candidate.predictions[layer]);
-    sum = {sum.energy + caught.energy, sum.noise + caught.noise};
+    for (const Complex value : signal) {
+      sum.energy += std::norm(value);
+      sum.noise += model_.band(band).noise[layer] * std::norm(value);
+    }
   }
   const float energy = model_.loudness().energy(cell);
   const float rest = std::max(1 - sum.energy / energy, 0.0f);

@@ -65,7 +65,7 @@ void count_bits(const CodedScene& stream, int frames, Cost& cost) {
   for (const auto& packet : stream.packets) {
     check(splitter.split(packet));
     cost.metadata_kbps += kbps_of(splitter.metadata().size(), frames);
-    for (int index = 0; index < stream.config.streams(); ++index) {
+    for (int index = 0; index < splitter.stream_count(); ++index) {
       cost.audio_kbps += kbps_of(splitter.plain_packet(index).size(), frames);
     }
   }

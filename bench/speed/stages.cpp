@@ -20,10 +20,12 @@ void for_each_piece(int frames, const std::function<void(std::span<const float>)
 }
 
 std::vector<TransportBlock> analyse_scene() {
-  SceneEncoder encoder(make_input(), plan());
+  SceneAnalysis analysis(make_input());
+  SceneEncoder encoder(plan());
   std::vector<TransportBlock> blocks;
-  for_each_piece(kFraming.block(),
-                 [&](auto samples) { encoder.process(samples, blocks.emplace_back()); });
+  for_each_piece(kFraming.block(), [&](auto samples) {
+    encoder.process(analysis.process(samples), blocks.emplace_back());
+  });
   return blocks;
 }
 
@@ -63,7 +65,7 @@ void packet_encoder(benchmark::State& state) {
   time_passes(state, [&] {
     PacketEncoder encoder(plan());
     for (const TransportBlock& block : blocks) {
-      encoder.begin(block, 0);
+      encoder.begin(block, {}, 0);
       for (int stream = 0; stream < streams; ++stream) encoder.encode_stream(stream);
       encoder.finish();
     }
@@ -96,7 +98,7 @@ void opus_decoders(benchmark::State& state) {
   std::vector<float> samples(kFraming.block());
   time_passes(state, [&] {
     for_each_packet(state, [&](PacketSplitter& packet) {
-      for (int stream = 0; stream < std::ssize(decoders); ++stream) {
+      for (int stream = 0; stream < packet.stream_count(); ++stream) {
         if (packet.is_empty(stream)) continue;
         const Bytes bytes = packet.plain_packet(stream);
         if (opus_decode_float(decoders[stream].get(), bytes.data(), static_cast<int>(bytes.size()),
@@ -114,7 +116,7 @@ void upmixer(benchmark::State& state) {
   Upmixer stage(plan().config);
   time_passes(state, [&] {
     for (const TransportBlock& block : blocks) {
-      stage.push(block.parameters, block.samples);
+      stage.push(plan().config, block.parameters, block.samples);
       while (stage.hops_ready() > 0) stage.next_hop();
     }
   });

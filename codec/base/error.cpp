@@ -29,6 +29,8 @@ const char* describe(Status status) noexcept {
       return "an Opus stream cannot be decoded";
     case Status::no_metadata:
       return "it is Opus without bearing metadata";
+    case Status::no_slots:
+      return "its padding has lost the scene";
     case Status::unsupported_version:
       return "its format version is newer than this decoder";
     case Status::bad_config:

@@ -24,9 +24,10 @@ enum class [[nodiscard]] Status{
     bad_duration,         // a stream does not last one block
     bad_audio,            // libopus refuses a stream
     no_metadata,          // plain Opus
+    no_slots,             // from version 3: the padding lacks the Opus streams
     unsupported_version,  // written for a later decoder
     bad_config,           // a field out of range, or at odds with the Opus header
-    config_changed,       // a key packet differs from the first of its link
+    config_changed,       // a key packet changes what its link fixes
     needs_key,            // predicted from a packet that did not arrive
     truncated_metadata,
     bad_slot_count,

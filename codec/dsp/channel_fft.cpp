@@ -250,11 +250,8 @@ HWY_EXPORT(forward);
 HWY_EXPORT(inverse);
 
 FftPlan::FftPlan(int hop_samples, int channel_count, std::vector<float> window_of_two_hops)
-    : hop(hop_samples),
-      channels(channel_count),
-      window(std::move(window_of_two_hops)),
-      twiddles(window.size()),
-      work(4 * hop, std::min(padded_width(channels), 16)) {
+    : hop(hop_samples), window(std::move(window_of_two_hops)), twiddles(window.size()) {
+  set_channels(channel_count);
   int rest = hop;
   for (const int radix : {4, 2, 3, 5}) {
     for (; rest > 1 && rest % radix == 0; rest /= radix) radices.push_back(radix);
@@ -264,6 +261,11 @@ FftPlan::FftPlan(int hop_samples, int channel_count, std::vector<float> window_o
   for (int k = 0; k < 2 * hop; ++k) {
     twiddles[k] = Complex(std::polar(1.0, -std::numbers::pi * k / hop));
   }
+}
+
+void FftPlan::set_channels(int count) {
+  channels = count;
+  work.reshape(4 * hop, std::min(padded_width(channels), 16));
 }
 
 void forward_fft(FftPlan& plan, std::span<const float> earlier, std::span<const float> later,

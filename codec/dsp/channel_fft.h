@@ -15,7 +15,10 @@ struct FftPlan {
   // The hop is even, with no prime factor above 5.
   FftPlan(int hop_samples, int channel_count, std::vector<float> window_of_two_hops);
 
-  int hop, channels;
+  // It allocates only if it has never had as many.
+  void set_channels(int count);
+
+  int hop, channels = 0;
   std::vector<float> window;
   std::vector<int> radices;
   std::vector<Complex> twiddles;  // exp(-i pi k / hop), once round the circle

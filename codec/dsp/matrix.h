@@ -36,11 +36,15 @@ using ConstRows = BasicRows<const float>;
 class Matrix {
  public:
   Matrix() = default;
-  Matrix(int rows, int columns)
-      : rows_(rows),
-        columns_(columns),
-        stride_(padded_width(columns)),
-        lines_((static_cast<std::size_t>(rows) * stride_ + kLine - 1) / kLine) {}
+  Matrix(int rows, int columns) { reshape(rows, columns); }
+
+  // Clears it. It allocates only if it has never been as large.
+  void reshape(int rows, int columns) {
+    rows_ = rows;
+    columns_ = columns;
+    stride_ = padded_width(columns);
+    lines_.assign((static_cast<std::size_t>(rows) * stride_ + kLine - 1) / kLine, Line{});
+  }
 
   [[nodiscard]] int rows() const noexcept { return rows_; }
   [[nodiscard]] int columns() const noexcept { return columns_; }

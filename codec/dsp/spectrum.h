@@ -16,6 +16,9 @@ class Spectrum {
   Spectrum() = default;
   Spectrum(int bins, int channels) : values_(2 * bins, channels) {}
 
+  // As Matrix::reshape().
+  void set_channels(int channels) { values_.reshape(values_.rows(), channels); }
+
   [[nodiscard]] int bins() const noexcept { return values_.rows() / 2; }
   [[nodiscard]] int channels() const noexcept { return values_.columns(); }
 

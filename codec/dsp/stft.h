@@ -12,6 +12,11 @@
 
 namespace bearing {
 
+// Gives interleaved samples `to` channels in place of `from`. Silent ones are added, or some
+// removed, just before the last `tail`, at most 2. It allocates only if the vector has never been
+// as large.
+void change_channels(std::vector<float>& samples, int from, int to, int tail);
+
 class StftAnalysis {
  public:
   StftAnalysis(int hop, int channels);
@@ -19,6 +24,9 @@ class StftAnalysis {
   // Takes one hop, and gives the spectrum of the window that ends with it.
   void process(std::span<const float> samples, Spectrum& spectrum) noexcept;
   void reset() noexcept;
+
+  // Goes on with other channels, as in change_channels().
+  void set_channels(int channels, int tail);
 
  private:
   FftPlan plan_;

@@ -50,14 +50,19 @@ float harmonic_weight(const StreamConfig& config, int band, int acn) noexcept {
   return std::max(weight, kLeastWeight);
 }
 
-Matrix root_weights(const StreamConfig& config, bool inverse) {
-  Matrix weights(kBands, config.scene.harmonics());
+void set_root_weights(const StreamConfig& config, bool inverse, Matrix& weights) {
+  weights.reshape(kBands, config.scene.harmonics());
   for (int band = 0; band < kBands; ++band) {
     for (int acn = 0; acn < weights.columns(); ++acn) {
       const float root = std::sqrt(harmonic_weight(config, band, acn));
       weights[band][acn] = inverse && root > 0 ? 1 / root : root;
     }
   }
+}
+
+Matrix root_weights(const StreamConfig& config, bool inverse) {
+  Matrix weights;
+  set_root_weights(config, inverse, weights);
   return weights;
 }
 
@@ -83,15 +88,27 @@ float orthonormalize(Rows rows, int row, Rows twin) noexcept {
   return left;
 }
 
-BandMatrices::BandMatrices(const StreamConfig& config, int band) : order_(config.scene.order) {
+BandMatrices::BandMatrices(const StreamConfig& config, int band) : band_(band) {
+  configure(config);
+}
+
+void BandMatrices::configure(const StreamConfig& config) {
   const int harmonics = config.scene.harmonics();
-  for (int acn = 0; acn < harmonics; ++acn)
-    weights_[acn] = std::sqrt(harmonic_weight(config, band, acn));
-  steering_ = weighted_ = beams_ = basis_ = waves_ = to_bed_ = Matrix(config.slots, harmonics);
-  basis_transposed_ = Matrix(harmonics, config.slots);
-  missing_ = Matrix(harmonics, harmonics);
-  from_beams_ = Matrix(config.slots, config.slots);
-  to_basis_ = pickup_ = estimator_ = to_sources_ = unexplained_ = from_beams_;
+  order_ = config.scene.order;
+  for (int acn = 0; acn < harmonics; ++acn) {
+    weights_[acn] = std::sqrt(harmonic_weight(config, band_, acn));
+  }
+  for (Matrix* matrix : {&steering_, &weighted_, &beams_, &basis_, &waves_, &to_bed_}) {
+    matrix->reshape(config.slots, harmonics);
+  }
+  for (Matrix* matrix :
+       {&from_beams_, &to_basis_, &pickup_, &estimator_, &to_sources_, &unexplained_}) {
+    matrix->reshape(config.slots, config.slots);
+  }
+  basis_transposed_.reshape(harmonics, config.slots);
+  missing_.reshape(harmonics, harmonics);
+  slots_ = {};
+  source_count_ = 0;
   build_missing();
 }
 

@@ -17,6 +17,7 @@ float harmonic_weight(const StreamConfig& config, int band, int acn) noexcept;
 // (bands, harmonics): the square roots of those, which take a scene to its weighted harmonics.
 // With `inverse` they take it back.
 Matrix root_weights(const StreamConfig& config, bool inverse = false);
+void set_root_weights(const StreamConfig& config, bool inverse, Matrix& weights);
 
 // The power of each harmonic's decorrelated fill, relative to the residual's, and its inverse
 // before rounding.
@@ -37,6 +38,9 @@ float orthonormalize(Rows rows, int row, Rows twin = {}) noexcept;
 class BandMatrices {
  public:
   BandMatrices(const StreamConfig& config, int band);
+
+  // Starts again with no slots. It allocates only for more slots than it has had.
+  void configure(const StreamConfig& config);
 
   // Does only the work that the change from the last list calls for.
   void update(const SlotList& slots) noexcept;
@@ -68,7 +72,7 @@ class BandMatrices {
   void build_sources() noexcept;
   void build_bed() noexcept;
 
-  int order_;
+  int band_, order_ = 0;
   std::array<float, kMaxHarmonics> weights_{};  // square roots of harmonic_weight()
   SlotList slots_;
   int source_count_ = 0;

@@ -1,4 +1,4 @@
-// What stays the same throughout one link of a stream (spec 5.2).
+// What a key packet says of its stream (spec 5.2).
 #pragma once
 
 #include <algorithm>
@@ -8,7 +8,7 @@
 
 namespace bearing {
 
-inline constexpr int kFormatVersion = 2;  // the newest
+inline constexpr int kFormatVersion = 3;  // the newest
 inline constexpr int kMaxSlots = 16;
 
 // Which channels a scene has.
@@ -49,8 +49,25 @@ struct StreamConfig {
   int taper = 0;     // 0 to 7: how far up in frequency the beams shun the high degrees
   int flatness = 0;  // 0 to 3: how much they shun height
   int version = 1;
-  bool stereo = false;  // from version 2: the first two slots are a mix that any player can play
+  bool stereo = false;  // from version 2: the first two slots are the stereo mix
   int emphasis = 0;     // from version 2, 0 to 3: how much Opus is made to favour the bass
+
+  // From version 3 a packet is one plain Opus stream, with the slots in its padding.
+  [[nodiscard]] constexpr bool is_plain_opus() const { return version >= 3; }
+
+  // The same with the most slots that a later key packet of the link can have.
+  [[nodiscard]] constexpr StreamConfig widest() const {
+    StreamConfig result = *this;
+    if (is_plain_opus()) result.slots = most_slots(scene, stereo);
+    return result;
+  }
+
+  // Whether a later key packet of the link may have that configuration.
+  [[nodiscard]] constexpr bool can_become(const StreamConfig& next) const {
+    if (!is_plain_opus()) return next == *this;
+    return next.version == version && next.scene == scene && next.framing == framing &&
+           next.stereo == stereo;
+  }
 
   // The slots that the stereo pair takes.
   [[nodiscard]] constexpr int pair_slots() const { return stereo ? 2 : 0; }

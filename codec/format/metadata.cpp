@@ -26,14 +26,14 @@ std::span<const std::uint8_t> MetadataWriter::write(const PacketHeader& header,
   BitWriter bits(buffer_);
   write_header(bits, header);
   FieldWriter out(bits, config.version, &counts_);
-  if (config.version == 2) {
+  if (config.version > 1) {
     out.flag(block.boost > 0);
     if (block.boost > 0) out.plain(block.boost, kBoostBits);
   }
   for (int band = 0; band < kBands; ++band) {
     write_band(out, {config, previous_, block, band, header.key}, block.bands[band]);
   }
-  if (config.version == 2) {
+  if (config.version > 1) {
     write_signatures(out, config.scene, signatures_before(previous_, header.key), block.signatures);
     write_ceilings(out, header.key ? Ceilings{} : previous_.ceilings, block.ceilings);
   }
@@ -43,10 +43,14 @@ std::span<const std::uint8_t> MetadataWriter::write(const PacketHeader& header,
 
 Status MetadataReader::read(std::span<const std::uint8_t> metadata) noexcept {
   BitReader bits(metadata);
+  next_config_ = config_;
   Status status = metadata.empty() ? Status::no_metadata : parse(bits);
   if (bits.overrun()) status = Status::truncated_metadata;
   in_step_ = status == Status::ok;
-  if (in_step_) block_ = next_;
+  if (in_step_) {
+    config_ = next_config_;
+    block_ = next_;
+  }
   if (in_step_ || status == Status::needs_key) boost_ = next_.boost;
   return status;
 }
@@ -54,15 +58,17 @@ Status MetadataReader::read(std::span<const std::uint8_t> metadata) noexcept {
 Status MetadataReader::parse(BitReader& bits) noexcept {
   PacketHeader header;
   if (const Status status = read_header(bits, header); status != Status::ok) return status;
-  if (header.key && header.config != config_) return Status::config_changed;
+  if (header.key && !config_.can_become(header.config)) return Status::config_changed;
+  if (header.key) next_config_ = header.config;
   FieldReader in(bits, config_.version);
-  if (config_.version == 2) next_.boost = in.flag() ? in.plain(kBoostBits) : 0;
+  if (config_.version > 1) next_.boost = in.flag() ? in.plain(kBoostBits) : 0;
   return header.key || in_step_ ? parse_block(in, header.key) : Status::needs_key;
 }
 
 Status MetadataReader::parse_block(FieldReader& in, bool key) noexcept {
   for (int band = 0; band < kBands; ++band) {
-    const Status status = read_band(in, {config_, block_, next_, band, key}, next_.bands[band]);
+    const BandContext context(next_config_, block_, next_, band, key);
+    const Status status = read_band(in, context, next_.bands[band]);
     if (status != Status::ok) return status;
   }
   if (config_.version == 1) return Status::ok;

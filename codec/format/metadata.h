@@ -36,6 +36,9 @@ class MetadataReader {
 
   [[nodiscard]] const BlockParameters& parameters() const noexcept { return block_; }
 
+  // That of the last key packet that was read.
+  [[nodiscard]] const StreamConfig& config() const noexcept { return config_; }
+
   // The latest boost. It needs no earlier packet, so it is known even after Status::needs_key.
   [[nodiscard]] int boost() const noexcept { return boost_; }
 
@@ -46,7 +49,7 @@ class MetadataReader {
   Status parse(BitReader& bits) noexcept;
   Status parse_block(FieldReader& in, bool key) noexcept;
 
-  StreamConfig config_;
+  StreamConfig config_, next_config_;
   BlockParameters block_, next_;
   int boost_ = 0;
   bool in_step_ = false;

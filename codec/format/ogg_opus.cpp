@@ -39,19 +39,21 @@ bool is_tag_name(std::string_view name) {
 }  // namespace
 
 OpusHead OpusHead::for_stream(const StreamConfig& config, int input_rate) {
-  const int coupled = config.coupled_streams();
+  OpusHead head{.pre_skip = config.framing.pre_skip() - config.lag(),
+                .input_rate = static_cast<uint32_t>(input_rate),
+                .coupled_streams = 1,
+                .mapping = {0, 1}};
+  if (config.is_plain_opus()) return head;
+  head.family = config.stereo ? kLoudspeakerFamily : kDiscreteFamily;
+  head.streams = config.streams();
+  head.coupled_streams = config.coupled_streams();
+  if (config.stereo) return head;
   // Opus numbers the channels of coupled streams first.
-  std::vector<uint8_t> mapping(config.channels());
+  head.mapping.resize(config.channels());
   for (int channel = 0; channel < config.channels(); ++channel) {
-    mapping[channel] = (channel + 2 * coupled) % config.channels();
+    head.mapping[channel] = (channel + 2 * head.coupled_streams) % config.channels();
   }
-  if (config.stereo) mapping = {0, 1};
-  return {.pre_skip = config.framing.pre_skip() - config.lag(),
-          .input_rate = static_cast<uint32_t>(input_rate),
-          .family = config.stereo ? kLoudspeakerFamily : kDiscreteFamily,
-          .streams = config.streams(),
-          .coupled_streams = coupled,
-          .mapping = mapping};
+  return head;
 }
 
 bool OpusHead::carries(const StreamConfig& config) const {

@@ -11,8 +11,8 @@
 namespace bearing {
 
 struct OpusHead {
-  // With a stereo pair it names only those two channels. Otherwise it is of family 255, and the
-  // channels are the slots, then head-locked left and right.
+  // From version 3 it is that of plain stereo. Before that it is of family 1 and names only the
+  // stereo pair, or else of family 255 with the slots, then head-locked left and right.
   static OpusHead for_stream(const StreamConfig& config, int input_rate);
 
   // Whether the streams and channels are those that `config` needs.

@@ -26,6 +26,7 @@ constexpr int kSeparatorId = 1;
 constexpr int kRepeatId = 2;
 constexpr int kFirstLongId = 32;
 constexpr uint8_t kFillerByte = kPaddingId << 1 | 1;
+constexpr uint8_t kOursToEnd = kExtensionId << 1, kOursWithLength = kOursToEnd | 1;
 
 size_t read_frame_size(ByteReader& in) noexcept {
   const size_t first = in.byte();
@@ -112,22 +113,34 @@ size_t write_stream(const OpusFrames& stream, bool self_delimited, size_t paddin
   return padding;
 }
 
-void write_packet(std::span<const Bytes> streams, Bytes metadata, size_t padding_field,
-                  std::vector<uint8_t>& packet) {
-  packet.clear();
-  auto out = std::back_inserter(packet);
+OpusFrames frames_of(Bytes plain_packet) {
+  ByteReader in(plain_packet);
   OpusFrames stream;
-  for (size_t i = 0; i < streams.size(); ++i) {
-    ByteReader in(streams[i]);
-    if (!read_stream(in, false, stream)) throw_error(describe(Status::bad_framing));
-    const bool self_delimited = i + 1 < streams.size();
-    const size_t padding = write_stream(stream, self_delimited, i == 0 ? padding_field : 0, out);
-    if (i == 0) {
-      packet.insert(packet.end(), padding - 1 - metadata.size(), kFillerByte);
-      packet.push_back(kExtensionId << 1);
-      std::ranges::copy(metadata, out);
+  if (!read_stream(in, false, stream)) throw_error(describe(Status::bad_framing));
+  return stream;
+}
+
+bool are_empty(const OpusFrames& stream) noexcept {
+  return std::ranges::all_of(std::span(stream.frames).first(stream.count), &Bytes::empty);
+}
+
+// The first stream's padding ends with `extensions`, and is filled up before them to `min_bytes`.
+void write_packet(std::span<const Bytes> streams, Bytes extensions, size_t min_bytes,
+                  std::vector<uint8_t>& packet) {
+  const auto write = [&](size_t padding_field) {
+    packet.clear();
+    auto out = std::back_inserter(packet);
+    for (size_t i = 0; i < streams.size(); ++i) {
+      const size_t padding = write_stream(frames_of(streams[i]), i + 1 < streams.size(),
+                                          i == 0 ? padding_field : 0, out);
+      if (i > 0) continue;
+      packet.insert(packet.end(), padding - extensions.size(), kFillerByte);
+      packet.insert(packet.end(), extensions.begin(), extensions.end());
     }
-  }
+  };
+  const size_t least_field = padding_field_bytes(extensions.size());
+  write(least_field);
+  if (packet.size() < min_bytes) write(least_field + min_bytes - packet.size());
 }
 
 struct Extension {
@@ -159,9 +172,8 @@ void skip_repeats(ByteReader& in, Bytes extensions, int frames, bool to_end) noe
   }
 }
 
-// The payload of the first extension with our ID.
-Status read_extension(const OpusFrames& stream, Bytes& metadata) noexcept {
-  ByteReader in(stream.padding);
+// The payload of the first extension with our ID. `in` reads the stream's padding.
+Status read_extension(const OpusFrames& stream, ByteReader& in, Bytes& metadata) noexcept {
   Bytes since_mark = stream.padding;  // the last separator or repeat
   for (int frame = 0; !in.rest().empty();) {
     const Bytes repeatable = since_mark.first(since_mark.size() - in.rest().size());
@@ -187,49 +199,102 @@ Status read_extension(const OpusFrames& stream, Bytes& metadata) noexcept {
 
 }  // namespace
 
-void join_packet(std::span<const Bytes> streams, Bytes metadata, std::vector<uint8_t>& packet,
-                 size_t min_bytes) {
-  const size_t padding_field = padding_field_bytes(1 + metadata.size());
-  write_packet(streams, metadata, padding_field, packet);
-  if (packet.size() < min_bytes) {
-    write_packet(streams, metadata, padding_field + min_bytes - packet.size(), packet);
-  }
+Bytes empty_packet(Framing framing, int channels) noexcept {
+  constexpr uint8_t kCelt20Ms = 31 << 3, kStereo = 4;
+  static constexpr std::array<uint8_t, 4> kPackets = {
+      kCelt20Ms, kCelt20Ms | kStereo, kCelt20Ms | kTwoEqual, kCelt20Ms | kStereo | kTwoEqual};
+  return Bytes(kPackets).subspan((framing == Framing::standard() ? 2 : 0) + channels - 1, 1);
 }
 
-size_t max_join_overhead(int streams, size_t metadata_bytes, size_t largest_stream_bytes) noexcept {
-  const size_t delimiter = largest_stream_bytes > kLongSize ? 2 : 1;
-  const size_t count_byte = 1;
-  return (streams - 1) * delimiter + count_byte + padding_field_bytes(1 + metadata_bytes);
+void join_packet(std::span<const Bytes> streams, Bytes metadata, std::vector<uint8_t>& packet,
+                 size_t min_bytes) {
+  std::vector<uint8_t> extension = {kOursToEnd};
+  std::ranges::copy(metadata, std::back_inserter(extension));
+  write_packet(streams, extension, min_bytes, packet);
+}
+
+void join_plain_packet(Bytes mix, std::span<const Bytes> inner, Bytes metadata,
+                       std::vector<uint8_t>& packet, size_t min_bytes) {
+  std::vector<uint8_t> extensions = {kOursWithLength};
+  auto out = std::back_inserter(extensions);
+  std::fill_n(out, metadata.size() / kMore, kMore);
+  extensions.push_back(metadata.size() % kMore);
+  std::ranges::copy(metadata, out);
+  extensions.push_back(kOursToEnd);
+  for (const Bytes stream : inner) write_stream(frames_of(stream), true, 0, out);
+  write_packet({&mix, 1}, extensions, min_bytes, packet);
+}
+
+size_t max_join_overhead(const StreamConfig& config, size_t metadata_bytes,
+                         size_t packet_bytes) noexcept {
+  // A stream that has two bytes for its size has at least kLongSize more.
+  const size_t streams = config.streams();
+  const size_t sizes = streams + std::min(streams, packet_bytes / kLongSize);
+  const size_t count_byte = 1, openings = 2, mix_toc = 1;
+  if (!config.is_plain_opus()) return sizes + padding_field_bytes(1 + metadata_bytes);
+  const size_t lengths = (1 + metadata_bytes / kMore) + (1 + packet_bytes / kMore);
+  return mix_toc + count_byte + openings + lengths + metadata_bytes + sizes;
+}
+
+bool has_sound(Bytes packet, int streams) noexcept {
+  ByteReader in(packet);
+  OpusFrames first;
+  return read_stream(in, streams > 1, first) && !are_empty(first);
 }
 
 Status find_metadata(Bytes packet, int streams, Bytes& metadata) noexcept {
   ByteReader in(packet);
   OpusFrames first;
   if (!read_stream(in, streams > 1, first)) return Status::bad_framing;
-  return read_extension(first, metadata);
+  ByteReader padding(first.padding);
+  return read_extension(first, padding, metadata);
 }
 
 PacketSplitter::PacketSplitter(const StreamConfig& config)
-    : block_(config.framing.block()),
-      streams_(config.streams()),
+    : config_(config),
+      streams_(config.widest().streams()),
       plain_(2 + OpusFrames::kMaxCount * (2 + kMaxFrameBytes)) {}
 
 Status PacketSplitter::split(Bytes packet) noexcept {
   metadata_ = {};
+  if (config_.is_plain_opus()) return split_plain(packet);
   ByteReader in(packet);
   for (OpusFrames& stream : streams_) {
-    if (!read_stream(in, &stream != &streams_.back(), stream)) return Status::bad_framing;
-    if (stream.count * opus_packet_get_samples_per_frame(&stream.toc, kSampleRate) != block_) {
-      return Status::bad_duration;
-    }
+    const Status status = take(in, &stream != &streams_.back(), stream);
+    if (status != Status::ok) return status;
   }
-  return read_extension(streams_.front(), metadata_);
+  count_ = config_.streams();
+  ByteReader padding(streams_[0].padding);
+  return read_extension(streams_[0], padding, metadata_);
 }
 
-bool PacketSplitter::is_empty(int stream) const noexcept {
-  const OpusFrames& part = streams_[stream];
-  return std::ranges::all_of(std::span(part.frames).first(part.count), &Bytes::empty);
+Status PacketSplitter::take(ByteReader& in, bool self_delimited,
+                            OpusFrames& stream) const noexcept {
+  if (!read_stream(in, self_delimited, stream)) return Status::bad_framing;
+  const int frames = stream.count * opus_packet_get_samples_per_frame(&stream.toc, kSampleRate);
+  return frames == config_.framing.block() ? Status::ok : Status::bad_duration;
 }
+
+// A mix that is no stereo pair is of no use to the scene, so the first inner stream replaces it.
+Status PacketSplitter::split_plain(Bytes packet) noexcept {
+  ByteReader in(packet);
+  if (const Status status = take(in, false, streams_[0]); status != Status::ok) return status;
+  ByteReader padding(streams_[0].padding);
+  if (read_extension(streams_[0], padding, metadata_) != Status::ok) return Status::no_slots;
+  const Extension next = read_opening(padding);
+  ByteReader inner(read_payload(padding, next));
+  if (next.id != kExtensionId || padding.overrun()) return Status::no_slots;
+
+  for (count_ = config_.stereo ? 1 : 0; !inner.rest().empty(); ++count_) {
+    if (count_ == std::ssize(streams_)) return Status::bad_framing;
+    if (const Status status = take(inner, true, streams_[count_]); status != Status::ok) {
+      return status;
+    }
+  }
+  return Status::ok;
+}
+
+bool PacketSplitter::is_empty(int stream) const noexcept { return are_empty(streams_[stream]); }
 
 Bytes PacketSplitter::plain_packet(int stream) noexcept {
   uint8_t* end = plain_.data();

@@ -1,5 +1,6 @@
-// A bearing packet is a multistream Opus packet (RFC 7845 section 3) whose first stream carries the
-// metadata in its padding, as an Opus extension (spec 3).
+// The framing of a packet (spec 3). In versions 1 and 2 it is a multistream Opus packet (RFC 7845
+// section 3) whose first stream has the metadata in its padding, as an Opus extension. In version 3
+// it is one plain Opus packet, the stereo mix, with the metadata and the streams in its padding.
 #pragma once
 
 #include <array>
@@ -26,13 +27,25 @@ struct OpusFrames {
   Bytes padding;
 };
 
-// Replaces `packet` with one plain Opus packet for each stream, in the smallest framing, and the
-// metadata. The streams' own padding is dropped. A packet below `min_bytes` is padded to that size.
+// A plain Opus packet of one block whose frames are empty.
+Bytes empty_packet(Framing framing, int channels) noexcept;
+
+// For versions 1 and 2. Replaces `packet` with one plain Opus packet for each stream, in the
+// smallest framing, and the metadata. The streams' own padding is dropped. A packet below
+// `min_bytes` is padded to that size.
 void join_packet(std::span<const Bytes> streams, Bytes metadata, std::vector<uint8_t>& packet,
                  size_t min_bytes = 0);
 
-// The most that join_packet() adds to the sizes of its streams, the metadata included.
-size_t max_join_overhead(int streams, size_t metadata_bytes, size_t largest_stream_bytes) noexcept;
+// The same for version 3. `inner` are the streams but for a stereo pair, which is the `mix`.
+void join_plain_packet(Bytes mix, std::span<const Bytes> inner, Bytes metadata,
+                       std::vector<uint8_t>& packet, size_t min_bytes = 0);
+
+// The most that either adds to the sizes of its streams, the metadata and an empty mix included.
+size_t max_join_overhead(const StreamConfig& config, size_t metadata_bytes,
+                         size_t packet_bytes) noexcept;
+
+// Whether the first of `streams` streams has a frame that is not empty.
+bool has_sound(Bytes packet, int streams) noexcept;
 
 // Finds the metadata by reading the first of `streams` streams alone.
 Status find_metadata(Bytes packet, int streams, Bytes& metadata) noexcept;
@@ -48,6 +61,9 @@ class PacketSplitter {
 
   [[nodiscard]] Bytes metadata() const noexcept { return metadata_; }
 
+  // From version 3 the last streams of the configuration may be left out.
+  [[nodiscard]] int stream_count() const noexcept { return count_; }
+
   // Whether all frames of a stream have no bytes.
   [[nodiscard]] bool is_empty(int stream) const noexcept;
 
@@ -55,8 +71,12 @@ class PacketSplitter {
   Bytes plain_packet(int stream) noexcept;
 
  private:
-  int block_;
+  Status take(ByteReader& in, bool self_delimited, OpusFrames& stream) const noexcept;
+  Status split_plain(Bytes packet) noexcept;
+
+  StreamConfig config_;
   std::vector<OpusFrames> streams_;
+  int count_ = 0;
   Bytes metadata_;
   std::vector<uint8_t> plain_;
 };

@@ -15,7 +15,7 @@ void write_config(BitWriter& bits, const StreamConfig& config) {
   bits.write(config.slots - 1, 4);
   bits.write(config.taper, 3);
   bits.write(config.flatness, 2);
-  if (config.version != 2) return;
+  if (config.version == 1) return;
   bits.write_flag(config.stereo);
   bits.write(config.emphasis, 2);
 }
@@ -28,7 +28,7 @@ Status read_config(BitReader& bits, StreamConfig& config) {
   config.slots = bits.read(4) + 1;
   config.taper = bits.read(3);
   config.flatness = bits.read(2);
-  if (config.version == 2) {
+  if (config.version > 1) {
     config.stereo = bits.read_flag();
     config.emphasis = bits.read(2);
   }

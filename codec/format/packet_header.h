@@ -14,6 +14,9 @@ struct PacketHeader {
   // Last packet only. At rates above 48 kHz the granule position cannot give the input's length
   // exactly: these frames, -128 to 127, are added to round(length * input rate / 48000).
   int length_correction = 0;
+
+  // Key packets only: other players hear a stereo mix. It is not written, but seen from the packet.
+  bool mix = false;
 };
 
 void write_header(BitWriter& bits, const PacketHeader& header) noexcept;

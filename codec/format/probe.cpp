@@ -10,8 +10,12 @@ VersionError::VersionError(const std::string& name, int version)
 
 Status read_packet_header(Bytes packet, int streams, PacketHeader& header) noexcept {
   Bytes metadata;
-  const Status status = find_metadata(packet, streams, metadata);
-  return status == Status::ok ? read_header(metadata, header) : status;
+  Status status = find_metadata(packet, streams, metadata);
+  if (status == Status::ok) status = read_header(metadata, header);
+  if (status == Status::ok && header.key) {
+    header.mix = header.config.is_plain_opus() ? has_sound(packet, streams) : header.config.stereo;
+  }
+  return status;
 }
 
 Status probe_packet(Bytes packet, PacketHeader& header) noexcept {
@@ -21,9 +25,8 @@ Status probe_packet(Bytes packet, PacketHeader& header) noexcept {
     const Status status = read_packet_header(packet, several ? 2 : 1, header);
     if (status == Status::ok && !header.key) cause = Status::needs_key;
     if (status == Status::unsupported_version) cause = status;
-    if (status == Status::ok && header.key && (header.config.streams() > 1) == several) {
-      return Status::ok;
-    }
+    const bool has_several = !header.config.is_plain_opus() && header.config.streams() > 1;
+    if (status == Status::ok && header.key && has_several == several) return Status::ok;
   }
   return cause;
 }

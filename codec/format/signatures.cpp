@@ -142,6 +142,12 @@ Signatures::Signatures(const StreamConfig& config)
   bases_.assign(kMaxSignatures + kBands, SignatureBasis(harmonics));
 }
 
+void Signatures::configure(const StreamConfig& config) noexcept {
+  config_ = config;
+  set_root_weights(config, false, weights_);
+  set_root_weights(config, true, inverse_weights_);
+}
+
 void Signatures::update(const BlockParameters& block) noexcept {
   std::swap(now_, before_);
   for (int index = 0; index < block.signatures.count; ++index) update_signature(index, block);

@@ -72,6 +72,9 @@ class Signatures {
  public:
   explicit Signatures(const StreamConfig& config);
 
+  // For a key packet that changes the weights.
+  void configure(const StreamConfig& config) noexcept;
+
   // Moves on to the next block. Then every band must be built, from the lowest up.
   void update(const BlockParameters& block) noexcept;
   void build(int band, const BlockParameters& block, const BandMatrices& matrices) noexcept;

@@ -10,8 +10,8 @@ constexpr float kEmphasisCornerHz = 600;
 
 }  // namespace
 
-Matrix emphasis_gains(const StreamConfig& config, bool inverse) {
-  Matrix gains(config.framing.bins(), config.channels());
+void set_emphasis_gains(const StreamConfig& config, bool inverse, Matrix& gains) {
+  gains.reshape(config.framing.bins(), config.channels());
   const float power = static_cast<float>(inverse ? config.emphasis : -config.emphasis) / 6;
   for (int bin = 0; bin < gains.rows(); ++bin) {
     const float ratio = config.framing.bin_hz(bin) / kEmphasisCornerHz;
@@ -19,6 +19,11 @@ Matrix emphasis_gains(const StreamConfig& config, bool inverse) {
     std::fill(&gains[bin][0] + config.pair_slots(), &gains[bin][0] + config.slots,
               std::pow(1 + ratio * ratio, power));
   }
+}
+
+Matrix emphasis_gains(const StreamConfig& config, bool inverse) {
+  Matrix gains;
+  set_emphasis_gains(config, inverse, gains);
   return gains;
 }
 

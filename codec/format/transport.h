@@ -31,6 +31,7 @@ inline float ceiling_power(int ceiling) noexcept {
 // (bins, transport channels): the encoder's gains, or with `inverse` the decoder's. They tilt the
 // mono streams towards the bass, where CELT then spends more of its bits.
 Matrix emphasis_gains(const StreamConfig& config, bool inverse);
+void set_emphasis_gains(const StreamConfig& config, bool inverse, Matrix& gains);
 void apply_emphasis(ConstRows gains, ConstComplexRows in, ComplexRows out) noexcept;
 
 // Scales the mono streams in interleaved transport samples by 2 ^ boost, which moves evenly from

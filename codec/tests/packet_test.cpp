@@ -57,7 +57,8 @@ TEST(Packet, SplitUndoesJoinWithinTheOverheadBound) {
     }
     const Buffer metadata(metadata_bytes, 0xff);
     const Buffer packet = join(streams, metadata);
-    ASSERT_LE(packet.size(), total + max_join_overhead(count, metadata_bytes, largest));
+    ASSERT_LE(packet.size(),
+              total + max_join_overhead({{}, Framing::standard(), count}, metadata_bytes, total));
 
     PacketSplitter splitter({{}, Framing::standard(), count});
     ASSERT_EQ(splitter.split(packet), Status::ok);

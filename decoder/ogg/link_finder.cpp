@@ -80,6 +80,7 @@ OggLink LinkFinder::finish() {
   Candidate& candidate = *candidate_;
   OggLink link = std::move(candidate.link);
   link.config = candidate.search.config();
+  link.mix = candidate.search.mix();
   if (!candidate.has_head) {
     link.head = OpusHead::for_stream(link.config, kSampleRate);
     warn_({Warning::Kind::no_headers, start_});

@@ -50,7 +50,7 @@ class Output {
 // How many channels an output makes of a stream.
 int rendered_channels(const Output& output, const StreamConfig& config) noexcept;
 
-// The transport channels as they were received.
+// The transport channels as they were received, with the slots of the link's first key packet.
 class TransportOutput final : public Output {
  public:
   [[nodiscard]] int channels() const noexcept override { return 0; }

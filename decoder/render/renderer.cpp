@@ -17,6 +17,15 @@ void scale(Rows rows, float gain) noexcept {
   }
 }
 
+// The `first` channels, and as many of the last as there is then room for.
+void copy_channels(const Spectrum& from, int first, Spectrum& to) noexcept {
+  for (int row = 0; row < to.all().rows; ++row) {
+    const std::span<const float> in = from.all()[row];
+    const auto rest = std::ranges::copy(in.first(first), to.all()[row].begin()).out;
+    std::ranges::copy(in.last(to.channels() - first), rest);
+  }
+}
+
 void send_straight(Mixer& mixer, int input, int output) {
   std::vector<Complex> gains(output + 1);
   gains[output] = 1;
@@ -35,22 +44,23 @@ Renderer::Renderer(const StreamConfig& config, std::shared_ptr<const Output> out
       response_(static_cast<std::size_t>(config.framing.bins()) * output_->channels()) {
   if (output_->passes_transport()) return;
   bed_mixer_ = output_->bed_mixer(config.scene.order, config.framing);
-  source_mixer_ = Mixer(config.framing, config.slots, output_->channels(), output_->flat());
+  source_mixer_ =
+      Mixer(config.framing, config.widest().slots, output_->channels(), output_->flat());
   if (config.scene.head_locked) route_head_locked();
 }
 
 void Renderer::route_head_locked() {
   const HeadLockedRoute route = output_->head_locked_route();
   const bool flat = route != HeadLockedRoute::panned || output_->flat();
-  transport_mixer_ = Mixer(config_.framing, config_.channels(), channels_, flat);
+  head_locked_ = Spectrum(config_.framing.bins(), 2);
+  head_locked_mixer_ = Mixer(config_.framing, 2, channels_, flat);
   for (int side = 0; side < 2; ++side) {
-    const int input = config_.slots + side;
     if (route == HeadLockedRoute::panned) {
       const Vec3 direction = direction_from(side == 0 ? kStereoAzimuthDeg : -kStereoAzimuthDeg, 0);
       for (int band = 0; band < kBands; ++band)
-        aim(transport_mixer_, band, input, {{direction, 1}, false});
+        aim(head_locked_mixer_, band, side, {{direction, 1}, false});
     } else {
-      send_straight(transport_mixer_, input, channels_ - 2 + side);
+      send_straight(head_locked_mixer_, side, channels_ - 2 + side);
     }
   }
 }
@@ -63,10 +73,11 @@ void Renderer::set_listener(const Pose& pose, const Edit& edit) noexcept {
 
 void Renderer::render(const SceneFrame& frame, Spectrum& out) noexcept {
   if (output_->passes_transport()) {
-    out = frame.transport;  // of the same size, so nothing is allocated
+    copy_channels(frame.transport, config_.slots, out);
     scale(out.all(), edit_.gain);
     return;
   }
+  if (config_.scene.head_locked) copy_channels(frame.transport, 0, head_locked_);
   const Spectrum& bed =
       bed_transform_.apply(frame.bed, audible_bins(config_.framing), transformed_bed_);
 
@@ -80,9 +91,7 @@ void Renderer::render(const SceneFrame& frame, Spectrum& out) noexcept {
     aim_sources(band, frame.bands[band]);
     source_mixer_.mix_add(band, frame.bands[band].count, frame.sources, out);
 
-    if (config_.scene.head_locked) {
-      transport_mixer_.mix_add(band, config_.channels(), frame.transport, out);
-    }
+    if (config_.scene.head_locked) head_locked_mixer_.mix_add(band, 2, head_locked_, out);
   }
   scale(out.all(), edit_.gain);
 }

@@ -60,8 +60,8 @@ class Renderer final : public HopRenderer {
   Edit edit_;
 
   BedTransform bed_transform_;
-  Spectrum transformed_bed_;
-  Mixer bed_mixer_, source_mixer_, transport_mixer_;
+  Spectrum transformed_bed_, head_locked_;
+  Mixer bed_mixer_, source_mixer_, head_locked_mixer_;
   std::array<std::array<Aim, kMaxSlots>, kBands> aimed_{};
   Matrix harmonics_;  // of one direction
   std::vector<Complex> response_;

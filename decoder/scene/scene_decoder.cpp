@@ -3,6 +3,7 @@
 #include <opus.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "codec/base/denormals.h"
 #include "codec/format/grid.h"
@@ -23,13 +24,14 @@ SceneDecoder::SceneDecoder(const StreamConfig& config)
       splitter_(config),
       metadata_(config),
       stream_samples_(2 * static_cast<std::size_t>(config.framing.block())),
-      transport_(static_cast<std::size_t>(config.framing.block()) * config.channels()),
       upmixer_(config) {
-  for (int index = 0; index < config.streams(); ++index) {
-    const auto [first_channel, channels] = config.stream(index);
-    OpusDecoder* opus = opus_decoder_create(kSampleRate, channels, nullptr);
+  const StreamConfig widest = config.widest();
+  transport_.reserve(static_cast<std::size_t>(config.framing.block()) * widest.channels());
+  transport_.resize(static_cast<std::size_t>(config.framing.block()) * config.channels());
+  for (int index = 0; index < widest.streams(); ++index) {
+    OpusDecoder* opus = opus_decoder_create(kSampleRate, widest.stream(index).count, nullptr);
     if (opus == nullptr) throw_out_of_memory();
-    streams_.push_back({{opus, {}}, first_channel, channels});
+    streams_.push_back({{opus, {}}});
   }
   guess_parameters();
 }
@@ -58,7 +60,13 @@ void SceneDecoder::push() noexcept {
   apply_boost(config_, -boost_, -boost_, samples.first(late));
   apply_boost(config_, -boost_, -metadata_.boost(), samples.subspan(late));
   boost_ = metadata_.boost();
-  upmixer_.push(parameters_, transport_);
+  upmixer_.push(metadata_.config(), parameters_, transport_);
+}
+
+void SceneDecoder::widen(int slots) noexcept {
+  const int before = config_.channels(), tail = before - config_.slots;
+  config_.slots = slots;
+  change_channels(transport_, before, config_.channels(), tail);
 }
 
 Status SceneDecoder::decode(Bytes packet) noexcept {
@@ -74,7 +82,8 @@ Status SceneDecoder::decode(Bytes packet) noexcept {
   } else {
     hold_parameters();
   }
-  for (int index = 0; index < std::ssize(streams_); ++index) {
+  if (metadata_.config().slots > config_.slots) widen(metadata_.config().slots);
+  for (int index = 0; index < config_.streams(); ++index) {
     if (const Status audio = decode_stream(index); status == Status::ok) status = audio;
   }
   push();
@@ -85,7 +94,7 @@ void SceneDecoder::conceal() noexcept {
   const FlushDenormals guard;
   metadata_.reset();
   hold_parameters();
-  for (Stream& stream : streams_) conceal_stream(stream);
+  for (int index = 0; index < config_.streams(); ++index) conceal_stream(index);
   push();
 }
 
@@ -93,52 +102,67 @@ void SceneDecoder::reset() noexcept {
   metadata_.reset();
   guess_parameters();
   boost_ = 0;
-  for (Stream& stream : streams_) silence_stream(stream);
+  for (int index = 0; index < config_.streams(); ++index) silence_stream(index);
   upmixer_.reset();
 }
 
 Status SceneDecoder::decode_stream(int index) noexcept {
-  Stream& stream = streams_[index];
-  if (splitter_.is_empty(index)) {
-    silence_stream(stream);
-    return Status::ok;
-  }
-  const Bytes packet = splitter_.plain_packet(index);
-  const int block = config_.framing.block();
-  if (opus_decode_float(stream.opus.get(), packet.data(), static_cast<opus_int32>(packet.size()),
-                        stream_samples_.data(), block, 0) != block) {
-    conceal_stream(stream);
+  if (index >= std::min(splitter_.stream_count(), metadata_.config().streams())) {
+    flush_stream(index);
+  } else if (splitter_.is_empty(index)) {
+    silence_stream(index);
+  } else if (!run_opus(index, splitter_.plain_packet(index))) {
+    conceal_stream(index);
     return Status::bad_audio;
   }
-  stream.idle = false;
-  store(stream);
   return Status::ok;
 }
 
-void SceneDecoder::conceal_stream(Stream& stream) noexcept {
-  if (stream.idle) return;
+// With no packet, Opus conceals a loss.
+bool SceneDecoder::run_opus(int index, Bytes packet) noexcept {
   const int block = config_.framing.block();
-  if (opus_decode_float(stream.opus.get(), nullptr, 0, stream_samples_.data(), block, 0) != block) {
-    return silence_stream(stream);
+  if (opus_decode_float(streams_[index].opus.get(), packet.data(),
+                        static_cast<opus_int32>(packet.size()), stream_samples_.data(), block,
+                        0) != block) {
+    return false;
   }
-  store(stream);
+  streams_[index].state = Stream::sounding;
+  store(index);
+  return true;
 }
 
-void SceneDecoder::silence_stream(Stream& stream) noexcept {
-  if (stream.idle) return;
-  stream.idle = true;
+void SceneDecoder::conceal_stream(int index) noexcept {
+  if (streams_[index].state != Stream::sounding || !run_opus(index, {})) silence_stream(index);
+}
+
+// A stream that is left out fades over Opus's overlap, so that a change of rate does not click.
+void SceneDecoder::flush_stream(int index) noexcept {
+  const Bytes toc = empty_packet(config_.framing, config_.stream(index).count);
+  const std::array<uint8_t, 5> silence = {toc[0], 0xff, 0xfe, 0xff, 0xfe};
+  const size_t size = config_.framing == Framing::standard() ? 5 : 3;
+  Stream& stream = streams_[index];
+  if (stream.state != Stream::sounding || !run_opus(index, Bytes(silence).first(size))) {
+    return silence_stream(index);
+  }
   opus_decoder_ctl(stream.opus.get(), OPUS_RESET_STATE);
-  std::ranges::fill(stream_samples_, 0.0f);
-  store(stream);
+  stream.state = Stream::flushed;
 }
 
-void SceneDecoder::store(const Stream& stream) noexcept {
+void SceneDecoder::silence_stream(int index) noexcept {
+  if (std::exchange(streams_[index].state, Stream::idle) == Stream::idle) return;
+  opus_decoder_ctl(streams_[index].opus.get(), OPUS_RESET_STATE);
+  std::ranges::fill(stream_samples_, 0.0f);
+  store(index);
+}
+
+void SceneDecoder::store(int index) noexcept {
   const int width = config_.channels();
-  for (int channel = 0; channel < stream.channels; ++channel) {
+  const auto [first, count] = config_.stream(index);
+  for (int channel = 0; channel < count; ++channel) {
     const float* in = &stream_samples_[channel];
-    float* out = &transport_[stream.first_channel + channel];
+    float* out = &transport_[first + channel];
     for (std::ptrdiff_t i = 0; i < config_.framing.block(); ++i) {
-      out[i * width] = bounded(in[i * stream.channels]);
+      out[i * width] = bounded(in[i * count]);
     }
   }
 }

@@ -37,19 +37,21 @@ class SceneDecoder {
       void operator()(OpusDecoder* decoder) const noexcept;
     };
     std::unique_ptr<OpusDecoder, Destroy> opus;
-    int first_channel, channels;
-    bool idle = true;
+    enum { idle, sounding, flushed } state = idle;  // only an idle one has zeros in transport_
   };
 
   void guess_parameters() noexcept;
   void hold_parameters() noexcept;
   void push() noexcept;
+  void widen(int slots) noexcept;
   Status decode_stream(int index) noexcept;
-  void conceal_stream(Stream& stream) noexcept;
-  void silence_stream(Stream& stream) noexcept;
-  void store(const Stream& stream) noexcept;
+  bool run_opus(int index, Bytes packet) noexcept;
+  void conceal_stream(int index) noexcept;
+  void flush_stream(int index) noexcept;
+  void silence_stream(int index) noexcept;
+  void store(int index) noexcept;
 
-  StreamConfig config_;
+  StreamConfig config_;  // with the most slots so far, which the transport has
   PacketSplitter splitter_;
   MetadataReader metadata_;
   BlockParameters parameters_;

@@ -6,11 +6,15 @@
 namespace bearing {
 
 SlotSignals::SlotSignals(const StreamConfig& config)
-    : config_(config),
-      gains_(emphasis_gains(config, true)),
-      predictions_(2 * kBands, config.channels()),
-      slots_(config.framing.bins(), config.channels()) {
+    : predictions_(2 * kBands, config.channels()), slots_(config.framing.bins(), 0) {
+  configure(config);
   layers_.fill(std::vector<Complex>(config.framing.bins()));
+}
+
+void SlotSignals::configure(const StreamConfig& config) {
+  config_ = config;
+  set_emphasis_gains(config, true, gains_);
+  slots_.set_channels(config.channels());
 }
 
 void SlotSignals::start_block(const BlockParameters& parameters) noexcept {
@@ -19,7 +23,7 @@ void SlotSignals::start_block(const BlockParameters& parameters) noexcept {
     const BandParameters& given = parameters.bands[band];
     bands_[band] = {given.count, anchors(config_, given), pair_gain(given.pair_gain)};
     for (int anchor = 0; anchor < bands_[band].anchors; ++anchor) {
-      for (int slot = 0; slot < config_.slots; ++slot) {
+      for (int slot = 0; slot < std::min(predictions_.columns(), kMaxSlots); ++slot) {
         predictions_[2 * band + anchor][slot] =
             kPredictionStep * static_cast<float>(given.predictions[slot][anchor]);
       }
@@ -80,7 +84,7 @@ void SlotSignals::predict(int band, std::span<const SignatureBasis> signatures) 
   const Rows rows = slots_.rows(config_.framing.band(band));
   for (int anchor = 0; anchor < anchors; ++anchor) {
     for (int row = 0; row < rows.rows; ++row) {
-      row_add(rows[row][anchor], predictions_[2 * band + anchor], rows[row]);
+      row_add(rows[row][anchor], predictions_[2 * band + anchor].first(rows.columns), rows[row]);
     }
   }
   for (const SignatureBasis& signature : signatures) {

@@ -12,6 +12,9 @@ class SlotSignals {
  public:
   explicit SlotSignals(const StreamConfig& config);
 
+  // `config.slots` are those of the transport. It allocates only for more than it has had.
+  void configure(const StreamConfig& config);
+
   void start_block(const BlockParameters& parameters) noexcept;
 
   // Undoes the emphasis and the stereo mix, and holds the band to its ceilings.

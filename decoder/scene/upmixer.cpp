@@ -16,34 +16,65 @@ constexpr int kHopsLate = 2;
 
 }  // namespace
 
+// All is made for the most slots that the link can come to have, and then works on fewer.
 Upmixer::Upmixer(const StreamConfig& config)
-    : config_(config),
+    : config_(config.widest()),
+      transport_(config_),
       samples_(static_cast<std::size_t>(config.framing.hop - kOpusDelay + config.framing.block()) *
-               config.channels()),
-      stft_(config.framing.hop, config.channels()),
-      signals_(config),
-      signatures_(config),
-      beam_columns_(config.scene.harmonics(), config.slots),
+               config_.channels()),
+      stft_(config.framing.hop, config_.channels()),
+      signals_(config_),
+      signatures_(config_),
+      beam_columns_(config.scene.harmonics(), config_.slots),
       source_beams_(kBands, beam_columns_),
-      decorrelator_(config),
-      fill_(config),
-      frame_(config) {
-  for (int band = 0; band < kBands; ++band) matrices_.emplace_back(config, band);
+      decorrelator_(config_),
+      fill_(config_),
+      frame_(config_) {
+  matrices_.reserve(kBands);
+  for (int band = 0; band < kBands; ++band) matrices_.emplace_back(config_, band);
+  set_transport_slots(config.slots);
+  configure(config);
 }
 
-void Upmixer::push(const BlockParameters& parameters, std::span<const float> transport) noexcept {
+void Upmixer::set_transport_slots(int slots) noexcept {
+  const int before = transport_.channels(), tail = before - transport_.slots;
+  transport_.slots = slots;
+  change_channels(samples_, before, transport_.channels(), tail);
+  stft_.set_channels(transport_.channels(), tail);
+  frame_.transport.set_channels(transport_.channels());
+  signals_.configure(transport_);
+}
+
+void Upmixer::configure(const StreamConfig& config) noexcept {
+  config_ = config;
+  transport_.emphasis = config.emphasis;
+  signals_.configure(transport_);
+  signatures_.configure(config);
+  beam_columns_.reshape(config.scene.harmonics(), config.slots);
+  for (Matrix& beams : source_beams_) beams.reshape(config.scene.harmonics(), config.slots);
+  for (BandMatrices& matrices : matrices_) matrices.configure(config);
+  frame_.sources.set_channels(config.slots);
+}
+
+void Upmixer::push(const StreamConfig& config, const BlockParameters& parameters,
+                   std::span<const float> transport) noexcept {
   while (hops_ready() > 0) next_hop();
+  if (config.slots > transport_.slots) set_transport_slots(config.slots);
   const auto kept =
       std::copy(samples_.begin() + std::ssize(transport), samples_.end(), samples_.begin());
   std::copy(transport.begin(), transport.end(), kept);
+  pending_config_ = config;
   pending_ = parameters;
   next_hop_ = 0;
 }
 
 const SceneFrame& Upmixer::next_hop() noexcept {
   assert(hops_ready() > 0);
-  if (next_hop_ == kHopsLate) start_block(pending_);
-  const auto hop = static_cast<std::size_t>(config_.framing.hop) * config_.channels();
+  if (next_hop_ == kHopsLate) {
+    if (pending_config_ != config_) configure(pending_config_);
+    start_block(pending_);
+  }
+  const auto hop = static_cast<std::size_t>(config_.framing.hop) * transport_.channels();
   stft_.process(std::span(samples_).subspan(next_hop_++ * hop, hop), frame_.transport);
   decorrelator_.advance();
   for (int band = 0; band < kBands; ++band) upmix(band);

@@ -16,9 +16,11 @@ class Upmixer {
  public:
   explicit Upmixer(const StreamConfig& config);
 
-  // Takes one block, interleaved, as Opus delivers it: kOpusDelay samples late. Hops of the
-  // last block that were not fetched are dropped.
-  void push(const BlockParameters& parameters, std::span<const float> transport) noexcept;
+  // Takes one block, interleaved, as Opus delivers it: kOpusDelay samples late. It has the most
+  // slots that any `config` has had so far. Hops of the last block that were not fetched are
+  // dropped.
+  void push(const StreamConfig& config, const BlockParameters& parameters,
+            std::span<const float> transport) noexcept;
 
   [[nodiscard]] int hops_ready() const noexcept { return kHopsPerBlock - next_hop_; }
 
@@ -28,13 +30,17 @@ class Upmixer {
   void reset() noexcept;
 
  private:
+  void set_transport_slots(int slots) noexcept;
+  void configure(const StreamConfig& config) noexcept;
   void start_block(const BlockParameters& parameters) noexcept;
   void upmix(int band) noexcept;
   void join(int band, const SignatureBasis& signature) noexcept;
 
-  StreamConfig config_;
+  StreamConfig config_;         // of the block in force
+  StreamConfig transport_;      // the same, with the slots of the transport
   std::vector<float> samples_;  // the end of the last block, then this one
   int next_hop_ = kHopsPerBlock;
+  StreamConfig pending_config_;
   BlockParameters pending_;
   StftAnalysis stft_;
   SlotSignals signals_;

@@ -36,7 +36,7 @@ bool KeySearch::accepts(Bytes packet, const OpusHead* head) noexcept {
   if (status == Status::ok ||
       (status != Status::needs_key && cause_ != Status::unsupported_version)) {
     cause_ = status;
-    config_ = header.config;
+    header_ = header;
   }
   return status == Status::ok;
 }
@@ -44,9 +44,9 @@ bool KeySearch::accepts(Bytes packet, const OpusHead* head) noexcept {
 void KeySearch::refuse(const std::string& name, const OpusHead& head) const {
   if (cause_ == Status::unsupported_version) {
 #if __cpp_exceptions
-    throw VersionError(name, config_.version);
+    throw VersionError(name, config().version);
 #else
-    throw_error(VersionError(name, config_.version).what());
+    throw_error(VersionError(name, config().version).what());
 #endif
   }
   if (packets_ == 0) throw_error(name + ": it is truncated before its first page of audio");

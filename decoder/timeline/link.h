@@ -2,8 +2,8 @@
 // count 48 kHz frames of output from the start of the whole chain.
 #pragma once
 
-#include "codec/format/config.h"
 #include "codec/format/ogg_opus.h"
+#include "codec/format/packet_header.h"
 #include "decoder/timeline/timeline.h"
 
 namespace bearing {
@@ -16,8 +16,9 @@ struct Packet : Block {
 struct Link {
   OpusHead head;
   Tags tags;
-  StreamConfig config;
+  StreamConfig config;  // of the first key packet
   Timing timing;
+  bool mix = false;  // other players hear a stereo mix
 
   // Known once the link has been read, and from the outset if the source can seek.
   int64_t frames = 0;
@@ -45,14 +46,15 @@ class KeySearch {
   // Key packets come at least once a second, but the first few may be lost (spec 2.1).
   [[nodiscard]] bool hopeless() const { return packets_ > 250; }
 
-  [[nodiscard]] const StreamConfig& config() const { return config_; }
+  [[nodiscard]] const StreamConfig& config() const { return header_.config; }
+  [[nodiscard]] bool mix() const { return header_.mix; }
 
   // Why no packet has been accepted.
   [[nodiscard]] Status cause() const { return cause_; }
   [[noreturn]] void refuse(const std::string& name, const OpusHead& head) const;
 
  private:
-  StreamConfig config_;
+  PacketHeader header_;
   Status cause_ = Status::needs_key;
   int packets_ = 0;
 };

@@ -68,7 +68,8 @@ bool TrackReader::open() {
   const int64_t first_packet = sane_time(ahead_.front().time.value_or(0));
   const int64_t first_heard = std::max(sane_time(track_.first_heard), first_packet);
   link_ = {track_.head, track_.tags, config,
-           Timing{config.framing.block(), config.lag(), first_packet, first_heard, track_.start}};
+           Timing{config.framing.block(), config.lag(), first_packet, first_heard, track_.start},
+           search_.mix()};
   link_.head.pre_skip =
       static_cast<int>(std::min<int64_t>(first_heard - first_packet, track_.head.pre_skip));
   timeline_.start(link_.timing, false);

@@ -36,7 +36,7 @@ inline SceneShape shape_of(const Audio& ambix) {
 inline Trip round_trip(const Audio& input, const EncoderSettings& settings, SceneShape shape,
                        Framing framing = Framing::standard()) {
   Trip trip;
-  trip.config = plan_rate(shape, framing, settings).config;
+  trip.config = plan_rate(shape, framing, settings).stream_config();
   const double kbps_per_byte = 8e-3 * kSampleRate / input.frames();
   OggWriter file(OpusHead::for_stream(trip.config, kSampleRate), {}, Paging::file, [&](Bytes page) {
     trip.file_kbps += kbps_per_byte * static_cast<double>(page.size());
@@ -61,7 +61,9 @@ inline Trip round_trip(const Audio& input, const EncoderSettings& settings, Scen
   };
   for (const auto& packet : trip.packets) {
     Bytes metadata;
-    EXPECT_EQ(find_metadata(packet, trip.config.streams(), metadata), Status::ok);
+    EXPECT_EQ(
+        find_metadata(packet, OpusHead::for_stream(trip.config, kSampleRate).streams, metadata),
+        Status::ok);
     trip.metadata_kbps += kbps_per_byte * static_cast<double>(metadata.size());
     EXPECT_EQ(decoder.decode(packet), Status::ok);
     trip.blocks.push_back(decoder.parameters());

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 
 #include "tools/cli/batch.h"
@@ -6,6 +7,7 @@
 #include "tools/cli/console.h"
 #include "tools/cli/method_flags.h"
 #include "tools/cli/recording.h"
+#include "tools/cli/supplied_mix.h"
 #include "tools/cli/video_flags.h"
 #include "tools/files/stream_writer.h"
 #include "tools/text/text.h"
@@ -51,8 +53,17 @@ class Encode final : public Command {
         "An Ogg file, .opus or .brg, or by its name MP4, WebM or Matroska; or a folder for many");
     coding_.declare(*this);
     choice("--stereo", stereo_, {"off", "on"},
-           "Make a file that any Opus player plays as a stereo mix; by default on if OUT ends in "
-           ".opus, .ogg, .webm, .mka, .mkv or .mp4");
+           "Add a stereo mix for other Opus players, which otherwise get silence; by default on if "
+           "OUT ends in .opus, .ogg, .webm, .mka, .mkv or .mp4");
+    text("--mix", "cardioids|binaural|FILE", mix_,
+         "What that mix is: two cardioids by default, the built-in head, or your own master")
+        .words = {"cardioids", "binaural"};
+    option("--mix-bitrate", "KBPS",
+           "The mix's part of --bitrate, by default 48 of 128; with no --bitrate, 64 on top",
+           [this](const std::string& given) {
+             const double kbps = number_in_range(given, kMinMixBitrate / 1e3, kMaxMixBitrate / 1e3);
+             coding_.settings.mix_bitrate = static_cast<int>(std::lround(kbps * 1000));
+           });
     flag("--cbr", coding_.settings.cbr, "Keep every packet within the bitrate");
     flag("--all-key", coding_.settings.all_key,
          "Make every packet a key packet, for lossy networks");
@@ -81,7 +92,11 @@ class Encode final : public Command {
   }
 
   void run() override {
+    if (stereo_ == Stereo::off && shapes_mix()) {
+      throw UsageError("--stereo off leaves no mix for --mix or --mix-bitrate");
+    }
     if (is_batch(inputs_, output_)) {
+      if (mix() == Mix::supplied) throw UsageError("--mix FILE is for one recording, not a folder");
       if (input_flags_.join) throw UsageError("--join takes files, and makes one file of them");
       static_cast<void>(input_flags_.load_array());  // one refusal, not one for each file
       run_batch(inputs_, output_, batch_flags_,
@@ -103,13 +118,21 @@ class Encode final : public Command {
  private:
   enum class Stereo { off, on };
 
+  [[nodiscard]] bool shapes_mix() const { return !mix_.empty() || coding_.settings.mix_bitrate; }
+
+  [[nodiscard]] Mix mix() const {
+    if (mix_.empty() || mix_ == "cardioids") return Mix::cardioids;
+    return mix_ == "binaural" ? Mix::binaural : Mix::supplied;
+  }
+
   [[nodiscard]] Coding coding_for(const std::string& output) const {
     const std::string ending = lower_case(std::filesystem::path(output).extension().string());
     const bool is_for_any_player =
         ending == ".opus" || ending == ".ogg" || ending == ".oga" || container_for_name(output);
     Coding coding = coding_;
-    coding.settings.stereo =
-        stereo_ ? stereo_ == Stereo::on : is_for_any_player && coding.settings.version > 1;
+    const bool by_default = shapes_mix() || (is_for_any_player && coding.settings.version > 1);
+    coding.settings.stereo = stereo_ ? stereo_ == Stereo::on : by_default;
+    coding.mix = mix();
     return coding;
   }
 
@@ -122,6 +145,11 @@ class Encode final : public Command {
     flags.request.picture = choice.wants_own();
     Recording recording(inputs, flags);
     const int rate_hz = recording.file().rate_hz;
+    std::optional<SuppliedMix> master;
+    if (mix() == Mix::supplied) {
+      refuse_to_overwrite(mix_, output);
+      master.emplace(mix_, recording.name(), recording.duration_s());
+    }
 
     OutputFile file(output);
     std::optional<StreamWriter> writer;
@@ -130,14 +158,19 @@ class Encode final : public Command {
           writer->write(packet.bytes, packet.end_position, packet.key, packet.last, packet.mix);
         });
     writer.emplace(file, encoder.head(), merge_tags(recording.file().tags, tags_),
-                   choice.picture(recording.file().picture));
+                   choice.picture(recording.file().picture), encoder.has_mix());
     // A page for each packet costs bytes, so it is spent only where someone is kept waiting.
     if (!file.seekable()) recording.when_idle([&writer] { return writer->flush(); });
     note(recording.description());
+    for (const std::string& line : encoder.warnings()) warn(file.name() + ": " + line);
 
     for (auto samples = recording.read(); !samples.empty(); samples = recording.read()) {
-      encoder.write(samples);
+      encoder.write(master ? master->append_to(samples, channel_count(recording.sensors()))
+                           : samples);
       meter(recording.seconds_read(), recording.duration_s());
+    }
+    if (master) {
+      for (const std::string& line : master->finish()) warn(line);
     }
     encoder.finish(recording.frames_read());
     for (const std::string& line : writer->commit()) warn(line);
@@ -156,7 +189,7 @@ class Encode final : public Command {
   }
 
   std::vector<std::string> inputs_;
-  std::string output_, video_;
+  std::string output_, video_, mix_;
   InputFlags input_flags_;
   BatchFlags batch_flags_;
   CodingFlags coding_;

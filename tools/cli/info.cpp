@@ -37,7 +37,7 @@ Summary summarize(PacketReader& reader, const std::string& name) {
       ++(packet->lost ? summary.lost_packets : summary.packets);
       summary.key_packets += packet->key ? 1 : 0;
       Bytes metadata;
-      if (find_metadata(packet->bytes, reader.link().config.streams(), metadata) == Status::ok) {
+      if (find_metadata(packet->bytes, reader.link().head.streams, metadata) == Status::ok) {
         summary.metadata_bytes += std::ssize(metadata);
       }
     }
@@ -73,7 +73,7 @@ std::string as_text(const Summary& summary) {
                       std::to_string(link.input_rate()) + " Hz");
     line("Transport", std::to_string(link.config.channels()) + " Opus channels, in packets of " +
                           format_number(milliseconds(link.config.framing.block()), 0) + " ms");
-    line("Stereo", link.config.stereo ? "yes: any Opus player plays a stereo mix" : "no");
+    line("Stereo", link.mix ? "yes: a mix for other Opus players" : "no");
     line("Delay", format_number(milliseconds(link.config.framing.delay()), 0) + " ms");
     line("Format", "version " + std::to_string(link.config.version));
     for (const Tag& tag : link.tags) line("Tag", printable(tag.name + "=" + tag.value));
@@ -97,7 +97,7 @@ std::vector<std::string> link_members(const Link& link) {
           member("order", std::to_string(config.scene.order)),
           member("height_order", std::to_string(config.scene.full_order)),
           member("head_locked", config.scene.head_locked ? "true" : "false"),
-          member("stereo", config.stereo ? "true" : "false"),
+          member("stereo", link.mix ? "true" : "false"),
           member("transport_channels", std::to_string(config.channels())),
           member("packet_ms", format_number(milliseconds(config.framing.block()), 0)),
           member("delay_ms", format_number(milliseconds(config.framing.delay()), 1)),

@@ -39,7 +39,7 @@ void CodingFlags::declare(Command& command) {
                    settings.quality = static_cast<float>(number_in_range(given, 0, kMaxQuality));
                  });
   command.number("--format-version", "N", settings.version, 1, kFormatVersion,
-                 "1 for a stream that release 1 can play; by default the newest");
+                 "1 or 2 for a stream that an earlier release can play; by default the newest");
   command.number("--sources", "K", settings.sources, 0, kMaxSlots - 1,
                  "The most sources in a band; by default it follows the bitrate");
   command

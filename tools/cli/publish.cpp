@@ -138,7 +138,7 @@ class Publish final : public Command {
 
   void copy(const Site& site, const Link& link, Page& page) const {
     const std::string& input = inputs_.front();
-    if (!link.config.stereo) {
+    if (!link.mix) {
       warn(input +
            ": it has no plain stereo, so a browser that cannot run the decoder will be silent");
       page.sound = fs::path(page.sound).replace_extension(".brg");

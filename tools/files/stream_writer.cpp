@@ -7,7 +7,7 @@
 namespace bearing {
 
 StreamWriter::StreamWriter(OutputFile& file, OpusHead head, Tags tags,
-                           const std::optional<Picture>& picture)
+                           const std::optional<Picture>& picture, bool measures_mix)
     : file_(file), head_(std::move(head)), tags_(std::move(tags)) {
   if (const std::optional<Container> container = container_for_name(file.name())) {
     track_.emplace(file, ContainerFormat{*container, picture, tags_}, head_);
@@ -16,7 +16,7 @@ StreamWriter::StreamWriter(OutputFile& file, OpusHead head, Tags tags,
   const auto is_gain = [](const Tag& tag) {
     return lower_case(tag.name) == lower_case(TrackGain::kName);
   };
-  if (head_.family == 1 && file.seekable() && std::ranges::none_of(tags_, is_gain)) {
+  if (measures_mix && file.seekable() && std::ranges::none_of(tags_, is_gain)) {
     tags_.push_back(gain_.emplace().tag());
   }
   ogg_.emplace(head_, tags_, Paging::file, [&file](Bytes page) { file.write(page); });

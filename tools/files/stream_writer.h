@@ -7,14 +7,15 @@
 namespace bearing {
 
 // Writes a coded stream as MP4, WebM or Matroska if the file's name ends so, and else as Ogg.
-// An Ogg file with a stereo mix gets that mix's track gain, if it can be rewritten and has none.
-// Failures throw Error.
+// An Ogg file whose mix it measures gets that mix's track gain, if it can be rewritten and has
+// none. Failures throw Error.
 class StreamWriter {
  public:
   // The file must outlive the writer. A picture needs a container.
-  StreamWriter(OutputFile& file, OpusHead head, Tags tags, const std::optional<Picture>& picture);
+  StreamWriter(OutputFile& file, OpusHead head, Tags tags, const std::optional<Picture>& picture,
+               bool measures_mix);
 
-  // As in OggWriter. `mix` is what the packet's stereo pair was made from, if it has one.
+  // As in OggWriter. `mix` is what the packet's stereo mix was made from, if it has one.
   void write(Bytes packet, std::int64_t end_position, bool key, bool last,
              std::span<const float> mix);
   bool flush() { return ogg_ && ogg_->flush(); }

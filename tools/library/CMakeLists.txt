@@ -13,7 +13,7 @@ endif()
 target_link_libraries(bearing_api_decoding PUBLIC bearing_load)
 
 add_library(bearing_encoding STATIC encoding.cpp)
-target_link_libraries(bearing_encoding PUBLIC bearing_encoder bearing_convert)
+target_link_libraries(bearing_encoding PUBLIC bearing_encoder bearing_decoder bearing_convert)
 
 # bearing.pc finds the rest from where it lies, so an installation can be moved.
 file(RELATIVE_PATH pkgconfig_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})

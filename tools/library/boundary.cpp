@@ -22,7 +22,7 @@ std::function<void(const std::string&)> gather_warnings() {
       [](const std::string& line) { last_warnings += (last_warnings.empty() ? "" : "\n") + line; };
 }
 
-bearing_result write_format(const StreamConfig& config, bearing_format* format) {
+bearing_result write_format(const StreamConfig& config, bool mix, bearing_format* format) {
   return write_struct({.size = 0,
                        .version = config.version,
                        .order = config.scene.order,
@@ -33,7 +33,7 @@ bearing_result write_format(const StreamConfig& config, bearing_format* format) 
                        .pre_skip_frames = config.framing.pre_skip(),
                        .delay_frames = config.framing.delay(),
                        .lag_frames = config.lag(),
-                       .stereo = config.stereo ? 1 : 0},
+                       .stereo = mix ? 1 : 0},
                       format);
 }
 

@@ -96,6 +96,6 @@ bearing_result write_struct(Struct ours, Struct* theirs) {
   return BEARING_OK;
 }
 
-bearing_result write_format(const StreamConfig& config, bearing_format* format);
+bearing_result write_format(const StreamConfig& config, bool mix, bearing_format* format);
 
 }  // namespace bearing::api

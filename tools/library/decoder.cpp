@@ -31,7 +31,7 @@ bearing_result bearing_packet_get_format(const uint8_t* packet, size_t size,
   return guarded([&] {
     PacketHeader header;
     const bearing_result result = read_key_packet(given(packet, size), header);
-    return result == BEARING_OK ? write_format(header.config, format) : result;
+    return result == BEARING_OK ? write_format(header.config, header.mix, format) : result;
   });
 }
 
@@ -57,7 +57,7 @@ int bearing_decoder_must_change(const bearing_decoder* decoder, const uint8_t* p
   return guarded([&] {
     PacketHeader header;
     const bool key = probe_packet(given(packet, size), header) == Status::ok;
-    return header.config != given(decoder).player.config() && key ? 1 : 0;
+    return !given(decoder).player.config().can_become(header.config) && key ? 1 : 0;
   });
 }
 

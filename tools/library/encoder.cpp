@@ -23,6 +23,23 @@ Value one_of(const Value (&values)[kCount], const auto& theirs, const char* mess
   return values[index];
 }
 
+Mix mix_of(const bearing_encoder_settings& settings) {
+  return one_of({Mix::cardioids, Mix::binaural, Mix::supplied}, settings.mix,
+                "there is no such mix");
+}
+
+int mix_channels(const bearing_encoder_settings& settings) {
+  return mix_of(settings) == Mix::supplied ? 2 : 0;
+}
+
+// Passes a supplied mix on, after the `outputs` of the scene.
+Router make_router(const bearing_encoder_settings& settings, int outputs) {
+  const int more = mix_channels(settings);
+  Router router(settings.channels + more, outputs + more);
+  for (int side = 0; side < more; ++side) router.connect(settings.channels + side, outputs + side);
+  return router;
+}
+
 // What the caller's channels are, and how they become the encoder's.
 struct Input {
   Sensors sensors;
@@ -35,10 +52,11 @@ Input input_of(const bearing_encoder_settings& settings, const Warn& warn) {
   const std::string found = std::to_string(settings.channels) + " channels";
   if (settings.array != nullptr) {
     require(convention == Convention::ambix, "the capsules of an array have no convention");
-    Input input{load_array(settings.array, warn), {settings.channels, settings.channels}};
-    if (const int capsules = channel_count(input.sensors); capsules != settings.channels) {
+    const Sensors array = load_array(settings.array, warn);
+    if (const int capsules = channel_count(array); capsules != settings.channels) {
       throw Error(found + " are given, but the array has " + std::to_string(capsules));
     }
+    Input input{array, make_router(settings, settings.channels)};
     for (int i = 0; i < settings.channels; ++i) input.router.connect(i, i);
     return input;
   }
@@ -47,7 +65,7 @@ Input input_of(const bearing_encoder_settings& settings, const Warn& warn) {
     throw Error(found + " are not " + describe(convention) + ", which has " +
                 describe_channel_counts(convention));
   }
-  Input input{layout->shape, {settings.channels, channel_count(layout->shape)}};
+  Input input{layout->shape, make_router(settings, channel_count(layout->shape))};
   for (int i = 0; i < settings.channels; ++i) {
     input.router.connect(i, layout->routes[i].channel, layout->routes[i].gain);
   }
@@ -74,11 +92,15 @@ Coding coding_of(const bearing_encoder_settings& settings) {
   coding.settings.all_key = settings.all_key != 0;
   coding.settings.threads = std::max(settings.threads, 1);
 
-  // A caller that was compiled for release 1 may hand its packets to a decoder of that release.
-  const bool knows_versions = settings.size > offsetof(bearing_encoder_settings, format_version);
-  const int newest = knows_versions ? kFormatVersion : 1;
+  // A caller that was compiled for an earlier release may hand its packets to that one's decoder.
+  const int newest = settings.size <= offsetof(bearing_encoder_settings, format_version) ? 1
+                     : settings.size <= offsetof(bearing_encoder_settings, mix)          ? 2
+                                                                                         : 3;
   coding.settings.version = settings.format_version != 0 ? settings.format_version : newest;
-  coding.settings.stereo = settings.stereo != 0;
+  coding.mix = mix_of(settings);
+  if (settings.mix_bitrate != 0) coding.settings.mix_bitrate = settings.mix_bitrate;
+  coding.settings.stereo =
+      settings.stereo != 0 || coding.mix != Mix::cardioids || settings.mix_bitrate != 0;
   require(settings.constant_quality != 0 || settings.quality == 0,
           "a quality is set without constant_quality");
   if (settings.constant_quality != 0) coding.settings.quality = settings.quality;
@@ -99,10 +121,12 @@ struct bearing_encoder {
   bearing_encoder(const bearing_encoder_settings& chosen, const Warn& warn)
       : settings(chosen),
         input(input_of(chosen, warn)),
-        resampler(rate_of(chosen), kSampleRate, channel_count(input.sensors)),
+        resampler(rate_of(chosen), kSampleRate,
+                  channel_count(input.sensors) + mix_channels(chosen)),
         encoder(input.sensors, rate_of(chosen), coding_of(chosen),
                 [this](const EncodedPacket& packet) { take(packet); }),
         header(write_opus_head(encoder.head())) {
+    for (const std::string& line : encoder.warnings()) warn(line);
     if (chosen.container == BEARING_CONTAINER_NONE) {
       require(tags_of(chosen).empty(), "tags need a container");
       return;
@@ -159,7 +183,9 @@ bearing_result bearing_encoder_create(const bearing_encoder_settings* settings,
 void bearing_encoder_destroy(bearing_encoder* encoder) { delete encoder; }
 
 bearing_result bearing_encoder_get_format(const bearing_encoder* encoder, bearing_format* format) {
-  return guarded([&] { return write_format(given(encoder).encoder.config(), format); });
+  return guarded([&] {
+    return write_format(given(encoder).encoder.config(), encoder->encoder.has_mix(), format);
+  });
 }
 
 bearing_result bearing_encoder_get_header(const bearing_encoder* encoder, const uint8_t** bytes,
@@ -174,10 +200,11 @@ bearing_result bearing_encoder_get_header(const bearing_encoder* encoder, const 
 bearing_result bearing_encoder_write(bearing_encoder* encoder, const float* samples, size_t count) {
   return guarded([&] {
     const std::span<const float> input = given(samples, count);
-    require(count % given(encoder).settings.channels == 0, "the samples are not whole frames");
+    const int channels = given(encoder).settings.channels + mix_channels(encoder->settings);
+    require(count % channels == 0, "the samples are not whole frames");
     encoder->close();
     encoder->encoder.write(encoder->resampler.process(encoder->input.router.process(input)));
-    encoder->frames += std::ssize(input) / encoder->settings.channels;
+    encoder->frames += std::ssize(input) / channels;
     encoder->closed = false;
     return BEARING_OK;
   });

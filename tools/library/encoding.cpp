@@ -1,14 +1,37 @@
 #include "tools/library/encoding.h"
 
+#include "decoder/outputs/binaural_output.h"
 #include "tools/audio/convert/resampler.h"
 #include "tools/text/text.h"
 
 namespace bearing {
+namespace {
+
+MixSource mix_source(const Coding& coding) {
+  if (coding.mix == Mix::cardioids) return {};
+  if (coding.mix == Mix::supplied) return {.make_filter = {}, .supplied = true};
+  return {[](const StreamConfig& config) -> MixFilter {
+    const BinauralOutput head(HrirSet::default_head());
+    return [ears = head.bed_mixer(config.scene.order, config.framing)](const Spectrum& scene,
+                                                                       Spectrum& pair) {
+      for (int band = 0; band < kBands; ++band) ears.mix_add(band, scene.channels(), scene, pair);
+    };
+  }};
+}
+
+}  // namespace
 
 Encoding::Encoding(const Sensors& sensors, int rate_hz, const Coding& coding, Sink sink)
     : Encoder(make_input_model(sensors, coding.analysis, coding.framing(), coding.settings.sources),
-              coding.settings, std::move(sink)),
+              coding.settings, std::move(sink), mix_source(coding)),
       rate_hz_(rate_hz) {}
+
+std::vector<std::string> Encoding::warnings() const {
+  if (!config().stereo) return {};
+  return {
+      "some players refuse the stereo mix of format version 2, and some play it as loud "
+      "noise; version 3 is ordinary Opus"};
+}
 
 void Encoding::finish(std::int64_t recorded_frames) {
   const std::int64_t coded = resampled_length(recorded_frames, rate_hz_, kSampleRate);

@@ -9,11 +9,15 @@ namespace bearing {
 
 inline constexpr int kMaxThreads = 64;
 
+// What other players hear. One that is supplied is two more channels at the end of the input.
+enum class Mix { cardioids, binaural, supplied };
+
 // All that a user chooses about the coding.
 struct Coding {
   EncoderSettings settings;
   Analysis analysis = Analysis::greedy;
   bool low_delay = false;
+  Mix mix = Mix::cardioids;  // with settings.stereo
 
   [[nodiscard]] Framing framing() const {
     return low_delay ? Framing::low_delay() : Framing::standard();
@@ -28,6 +32,9 @@ class Encoding final : public Encoder {
   Encoding(const Sensors& sensors, int rate_hz, const Coding& coding, Sink sink);
 
   [[nodiscard]] OpusHead head() const { return OpusHead::for_stream(config(), rate_hz_); }
+
+  // What the user should know of the choices.
+  [[nodiscard]] std::vector<std::string> warnings() const;
 
   // Ends the stream, with the length that the recording had at its own rate.
   void finish(std::int64_t recorded_frames);

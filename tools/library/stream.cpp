@@ -77,7 +77,9 @@ WarningSink make_sink(const bearing_stream_settings& settings) {
 
 struct bearing_stream {
   bearing_stream(const bearing_stream_settings& settings, std::shared_ptr<const Output> output)
-      : source(make_source(settings)), packets(*source, make_sink(settings)), reader(packets, std::move(output)) {}
+      : source(make_source(settings)),
+        packets(*source, make_sink(settings)),
+        reader(packets, std::move(output)) {}
 
   [[nodiscard]] PushSource& queue() const {
     auto* pushed = dynamic_cast<PushSource*>(source.get());
@@ -168,7 +170,7 @@ bearing_result bearing_stream_get_info(const bearing_stream* stream, bearing_str
 
 bearing_result bearing_stream_get_format(const bearing_stream* stream, bearing_format* format) {
   return about_link(stream, [&](const StreamReader& reader) {
-    return write_format(reader.link().config, format);
+    return write_format(reader.link().config, reader.link().mix, format);
   });
 }
 

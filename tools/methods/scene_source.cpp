@@ -4,7 +4,6 @@
 #include <utility>
 #include <vector>
 
-#include "codec/dsp/stft.h"
 #include "decoder/scene/upmixer.h"
 #include "encoder/scene_encoder.h"
 
@@ -14,31 +13,23 @@ namespace {
 class WholeScene final : public SceneSource {
  public:
   explicit WholeScene(std::unique_ptr<InputModel> input)
-      : input_(std::move(input)),
-        config_{.scene = input_->shape(), .framing = input_->framing()},
-        analysis_(config_.framing.hop, input_->channels()),
-        recorded_(kHopsPerBlock, Spectrum(config_.framing.bins(), input_->channels())),
-        scene_(kHopsPerBlock, Spectrum(config_.framing.bins(), config_.scene.harmonics())),
+      : config_{.scene = input->shape(), .framing = input->framing()},
+        analysis_(std::move(input)),
         frame_(config_) {}
 
   [[nodiscard]] const StreamConfig& config() const noexcept override { return config_; }
   [[nodiscard]] int delay_samples() const noexcept override { return config_.framing.hop; }
 
   void push(std::span<const float> samples) override {
-    const std::size_t step = samples.size() / kHopsPerBlock;
-    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
-      analysis_.process(samples.subspan(hop * step, step), recorded_[hop]);
-    }
-    input_->to_scene(recorded_, scene_);
+    block_ = &analysis_.process(samples);
     next_ = 0;
   }
 
   const SceneFrame& next_hop() noexcept override {
-    std::swap(frame_.bed, scene_[next_]);
+    std::swap(frame_.bed, block_->scene[next_]);
     for (int side = 0; config_.scene.head_locked && side < 2; ++side) {
       for (int bin = 0; bin < config_.framing.bins(); ++bin) {
-        frame_.transport.set(bin, config_.slots + side,
-                             recorded_[next_].at(bin, input_->channels() - 2 + side));
+        frame_.transport.set(bin, config_.slots + side, block_->head_locked[next_].at(bin, side));
       }
     }
     ++next_;
@@ -46,10 +37,9 @@ class WholeScene final : public SceneSource {
   }
 
  private:
-  std::unique_ptr<InputModel> input_;
   StreamConfig config_;
-  StftAnalysis analysis_;
-  std::vector<Spectrum> recorded_, scene_;
+  SceneAnalysis analysis_;
+  SceneBlock* block_ = nullptr;
   SceneFrame frame_;
   int next_ = 0;
 };
@@ -58,7 +48,8 @@ class TransportedScene final : public SceneSource {
  public:
   TransportedScene(std::unique_ptr<InputModel> input, const RatePlan& plan)
       : config_(plan.config),
-        encoder_(std::move(input), plan),
+        analysis_(std::move(input)),
+        encoder_(plan),
         upmixer_(config_),
         delayed_(static_cast<std::size_t>(config_.framing.block() + kOpusDelay) *
                  config_.channels()) {}
@@ -68,16 +59,17 @@ class TransportedScene final : public SceneSource {
 
   // The upmixer counts on Opus's delay, so that is all of Opus that stays.
   void push(std::span<const float> samples) override {
-    encoder_.process(samples, block_);
+    encoder_.process(analysis_.process(samples), block_);
     const auto size = std::ssize(block_.samples);
     std::ranges::copy(block_.samples, std::shift_left(delayed_.begin(), delayed_.end(), size));
-    upmixer_.push(block_.parameters, std::span(delayed_).first(size));
+    upmixer_.push(config_, block_.parameters, std::span(delayed_).first(size));
   }
 
   const SceneFrame& next_hop() noexcept override { return upmixer_.next_hop(); }
 
  private:
   StreamConfig config_;
+  SceneAnalysis analysis_;
   SceneEncoder encoder_;
   Upmixer upmixer_;
   TransportBlock block_;

@@ -10,8 +10,8 @@
 #include "codec/format/ogg_writer.h"
 #include "codec/format/signatures.h"
 #include "codec/format/transport.h"
-#include "decoder/ogg/ogg_reader.h"
 #include "decoder/decoder.h"
+#include "decoder/ogg/ogg_reader.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
 #include "encoder/ambisonic_input.h"
@@ -122,7 +122,7 @@ void play_over_noise(const StreamConfig& config, std::span<const BlockParameters
   SlotGain gain(config);
   for (const BlockParameters& block : blocks) {
     gain.add(block);
-    upmixer.push(block, transport);
+    upmixer.push(config, block, transport);
     while (upmixer.hops_ready() > 0) {
       playback.process(upmixer.next_hop(), hop);
       require_within(hop, kMaxGain * gain.most());
@@ -262,7 +262,7 @@ void walk_packets(ByteSource& source, const WarningSink& warn, int64_t bytes) {
 
 void play_stream(ByteSource& source, const WarningSink& warn) {
   OggReader packets(source, warn);
-StreamReader reader(packets, first_order());
+  StreamReader reader(packets, first_order());
   std::vector<float> samples(Framing::standard().block() * 6);
   const auto read = [&] {
     const size_t frames = reader.read(samples);

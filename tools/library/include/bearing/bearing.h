@@ -74,12 +74,12 @@ typedef struct bearing_format {
   int order;              /* of the scene */
   int full_order;         /* above it the scene is horizontal only */
   int head_locked;        /* whether a stereo pair comes with the scene */
-  int transport_channels; /* the head-locked pair included */
+  int transport_channels; /* with the head-locked pair; from version 3 it may change in a link */
   int block_frames;       /* in each packet */
   int pre_skip_frames;    /* what a decoder puts out before the first frame of the input */
   int delay_frames;       /* the longest wait between the encoder's input and a decoder's output */
   int lag_frames; /* by which a decoder's output is later than the container's positions say */
-  int stereo;     /* whether any Opus player can play the stream, as a stereo mix */
+  int stereo;     /* whether it has a stereo mix for other Opus players */
 } bearing_format;
 
 /* The directions in one frequency band of one block. */
@@ -278,7 +278,8 @@ BEARING_API void bearing_decoder_destroy(bearing_decoder* decoder);
 BEARING_API int bearing_decoder_channels(const bearing_decoder* decoder);
 
 /* 1 if the packet is a key packet of a link that needs a new decoder, or else 0. Not all that can
- * differ between links shows in bearing_format. Real time. */
+ * differ between links shows in bearing_format. A change of rate in version 3 needs none. Real
+ * time. */
 BEARING_API int bearing_decoder_must_change(const bearing_decoder* decoder, const uint8_t* packet,
                                             size_t size);
 
@@ -374,6 +375,13 @@ typedef enum bearing_analysis {
   BEARING_ANALYSIS_MPDR
 } bearing_analysis;
 
+/* What other Opus players hear of a stream with `stereo`. */
+typedef enum bearing_stereo_mix {
+  BEARING_MIX_CARDIOIDS, /* one to the left and one to the right, and the head-locked pair */
+  BEARING_MIX_BINAURAL,  /* the built-in head, facing the front, and the head-locked pair */
+  BEARING_MIX_SUPPLIED   /* your own: each frame has its left and right after the `channels` */
+} bearing_stereo_mix;
+
 /* A packet, or with a container a page, for which only `bytes` and `count` are set. */
 typedef struct bearing_chunk {
   size_t size;
@@ -396,7 +404,7 @@ typedef struct bearing_encoder_settings {
   const char* array; /* a preset or a file, as for `bearing encode --array` */
 
   int bitrate; /* bit/s, Ogg's share included; by default it follows from the input */
-  int slots;   /* one more than the most sources in a band; a stereo mix adds two of its own */
+  int slots;   /* one more than the most sources in a band */
   int low_delay;
   int cbr;
   int all_key; /* every packet is a key packet, for networks that lose some */
@@ -409,10 +417,15 @@ typedef struct bearing_encoder_settings {
   bearing_analysis analysis;
   int threads; /* up to 64. More than one changes no chunk, but each comes one block later */
 
-  int format_version;   /* 1 or 2; by default the newest, or 1 if `size` ends before this field */
-  int stereo;           /* make a stream that any Opus player plays as a stereo mix; version 2 */
+  /* 1 to 3. By default it is the newest that the caller's header knew, as told by `size`. */
+  int format_version;
+  int stereo;           /* add a stereo mix for other Opus players, which otherwise get silence */
   int constant_quality; /* let the rate follow the sound, in place of `bitrate` and `cbr` */
   float quality;        /* then from 0 to 10; 5 is about as good as the default bitrate */
+
+  /* Setting either turns `stereo` on. The mix has no effect on the scene. */
+  bearing_stereo_mix mix;
+  int mix_bitrate; /* bit/s, part of `bitrate` if that is set, and otherwise on top of it */
 } bearing_encoder_settings;
 
 BEARING_API bearing_result bearing_encoder_create(const bearing_encoder_settings* settings,
