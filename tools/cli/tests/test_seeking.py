@@ -16,7 +16,8 @@ def files(tmp_path_factory):
     bearing("encode", save(folder / "in.wav", plane_wave(noise(4 * RATE - 1440))),
             folder / "in.brg", "--bitrate", 256)
     ffmpeg(*picture(4), *VP9, folder / "picture.webm")
-    ffmpeg("-stream_loop", 149, "-i", folder / "in.brg", "-c", "copy", "-bsf:a",
+    ffmpeg("-stream_loop", 149, "-i", folder / "in.brg", "-c", "copy", folder / "loop.mp4")
+    ffmpeg("-i", folder / "loop.mp4", "-c", "copy", "-bsf:a",
            "setts=ts=N*1920-1440:duration=1920", folder / "long.ogg")
     sound = ["-i", folder / "long.ogg"]
     for name in "sound.webm", "sound.mp4":
