@@ -14,7 +14,7 @@ Audio decode(const Buffer& stream, Stage stage) {
   if (stage == Stage::ambix) output = std::make_shared<AmbisonicOutput>(kAmbixStageOrder);
   MemorySource source(stream);
   OggReader packets(source);
-StreamReader reader(packets, output);
+  StreamReader reader(packets, output);
   Audio audio;
   while (reader.next_link()) {
     audio.channels = reader.channels();

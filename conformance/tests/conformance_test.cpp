@@ -193,7 +193,7 @@ Buffer one_packet_file(const StreamConfig& config, const BlockParameters& block,
 Audio play(const Buffer& file, const std::shared_ptr<const Output>& output) {
   MemorySource source(file);
   OggReader packets(source);
-StreamReader reader(packets, output);
+  StreamReader reader(packets, output);
   Audio all;
   while (reader.next_link()) {
     std::vector<float> samples(reader.channels() * kSampleRate / 5);

@@ -131,7 +131,7 @@ Played play_from(const Buffer& bytes, bool seekable) {
   Played played;
   TestSource source(bytes, seekable);
   OggReader packets(source, [&](const Warning& w) { played.warnings.push_back(w); });
-StreamReader reader(packets, first_order());
+  StreamReader reader(packets, first_order());
   while (reader.next_link()) {
     while (!reader.link_ended()) {
       const Audio piece = read_frames(reader, 7001);
@@ -189,7 +189,7 @@ TEST(StreamSeek, LandsOnTheFrameAndMatchesAStraightDecode) {
   for (int i = 0; i < 200; ++i) targets.push_back(static_cast<int64_t>(random()) % length);
 
   OggReader packets(source, [](const Warning& w) { ADD_FAILURE() << describe(w); });
-StreamReader reader(packets, first_order());
+  StreamReader reader(packets, first_order());
   ASSERT_EQ(reader.packets().duration(), length);
   for (const int64_t target : targets) {
     reader.seek(target);
@@ -230,11 +230,12 @@ TEST(StreamChain, LinksKeepTheirOwnFormatLengthAndTags) {
   EXPECT_EQ(played.audio.frames(), 21 * kSecond);
   EXPECT_EQ(played.links[0].input_frames(), 47999);
   EXPECT_EQ(played.links[3].tags, (Tags{{"A", "b"}}));
-  EXPECT_TRUE(played.audio.excerpt(played.links[2].start(), 10 * kSecond).samples == clean().samples);
+  EXPECT_TRUE(played.audio.excerpt(played.links[2].start(), 10 * kSecond).samples ==
+              clean().samples);
 
   MemorySource source(chain);
   OggReader packets(source);
-StreamReader reader(packets, first_order());
+  StreamReader reader(packets, first_order());
   for (const int64_t target : {15 * kSecond, kSecond / 2, kSecond / 4, 21 * kSecond - 1000}) {
     reader.seek(target);
     EXPECT_LT(difference_db(played.audio.excerpt(target, 1000), read_frames(reader, 1000)), -60);

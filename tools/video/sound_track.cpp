@@ -204,7 +204,8 @@ void SoundTrack::seek(double time_s) {
   ahead_.clear();
   // Matroska lists the places of the picture alone. To seek by the sound would read the whole file.
   const auto streams = demuxer_.streams();
-  const auto picture = std::ranges::find_if(streams, [](auto* one) { return av::is_picture(*one); });
+  const auto picture =
+      std::ranges::find_if(streams, [](auto* one) { return av::is_picture(*one); });
   const bool by_picture = demuxer_.container() == Container::matroska && picture != streams.end();
   demuxer_.seek(by_picture ? **picture : *facts().stream, time_s);
 }
