@@ -18,6 +18,12 @@ constexpr int kEdgeFrames = 256;
 // A continuation is predicted from so many times its length.
 constexpr std::size_t kKnownPerEdge = 4;
 
+// soxr is given at most so many frames at once, which bounds the memory that it takes.
+constexpr std::size_t kPieceFrames = 4096;
+
+// Tiny pieces share one check of the memory.
+constexpr std::size_t kFramesPerCheck = 256;
+
 void check(soxr_error_t error) {
   if (error != nullptr) throw Error(std::string("cannot resample: ") + error);
 }
@@ -33,6 +39,7 @@ Resampler::Resampler(int from_hz, int to_hz, int channels)
                         resampled_length(kEdgeFrames, std::min(from_hz, to_hz), from_hz)) *
                     channels) {
   if (from_hz == to_hz) return;
+  require_memory();
   soxr_error_t error = nullptr;
   const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
   const soxr_runtime_spec_t one_thread = soxr_runtime_spec(1);
@@ -40,16 +47,36 @@ Resampler::Resampler(int from_hz, int to_hz, int channels)
   check(error);
 }
 
+// soxr crashes if an allocation fails. This throws std::bad_alloc first, unless there is room for
+// several times what its filters and a piece need.
+void Resampler::require_memory() {
+  const auto piece_frames = kPieceFrames + resampled_length(kPieceFrames, from_hz_, to_hz_);
+  const std::size_t channel_bytes = (256 << 10) + 4 * sizeof(float) * piece_frames;
+  void* volatile room = ::operator new((2 << 20) + channel_bytes * channels_);
+  ::operator delete(room);
+  unchecked_frames_ = 0;
+}
+
 // Appends to output_. Without an input count to report, soxr takes all of the input.
-void Resampler::convert(std::span<const float> samples) {
+void Resampler::convert_piece(std::span<const float> samples) {
   std::size_t frames = samples.size() / channels_;
   const std::size_t room =
       resampled_length(static_cast<std::int64_t>(frames), from_hz_, to_hz_) + 256;
   for (std::size_t made = room; made == room; frames = 0) {
     const std::size_t used = output_.size();
     output_.resize(used + room * channels_);
+    unchecked_frames_ += frames;
+    if (unchecked_frames_ >= kFramesPerCheck) require_memory();
     check(soxr_process(soxr_.get(), samples.data(), frames, nullptr, &output_[used], room, &made));
     output_.resize(used + made * channels_);
+  }
+}
+
+void Resampler::convert(std::span<const float> samples) {
+  while (!samples.empty()) {
+    const std::size_t count = std::min(samples.size(), kPieceFrames * channels_);
+    convert_piece(samples.first(count));
+    samples = samples.subspan(count);
   }
   const std::size_t dropped = std::min(unwanted_samples_, output_.size());
   output_.erase(output_.begin(), output_.begin() + static_cast<std::ptrdiff_t>(dropped));

@@ -33,6 +33,8 @@ class Resampler {
 
  private:
   void start();
+  void require_memory();
+  void convert_piece(std::span<const float> samples);
   void convert(std::span<const float> samples);
   void remember(std::span<const float> samples);
 
@@ -42,6 +44,7 @@ class Resampler {
   std::size_t edge_samples_;  // how far an end is continued
   bool started_ = false;
   std::size_t unwanted_samples_ = 0;  // of output, from before the start
+  std::size_t unchecked_frames_ = 0;  // of input, since require_memory()
   std::vector<float> recent_, output_;
 };
 
