@@ -1,12 +1,14 @@
 """compare, simulate and map."""
 
 import json
+import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import (as_n3d, bearing, degrees_from, encode, ffmpeg, level_db, load, noise,
-                     plane_wave, refusal, save, tone)
+from support import (as_n3d, bearing, capped, degrees_from, encode, ffmpeg, level_db, load,
+                     noise, plane_wave, refusal, save, tone)
 
 
 def scene(path="scene.json", **keys):
@@ -23,9 +25,35 @@ def test_compare_reports_cues_delay_and_gain():
     save("a.wav", np.outer(signal, [1, 1]))
     save("b.wav", np.outer(np.roll(signal, 240), [0.7, 0.1]))
     figures = compare("a.wav", "-", stdin=Path("b.wav").read_bytes())
-    assert figures == pytest.approx({"error": 5.63, "level_db": 0, "ild_db": 16.9, "coherence": 0,
-                                     "delay_ms": 5, "gain_db": -6.02}, abs=0.02)
+    expected = {"error": 5.63, "level_db": 0, "ild_db": 16.9, "coherence": 0, "delay_ms": 5,
+                "gain_db": -6.02}
+    assert {key: figures[key] for key in expected} == pytest.approx(expected, abs=0.02)
     assert bearing("compare", "a.wav", "a.wav").stdout.split()[:2] == [b"error", b"0.000"]
+
+
+def test_compare_gives_the_rating_and_its_faults():
+    save("point.wav", np.outer(noise(24000), [1, 1]))
+    figures = compare("point.wav", save("diffuse.wav", noise(24000, 2)))
+    faults = {key: figures[key] for key in ("cues", "blur", "narrowing", "tonality", "attack")}
+    assert max(faults, key=faults.get) == "blur" and faults["narrowing"] == 0
+    assert figures["rating"] == pytest.approx(100 * np.exp(-sum(faults.values())), abs=0.1)
+    table = bearing("compare", "point.wav", "point.wav").stdout.decode()
+    assert table.splitlines()[4].split() == ["rating", "(an", "estimate)", "100.0"]
+
+
+@pytest.mark.skipif("BEARING_SANITIZED" in os.environ, reason="the sanitizers allow no limit")
+def test_compare_says_when_memory_runs_out():
+    save("in.wav", plane_wave(noise(44100)), rate=44100)
+    messages = []
+    for kilobytes in range(8_000, 200_000, 500):
+        done = subprocess.run([os.environ["BEARING"], "compare", "in.wav", "in.wav"], text=True,
+                              capture_output=True, **capped(AS=kilobytes << 10))
+        if done.returncode == 0:
+            break
+        if messages or done.returncode == 1:  # before that, the program could not be loaded
+            assert done.returncode == 1 and "out of memory" in done.stderr, kilobytes
+            messages.append(done.stderr)
+    assert done.returncode == 0 and "in.wav: out of memory" in messages[-1]
 
 
 def test_compare_takes_a_reference_in_another_convention():

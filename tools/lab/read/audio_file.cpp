@@ -1,5 +1,8 @@
 #include "tools/lab/read/audio_file.h"
 
+#include <algorithm>
+#include <functional>
+
 #include "codec/base/error.h"
 #include "tools/audio/channel_monitor.h"
 #include "tools/audio/convert/ambisonic_layout.h"
@@ -8,17 +11,30 @@
 namespace bearing {
 namespace {
 
-Audio read_at_most(AudioReader& reader, double seconds) {
-  const int channels = reader.info().channels, rate_hz = reader.info().rate_hz;
-  std::vector<float> samples, piece(4096 * channels);
-  for (auto left = static_cast<std::size_t>(seconds * rate_hz); left > 0;) {
-    const std::size_t frames = std::min(reader.read(piece), left);
+// Reads piece by piece, so that only the result is ever whole in memory. `convert` gives each
+// piece `channels` channels.
+template <class Convert>
+Audio read_at_most(AudioReader& reader, double seconds, int channels, Convert convert) {
+  const AudioInfo info = reader.info();
+  auto left = static_cast<std::int64_t>(seconds * info.rate_hz);
+  Audio audio{channels, {}};
+  if (info.frames && !info.from_pipe) {
+    const std::int64_t expected = std::clamp<std::int64_t>(*info.frames, 0, left);
+    audio.samples.reserve(resampled_length(expected, info.rate_hz, kSampleRate) * channels);
+  }
+  const auto append = [&](std::span<const float> samples) {
+    audio.samples.insert(audio.samples.end(), samples.begin(), samples.end());
+  };
+  Resampler resampler(info.rate_hz, kSampleRate, channels);
+  std::vector<float> piece(4096 * info.channels);
+  while (left > 0) {
+    const std::int64_t frames = std::min(static_cast<std::int64_t>(reader.read(piece)), left);
     if (frames == 0) break;
-    samples.insert(samples.end(), piece.data(), piece.data() + frames * channels);
+    append(resampler.process(convert(std::span(piece).first(frames * info.channels))));
     left -= frames;
   }
-  if (rate_hz != kSampleRate) samples = resample(samples, channels, rate_hz, kSampleRate);
-  return {channels, std::move(samples)};
+  append(resampler.finish());
+  return audio;
 }
 
 }  // namespace
@@ -26,7 +42,8 @@ Audio read_at_most(AudioReader& reader, double seconds) {
 AudioFile read_ears_or_ambix(AudioReader& reader, std::optional<Convention> convention,
                              double max_seconds) {
   const int channels = reader.info().channels;
-  if (channels == 2) return {read_at_most(reader, max_seconds), reader.warnings()};
+  if (channels == 2)
+    return {read_at_most(reader, max_seconds, 2, std::identity()), reader.warnings()};
   const Convention likely = convention.value_or(convention_of(reader.info().content));
   if (reader.info().tracks.empty() && !AmbisonicLayout::find(likely, channels)) {
     throw Error(reader.name() + ": it has " + std::to_string(channels) +
@@ -35,17 +52,18 @@ AudioFile read_ears_or_ambix(AudioReader& reader, std::optional<Convention> conv
   }
   const ChannelMap map = map_channels(reader.name(), reader.info(), {convention});
   if (map.array) throw Error(reader.name() + ": it holds raw capsules, not Ambisonics");
-  const Audio stored = read_at_most(reader, max_seconds);
   Router router = map.router();
-  const std::span<const float> ambix = router.process(stored.samples);
-
-  ChannelMonitor monitor(map, kSampleRate);
-  monitor.observe(ambix);
+  ChannelMonitor monitor(map, reader.info().rate_hz);
+  Audio audio = read_at_most(reader, max_seconds, map.outputs, [&](std::span<const float> stored) {
+    const std::span<const float> ambix = router.process(stored);
+    monitor.observe(ambix);
+    return ambix;
+  });
   std::vector<std::string> warnings = reader.warnings();
   for (const auto& lines : {map.doubts, monitor.warnings()}) {
     for (const std::string& line : lines) warnings.push_back(reader.name() + ": " + line);
   }
-  return {{map.outputs, {ambix.begin(), ambix.end()}}, std::move(warnings)};
+  return {std::move(audio), std::move(warnings)};
 }
 
 }  // namespace bearing
