@@ -1,4 +1,4 @@
-# The C API, as libbearing and, without the encoder, as libbearing-decoder.
+# The C API, as libbearing and, without the encoder and the score, as libbearing-decoder.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 find_package(Threads REQUIRED)
@@ -60,8 +60,8 @@ endfunction()
 set(decoding PARTS bearing_load bearing_text bearing_system bearing_decoder bearing_codec
   NEEDS MySofa Qhull Opus Ogg KissFFT Highway)
 bearing_public_library(bearing-decoder decoder ${decoding})
-bearing_public_library(bearing bearing SOURCES encoder.cpp
-  PARTS bearing_encoding bearing_encoder bearing_convert NEEDS Soxr ${decoding})
+bearing_public_library(bearing bearing SOURCES encoder.cpp compare.cpp
+  PARTS bearing_encoding bearing_encoder bearing_measure bearing_convert NEEDS Soxr ${decoding})
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/bearing)
 write_basic_package_version_file(bearing-config-version.cmake COMPATIBILITY SameMajorVersion)

@@ -33,7 +33,7 @@ def lib(prefix):
 def test_the_libraries_export_the_header_and_nothing_else(prefix, lib):
     header = (prefix / "include/bearing/bearing.h").read_text()
     declared = set(re.findall(r"^BEARING_API [^(]*?(\w+)\(", header, re.MULTILINE))
-    decoding = {name for name in declared if not name.startswith("bearing_encoder_")}
+    decoding = {name for name in declared if not re.match("bearing_(encoder_|compare)", name)}
     assert decoding < declared
     for name, expected in ("libbearing.so", declared), ("libbearing-decoder.so", decoding):
         symbols = run("nm", "--dynamic", "--defined-only", "-j", lib / name).decode().split()

@@ -97,6 +97,20 @@ class EncoderSettings(Struct):
                 *_fields(c.c_int, "format_version stereo constant_quality"), ("quality", c.c_float)]
 
 
+class Recording(Struct):
+    _fields_ = [("samples", c.c_void_p), *_fields(c.c_int, "frames channels rate_hz convention")]
+
+
+class CompareSettings(Struct):
+    _fields_ = [*_fields(c.c_char_p, "sofa head"), ("head_bytes", c.c_size_t)]
+
+
+class Score(Struct):
+    _fields_ = [*_fields(c.c_float, "rating cues blur narrowing tonality attack "
+                                    "error level_db ild_db coherence gain_db"),
+                ("delay_frames", c.c_int)]
+
+
 _POINTER = c.c_void_p
 _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
     "version": (c.c_char_p,),
@@ -117,6 +131,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, then the arguments
     "stream_get_band": (c.c_int, _POINTER, c.c_int, _POINTER),
     "stream_get_tag": (c.c_int, _POINTER, c.c_size_t, _POINTER, _POINTER),
     "stream_controls": (_POINTER, _POINTER),
+    "compare": (c.c_int, _POINTER, _POINTER, _POINTER, _POINTER),
     "encoder_create": (c.c_int, _POINTER, _POINTER),
     "encoder_destroy": (None, _POINTER),
     "encoder_write": (c.c_int, _POINTER, _POINTER, c.c_size_t),
@@ -150,7 +165,7 @@ def check(result: int) -> int:
 
 
 def pass_on_warnings() -> None:
-    """After an output or an encoder has been made."""
+    """After a call that reads a head, a layout or an array."""
     for line in text(library.bearing_last_warnings()).splitlines():
         warnings.warn(line, SettingsWarning, stacklevel=3)
 

@@ -1,7 +1,7 @@
 /* bearing, a spatial audio codec.
  *
- * Audio is interleaved 32-bit float at 48 kHz; only an encoder takes other rates. A frame is one
- * sample of each channel, and all positions and lengths count frames at 48 kHz.
+ * Audio is interleaved 32-bit float at 48 kHz; only an encoder and bearing_compare() take other
+ * rates. A frame is one sample of each channel, and positions and lengths count frames at 48 kHz.
  * Axes: x front, y left, z up. Text is UTF-8.
  *
  * Ownership  What a _create or _open call makes, the matching _destroy or _close call frees; those
@@ -21,7 +21,7 @@
  *            or corrupt memory. Do not pass one from a stranger: convert it with `bearing head`,
  *            which parses it in a process of its own, and pass the head file.
  *
- * libbearing-decoder has all of this but the bearing_encoder calls. */
+ * libbearing-decoder has all of this but the bearing_encoder calls and bearing_compare(). */
 #ifndef BEARING_BEARING_H
 #define BEARING_BEARING_H
 
@@ -63,8 +63,9 @@ BEARING_API const char* bearing_version(void);
 /* One line on the calling thread's last BEARING_ERROR_*. Valid until its next. */
 BEARING_API const char* bearing_last_error(void);
 
-/* What the calling thread's last bearing_output_create() or bearing_encoder_create() passed over or
- * had to guess in a head, a layout or an array: a line for each, or "". Valid until its next. */
+/* What the calling thread's last bearing_output_create(), bearing_encoder_create() or
+ * bearing_compare() passed over or had to guess in a head, a layout or an array: a line for each,
+ * or "". Valid until its next. */
 BEARING_API const char* bearing_last_warnings(void);
 
 /* What stays the same throughout a link: one encoder's run of packets. */
@@ -447,6 +448,54 @@ BEARING_API bearing_result bearing_encoder_write(bearing_encoder* encoder, const
 /* Writes the last chunks. BEARING_OK or BEARING_ERROR_IO. After it, or after an I/O error, the
  * encoder takes no more. */
 BEARING_API bearing_result bearing_encoder_finish(bearing_encoder* encoder);
+
+/* ---- Scoring: how close a recording is to its reference -------------------------------------- */
+
+/* A whole recording, of up to an hour: binaural, or Ambisonics as an encoder takes it. */
+typedef struct bearing_recording {
+  size_t size;
+  const float* samples; /* finite, and none above 1e10 */
+  int frames;           /* at `rate_hz` */
+  int channels;
+  int rate_hz;                   /* from 4000 to 384000; default 48000 */
+  bearing_convention convention; /* unless it is binaural */
+} bearing_recording;
+
+/* The head that hears Ambisonics, as in bearing_output_settings. */
+typedef struct bearing_compare_settings {
+  size_t size;
+  const char* sofa;
+  const void* head;
+  size_t head_bytes;
+} bearing_compare_settings;
+
+/* The figures of `bearing compare`. They are objective scores, and no listening test. */
+typedef struct bearing_score {
+  size_t size;
+
+  /* A rough estimate of a MUSHRA score: 100 exp(-sum of the five faults). 100 is identical. */
+  float rating;
+  float cues;            /* level and interaural level, counted less the more tonal the sound is */
+  float blur, narrowing; /* interaural coherence that is lost, and that is gained */
+  float tonality;        /* a change in how far partials stand above what lies between them */
+  float attack;          /* a change in how deeply the envelope moves */
+
+  /* (level_db + ild_db + coherence / 0.15) / 3. 0 is identical. */
+  float error;
+  float level_db, ild_db, coherence; /* mean errors in level, interaural level and coherence */
+
+  /* Of the test. Both were taken out before it was scored. */
+  float gain_db;
+  int delay_frames; /* up to 250 ms either way */
+} bearing_score;
+
+/* Scores `test`, which is cut or filled with silence to the length of `reference`. The two may
+ * differ in channels and rate. `settings` may be NULL. A silent reference is an error. The memory
+ * that it takes grows with the length. */
+BEARING_API bearing_result bearing_compare(const bearing_recording* reference,
+                                           const bearing_recording* test,
+                                           const bearing_compare_settings* settings,
+                                           bearing_score* score);
 
 #ifdef __cplusplus
 }
