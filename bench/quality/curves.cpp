@@ -17,6 +17,10 @@ Curve mean_curve(std::span<const ItemResult* const> items, Curve ItemResult::*co
       const Point& point = (item->*codec)[i];
       mean[i].asked_kbps = point.asked_kbps;
       mean[i].score.error += point.score.error / count;
+      mean[i].score.rating += point.score.rating / count;
+      for (const NamedFault& fault : kFaults) {
+        mean[i].score.faults.*fault.value += point.score.faults.*fault.value / count;
+      }
       for (const auto field : {&Cost::kbps, &Cost::metadata_kbps, &Cost::audio_kbps,
                                &Cost::encode_speed, &Cost::decode_speed}) {
         mean[i].cost.*field += point.cost.*field / count;

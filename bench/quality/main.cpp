@@ -83,8 +83,8 @@ std::vector<ItemResult> sweep_all(const std::vector<Item>& items, const Options&
                                   const HrirSet& head) {
   std::vector<ItemResult> results(items.size());
   std::atomic<std::size_t> started = 0, done = 0;
+  const Listener listener(head);
   const auto work = [&] {
-    Listener listener(head);
     for (std::size_t i = started++; i < items.size(); i = started++) {
       const auto listen = static_cast<std::size_t>(options.listen);
       const bool with_stimuli = i * listen % items.size() < listen;  // evenly spread

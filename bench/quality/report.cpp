@@ -51,14 +51,33 @@ std::string quality_table(std::span<const Group> groups) {
     for (std::size_t i = 0; i < group.bearing.size(); ++i) {
       const Point &ours = group.bearing[i], &opus = group.opus[i];
       rows.push_back({i == 0 ? order_name(group.order) : "", format_number(ours.cost.kbps, 1),
-                      format_number(ours.score.error, 2), format_number(opus.cost.kbps, 1),
+                      format_number(ours.score.rating, 1), format_number(ours.score.error, 2),
+                      format_number(opus.cost.kbps, 1), format_number(opus.score.rating, 1),
                       format_number(opus.score.error, 2),
                       kbps_opus_needs(group.opus, ours.score.error)});
     }
   }
-  return table({"Input", "bearing, kb/s", "error", "Opus, kb/s", "error",
+  return table({"Input", "bearing, kb/s", "rating", "error", "Opus, kb/s", "rating", "error",
                 "kb/s that Opus needs for bearing's error"},
                rows);
+}
+
+std::string fault_table(std::span<const Group> groups) {
+  Row heads = {"Input", "kb/s"};
+  for (const NamedFault& fault : kFaults) heads.emplace_back(fault.name);
+  std::vector<Row> rows;
+  for (const Group& group : groups) {
+    for (std::size_t i = 0; i < group.bearing.size(); ++i) {
+      const Point &ours = group.bearing[i], &opus = group.opus[i];
+      Row row = {i == 0 ? order_name(group.order) : "", format_number(ours.cost.kbps, 1)};
+      for (const NamedFault& fault : kFaults) {
+        row.push_back(format_number(ours.score.faults.*fault.value, 3) + " (" +
+                      format_number(opus.score.faults.*fault.value, 3) + ")");
+      }
+      rows.push_back(std::move(row));
+    }
+  }
+  return table(heads, rows);
 }
 
 std::string saving_table(std::span<const ItemResult> items) {
@@ -132,15 +151,17 @@ std::string csv_field(std::string_view text) {
 }
 
 void write_rows(std::ostream& csv, const ItemResult& item, const char* codec, const Curve& curve) {
-  for (const auto& [asked_kbps, setting, cost, score] : curve) {
+  for (const auto& [asked_kbps, setting, cost, score, rated_setting] : curve) {
     csv << csv_field(item.name) << ',' << item.order << ',' << codec << ',' << csv_field(setting)
         << ',' << asked_kbps;
     for (const double value :
          {cost.kbps, cost.audio_kbps, cost.metadata_kbps, score.error, score.level_db, score.ild_db,
-          score.coherence, cost.encode_speed, cost.decode_speed}) {
+          score.coherence, cost.encode_speed, cost.decode_speed, score.rating}) {
       csv << ',' << format_number(value, 3);
     }
-    csv << '\n';
+    for (const NamedFault& fault : kFaults)
+      csv << ',' << format_number(score.faults.*fault.value, 3);
+    csv << ',' << csv_field(rated_setting) << '\n';
   }
 }
 
@@ -149,7 +170,9 @@ void write_rows(std::ostream& csv, const ItemResult& item, const char* codec, co
 std::string results_csv(std::span<const ItemResult> items) {
   std::ostringstream csv;
   csv << "item,order,codec,setting,asked_kbps,kbps,audio_kbps,metadata_kbps,error,level_db,ild_db,"
-         "coherence,encode_speed,decode_speed\n";
+         "coherence,encode_speed,decode_speed,rating";
+  for (const NamedFault& fault : kFaults) csv << ',' << fault.name;
+  csv << ",rated_setting\n";
   for (const ItemResult& item : items) {
     write_rows(csv, item, "bearing", item.bearing);
     write_rows(csv, item, "opus", item.opus);
@@ -167,9 +190,9 @@ std::string summary_svg(std::span<const ItemResult> items) {
 
 std::string report_html(std::span<const ItemResult> items, const std::string& about) {
   const std::vector<Group> groups = group_by_order(items);
-  return fill(kPage,
-              {escaped(about), summary_svg(items), quality_table(groups), saving_table(items),
-               item_plots(items), cost_table(groups), trials(items), kListeningScript});
+  return fill(kPage, {escaped(about), summary_svg(items), quality_table(groups),
+                      fault_table(groups), saving_table(items), item_plots(items),
+                      cost_table(groups), trials(items), kListeningScript});
 }
 
 }  // namespace bearing::bench

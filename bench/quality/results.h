@@ -33,6 +33,7 @@ struct Point {
   std::string setting;
   Cost cost;
   Score score;
+  std::string rated_setting{};  // of the rating and its faults, where each score has its own best
 };
 
 // By rising bitrate.

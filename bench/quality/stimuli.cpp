@@ -20,7 +20,7 @@ float amplitude(double level_db) { return static_cast<float>(std::pow(10, level_
 
 }  // namespace
 
-Audio heard(Listener& listener, const Audio& ambix, const Score& score) {
+Audio heard(const Listener& listener, const Audio& ambix, const Score& score) {
   Audio ears = listener.hear(ambix).first_channels(2).excerpt(score.delay_samples, ambix.frames());
   ears.scale(amplitude(-score.gain_db));
   return ears;

@@ -8,7 +8,7 @@
 namespace bearing::bench {
 
 // What a listener facing the front hears, with the delay and gain that `score` found taken out.
-Audio heard(Listener& listener, const Audio& ambix, const Score& score = {});
+Audio heard(const Listener& listener, const Audio& ambix, const Score& score = {});
 
 // The low anchor of ITU-R BS.1534, cut off at 3.5 kHz, and made mono so that it fails in space too.
 Audio anchor(const Audio& ears);

@@ -93,6 +93,24 @@ TEST(Sweep, BearingLeadsTheBestOpusOnSpeechAndOnInstruments) {
   }
 }
 
+TEST(Sweep, OpusHasItsBestSettingForEachScore) {
+  const Listener listener(HrirSet::default_head());
+  const Item item = {"", 2, sim::simulate(sim::random_recital(0, 1), sim::ambisonics(2))};
+  const ItemResult result = sweep(item, std::array{192}, listener, false, {});
+  const Point& best = result.opus.at(0);
+  const Reference reference(listener, item.ambix);
+  for (const int order : {1, 2}) {
+    for (const Family family : {Family::channels, Family::projection}) {
+      const auto trip = opus_round_trip(item.ambix, order, family, result.bearing[0].cost.kbps);
+      const Score score = reference.score(trip.value().decoded);
+      EXPECT_LE(best.score.error, score.error);
+      EXPECT_GE(best.score.rating, score.rating);
+      EXPECT_EQ(best.score.rating == score.rating, best.rated_setting == trip->setting);
+    }
+  }
+  EXPECT_NE(best.rated_setting, best.setting);
+}
+
 TEST(Stimuli, AnchorIsMonoAndDull) {
   const Audio ears{2, sim::synthesize(sim::Sound::noise, 20002, 1)};
   const Audio low = anchor(ears);
@@ -109,6 +127,21 @@ TEST(Report, TakesAnyItemName) {
   const std::string html = report_html(items, "");
   EXPECT_NE(html.find("<td>&#60;b&#62;&#34;a&#34;, {{b}}<td>1"), std::string::npos);
   EXPECT_EQ(html.find("{{listening.js}}"), std::string::npos);
+}
+
+TEST(Report, GivesTheRatingAndItsFaults) {
+  const auto rated = [](double rating, Faults faults) {
+    return Curve{{64, "a", {.kbps = 64}, {.error = 1, .rating = rating, .faults = faults}, "b"}};
+  };
+  const Curve opus = rated(50, {.blur = 0.7});
+  const std::vector<ItemResult> items = {
+      {"x", 1, rated(80, {0.01, 0.02, 0.03, 0.04, 0.1}), opus, {}},
+      {"y", 1, rated(91, {.attack = 0.2}), opus, {}}};
+  const std::string csv = results_csv(items), html = report_html(items, "");
+  EXPECT_NE(csv.find(",rating,cues,blur,narrowing,tonality,attack,rated_setting\n"), csv.npos);
+  EXPECT_NE(csv.find(",80.000,0.010,0.020,0.030,0.040,0.100,\"b\"\n"), csv.npos);
+  EXPECT_NE(html.find("<td>64.0<td>85.5<td>1.00<td>64.0<td>50.0<td>1.00"), html.npos);
+  EXPECT_NE(html.find("<td>0.010 (0.700)<td>0.015 (0.000)<td>0.020 (0.000)<td>0.150"), html.npos);
 }
 
 TEST(Markup, Base64MatchesRfc4648) {
