@@ -19,6 +19,7 @@ from .transport import decode_transport
 class Parameters(NamedTuple):
     """What a frame takes from the metadata."""
 
+    configuration: Configuration
     bands: tuple[Band, ...] = EMPTY_BANDS
     ceilings: Ceilings = ()
     parts: tuple[Sequence[Part], ...] = BANDS * ((),)
@@ -37,12 +38,12 @@ def fill_gain(ambience: int) -> float:
 
 def held_parameters(link: Link) -> Iterator[Parameters]:
     """For each packet. The last usable ones conceal those that are not (7.3)."""
-    held = Parameters()
+    held = Parameters(link.configuration)
     patterns: list[list[Pattern]] = []
     for block in link.decoded_blocks:
         if metadata := block.metadata:
             patterns = update_patterns(metadata, patterns)
-            held = Parameters(metadata.bands, metadata.ceilings,
+            held = Parameters(metadata.configuration, metadata.bands, metadata.ceilings,
                               tuple(band_parts(metadata, patterns, b) for b in range(BANDS)))
         yield held
         held = held._replace(ceilings=())
@@ -79,7 +80,7 @@ def _decode_band(config: Configuration, b: int, band: Band, transport: Complexes
 
 def decode_ambix(link: Link, order: int) -> Reals:
     """The decoded output y in SN3D, as [sample, channel], before trimming and output gain."""
-    config = link.configuration
+    config = link.widest
     hop, harmonics = config.hop, (order + 1) ** 2
     frames = HOPS_PER_BLOCK * len(link.decoded_blocks)
     window = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop))[:, np.newaxis]
@@ -94,11 +95,11 @@ def decode_ambix(link: Link, order: int) -> Reals:
         analysed = np.fft.rfft(window * transport[samples], axis=0)
         spectrum = np.zeros((hop + 1, output.shape[1]), np.complex128)
         p = packet_of_frame(t)
-        bands, ceilings, parts = parameters[p] if p >= 0 else Parameters()
+        in_force, bands, ceilings, parts = parameters[p] if p >= 0 else Parameters(config)
         for b, band in enumerate(bands):
             bins = bins_of_bands[b]
             spectrum[bins, :harmonics] = _decode_band(
-                config, b, band, analysed[bins], decorrelators[b], order, ceilings, parts[b])
+                in_force, b, band, analysed[bins], decorrelators[b], order, ceilings, parts[b])
             spectrum[bins, harmonics:] = analysed[bins, config.slots:]
         output[samples] += window * np.fft.irfft(spectrum, axis=0)
     output[:, :harmonics] *= n3d_to_sn3d(order)

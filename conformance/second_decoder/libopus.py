@@ -23,11 +23,13 @@ class OpusDecoder:
     def reset(self) -> None:
         if _lib.opus_decoder_init(self._state, SAMPLE_RATE_HZ, self.channels) != 0:
             raise OSError("libopus cannot set up a decoder")
+        self.initial = True  # Until it gets a packet: concealing alone leaves it as it is.
 
     def decode(self, packet: bytes | None, samples: int) -> NDArray[np.float32]:
         """Gives [sample, channel]. Conceals a loss for None, and is silent if libopus fails."""
         audio = np.zeros((samples, self.channels), np.float32)
         size = len(packet) if packet else 0
+        self.initial = self.initial and not packet
         if _lib.opus_decode_float(self._state, packet, size, audio.ctypes.data, samples, 0) < 0:
             audio.fill(0)
         return audio

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from .conventions import SAMPLE_RATE_HZ, Invalid
 from .metadata import Configuration, Metadata, parse_metadata, predicted_boost
 from .ogg import LogicalStream, OpusHead, Page, logical_streams, parse_head
-from .packets import OpusPacket, parse_packet
+from .packets import OpusPacket, opus_streams, parse_packet
 
 # bounded-work
 _MAX_UNEARNED_LOSS_SAMPLES = 30 * SAMPLE_RATE_HZ
@@ -18,10 +18,12 @@ _LEAD_IN_SAMPLES = 320 * SAMPLE_RATE_HZ // 1000
 class Block:
     """What can be used of one packet (7.2)."""
 
+    configuration: Configuration  # The one in force (5.2).
     lost: bool = False
     streams: list[OpusPacket] | None = None
     metadata: Metadata | None = None
     boost: int | None = None  # It may be known where the rest of the metadata is not.
+    mix: bool = False  # In version 3 (3.3).
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,13 @@ class Link:
     def decoded_blocks(self) -> list[Block]:
         """With the one that draining adds."""
         short = self.kept.stop > len(self.blocks) * self.configuration.block
-        return self.blocks + short * [Block(lost=True)]
+        return self.blocks + short * [Block(self.blocks[-1].configuration, lost=True)]
+
+    @property
+    def widest(self) -> Configuration:
+        """The one with the most slots. Slots beyond those are always left out (6.15)."""
+        return max([self.configuration, *(block.configuration for block in self.blocks)],
+                   key=lambda config: config.slots)
 
     @property
     def input_frames(self) -> int:
@@ -47,11 +55,12 @@ class Link:
 
 def _agrees(head: OpusHead, config: Configuration) -> bool:
     """head-mapping."""
+    if config.version == 3:
+        return head.family == 0
     pair = 2 * config.head_locked
     mapping = [0, 1] if config.stereo else [*range(pair, pair + config.slots), *range(pair)]
     return (head.family, head.streams, head.coupled_streams, list(head.mapping)) == (
-        1 if config.stereo else 255, config.slots - config.stereo + config.head_locked,
-        config.stereo + config.head_locked, mapping)
+        1 if config.stereo else 255, config.streams, config.coupled_streams, mapping)
 
 
 def _find_configuration(head: OpusHead, pages: list[Page]) -> Configuration:
@@ -63,10 +72,9 @@ def _find_configuration(head: OpusHead, pages: list[Page]) -> Configuration:
             continue
         try:
             config = parse_metadata(packet.metadata, None).configuration
-            if not packet.lasts(config.block):
-                raise Invalid(f"packet-duration: a key packet is not {config.block} samples long")
             if not _agrees(head, config):
                 raise Invalid("head-mapping: the OpusHead does not fit the configuration")
+            opus_streams(packet, config)  # A malformed packet counts as lost (7.2).
             return config
         except Invalid as error:
             fault = fault or error
@@ -101,19 +109,25 @@ def _place(pages: list[Page], config: Configuration,
 
 def _block(data: bytes | None, head: OpusHead, config: Configuration,
            before: Metadata | None) -> Block:
+    """`config` is the configuration in force for the packet before."""
     if data is None:
-        return Block(lost=True)
+        return Block(config, lost=True)
     packet = parse_packet(data, head.streams)
-    if not packet or not packet.lasts(config.block):
-        return Block()
+    if not packet:
+        return Block(config)
+    try:
+        streams = opus_streams(packet, config)
+    except Invalid:
+        return Block(config)
     try:
         metadata = parse_metadata(packet.metadata, before)
     except Invalid:
         boost = None if before else predicted_boost(packet.metadata, config)
-        return Block(streams=packet.streams, boost=boost)
-    if metadata.configuration != config:  # config-constant
-        return Block(streams=packet.streams)
-    return Block(streams=packet.streams, metadata=metadata, boost=metadata.boost)
+        return Block(config, streams=streams, boost=boost)
+    if not config.allows(metadata.configuration):
+        return Block(config, streams=streams)
+    return Block(metadata.configuration, streams=streams, metadata=metadata, boost=metadata.boost,
+                 mix=config.version == 3 and not packet.parts[0].empty)
 
 
 def _link(stream: LogicalStream) -> Link:
@@ -122,7 +136,8 @@ def _link(stream: LogicalStream) -> Link:
     packets, kept = _place(stream.pages, config, head.pre_skip)
     blocks: list[Block] = []
     for data in packets:
-        blocks.append(_block(data, head, config, blocks[-1].metadata if blocks else None))
+        before = blocks[-1] if blocks else Block(config)
+        blocks.append(_block(data, head, before.configuration, before.metadata))
     return Link(head, config, blocks, kept)
 
 

@@ -10,6 +10,7 @@ from .conventions import (BANDS, CELLS, CONSTANTS, HOPS_PER_BLOCK, OPUS_DELAY_SA
 _MAGIC = 66
 _LENGTH_CORRECTION = 1
 _MAX_SIGNATURES = 48
+_MAX_SLOTS = 16
 
 
 class Configuration(NamedTuple):
@@ -45,6 +46,27 @@ class Configuration(NamedTuple):
     def present(self) -> list[bool]:
         """For each of the scene's harmonics."""
         return [n <= self.full_order or abs(m) == n for n, m in degrees_and_indices(self.order)]
+
+    @property
+    def most_slots(self) -> int:
+        """What config-range and the width of the field allow."""
+        return min(sum(self.present) + self.stereo, _MAX_SLOTS)
+
+    @property
+    def streams(self) -> int:
+        """The number of Opus streams (2.2)."""
+        return self.slots - self.stereo + self.head_locked
+
+    @property
+    def coupled_streams(self) -> int:
+        return self.stereo + self.head_locked
+
+    def allows(self, later: "Configuration") -> bool:
+        """config-constant."""
+        if self.version == 3:
+            later = later._replace(slots=self.slots, taper=self.taper, flatness=self.flatness,
+                                   emphasis=self.emphasis)
+        return later == self
 
 
 class Slot(NamedTuple):
@@ -112,7 +134,7 @@ def _canonical_code(lengths: list[int]) -> dict[tuple[int, int], int]:
 
 
 _CODES = {version: {table["name"]: _canonical_code(table["lengths"]) for table in load_table(name)}
-          for version, name in [(1, "huffman.json"), (2, "huffman-2.json")]}
+          for version, name in [(1, "huffman.json"), (2, "huffman-2.json"), (3, "huffman-2.json")]}
 
 
 class _Bits:
@@ -169,10 +191,10 @@ def _configuration(bits: _Bits) -> Configuration:
     config = Configuration(order=bits.u(3), full_order=bits.u(3), head_locked=bits.u(1),
                            low_delay=bits.u(1), slots=bits.u(4) + 1, taper=bits.u(3),
                            flatness=bits.u(2))
-    if version == 2:
-        config = config._replace(version=2, stereo=bits.u(1), emphasis=bits.u(2))
+    if version >= 2:
+        config = config._replace(version=version, stereo=bits.u(1), emphasis=bits.u(2))
     if (config.order < 1 or config.full_order > config.order
-            or not config.stereo < config.slots <= sum(config.present) + config.stereo):
+            or not config.stereo < config.slots <= config.most_slots):
         raise Invalid(f"config-range: {config}")
     return config
 
@@ -189,7 +211,7 @@ def _records(bits: _Bits) -> int:
 
 
 def _boost(bits: _Bits, config: Configuration) -> int:
-    return bits.u(5) if config.version == 2 and bits.u(1) else 0
+    return bits.u(5) if config.version >= 2 and bits.u(1) else 0
 
 
 def _slot(bits: _Bits, config: Configuration, j: int, previous: Band, below: Band) -> Slot:

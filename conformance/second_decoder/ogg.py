@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from .conventions import Invalid
 
 _PAGE_HEADER = struct.Struct("<4sBBqIIIB")
-_OPUS_HEAD = struct.Struct("<8sBBHIhBBB")
+_OPUS_HEAD = struct.Struct("<8sBBHIhB")
 _CONTINUED, _FIRST, _LAST = 1, 2, 4
 _MIRRORED_BYTES = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
@@ -52,15 +52,17 @@ class OpusHead:
 
 def parse_head(packet: bytes) -> OpusHead:
     if len(packet) < _OPUS_HEAD.size:
-        raise Invalid("head-mapping: the OpusHead has no channel mapping")
-    _, version, channels, pre_skip, rate, gain, family, streams, coupled = (
-        _OPUS_HEAD.unpack_from(packet))
-    mapping = packet[_OPUS_HEAD.size:][:channels]
+        raise Invalid("head-mapping: the OpusHead is cut short")
+    _, version, channels, pre_skip, rate, gain, family = _OPUS_HEAD.unpack_from(packet)
     if version > 15:
         raise Invalid(f"ogg-opus: the OpusHead has version {version}")
-    if family not in (1, 255) or len(mapping) < channels or streams == 0:
-        raise Invalid("head-mapping: the OpusHead has no mapping of family 1 or 255")
-    return OpusHead(pre_skip, rate, gain, family, streams, coupled, mapping)
+    if family == 0 and channels == 2:
+        return OpusHead(pre_skip, rate, gain, family, 1, 1, bytes([0, 1]))
+    table = packet[_OPUS_HEAD.size:][:2 + channels]
+    if family not in (1, 255) or len(table) < 2 + channels or table[0] == 0:
+        raise Invalid("head-mapping: the OpusHead is not plain stereo, and has no mapping of "
+                      "family 1 or 255")
+    return OpusHead(pre_skip, rate, gain, family, table[0], table[1], table[2:])
 
 
 def _checksum(page: bytes) -> int:

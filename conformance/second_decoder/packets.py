@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .conventions import Invalid
+from .metadata import Configuration
 
 _MAX_BYTES_PER_STREAM = 61440
 _MAX_FRAME_BYTES = 1275
@@ -21,6 +22,11 @@ class OpusPacket:
     def samples(self) -> int:
         return len(self.frames) * _FRAME_SAMPLES[self.toc >> 3]
 
+    @property
+    def empty(self) -> bool:
+        """All frames have zero bytes: an idle stream (6.2), or no mix (3.3)."""
+        return not any(self.frames)
+
     def undelimited(self) -> bytes:
         """The same frames as libopus takes them: code 3, with listed sizes and no padding."""
         header = [self.toc | 3, 0x80 | len(self.frames)]
@@ -31,11 +37,11 @@ class OpusPacket:
 
 @dataclass(frozen=True)
 class Packet:
-    streams: list[OpusPacket]
-    metadata: bytes
+    """As far as it can be taken apart without knowing its version."""
 
-    def lasts(self, samples: int) -> bool:
-        return all(stream.samples == samples for stream in self.streams)
+    parts: list[OpusPacket]  # One for each stream that the OpusHead names.
+    metadata: bytes
+    after_metadata: bytes  # The rest of the padding.
 
 
 class _Bytes:
@@ -92,15 +98,15 @@ def _extension_payload(data: _Bytes, identifier: int, flag: int) -> bytes:
     return data.take(0 if identifier in (0, _REPEAT_ID) else flag)
 
 
-def _find_metadata(first: OpusPacket) -> bytes:
-    """Empty if there is none (3.2)."""
+def _find_metadata(first: OpusPacket) -> tuple[bytes, bytes]:
+    """Gives the metadata and the padding after it, both empty if there is none (3.2)."""
     data = _Bytes(first.padding)
     frame = 0
     since_mark: list[tuple[int, int]] = []
     while data.left and (opening := data.byte()):
         identifier, flag = divmod(opening, 2)
         if identifier == _METADATA_ID:
-            return _extension_payload(data, identifier, flag)
+            return _extension_payload(data, identifier, flag), data.take(data.left)
         try:
             payload = _extension_payload(data, identifier, flag)
             if identifier > _REPEAT_ID:
@@ -116,7 +122,7 @@ def _find_metadata(first: OpusPacket) -> bytes:
                 frame, since_mark = frame + 1 - flag, []
         except Invalid:
             break
-    return b""
+    return b"", b""
 
 
 def parse_packet(packet: bytes, streams: int) -> Packet | None:
@@ -126,6 +132,30 @@ def parse_packet(packet: bytes, streams: int) -> Packet | None:
     data = _Bytes(packet)
     try:
         parts = [_opus_packet(data, stream < streams - 1) for stream in range(streams)]
-        return Packet(parts, _find_metadata(parts[0]))
+        return Packet(parts, *_find_metadata(parts[0]))
     except Invalid:
         return None
+
+
+def _inner_packets(after_metadata: bytes) -> list[OpusPacket]:
+    """3.3."""
+    padding = _Bytes(after_metadata)
+    identifier, flag = divmod(padding.byte() if padding.left else 0, 2)
+    if identifier != _METADATA_ID:
+        raise Invalid("has-slots: no extension with inner packets follows the metadata")
+    payload = _Bytes(_extension_payload(padding, identifier, flag))
+    inner = []
+    while payload.left:
+        inner.append(_opus_packet(payload, self_delimited=True))
+    return inner
+
+
+def opus_streams(packet: Packet, config: Configuration) -> list[OpusPacket]:
+    """In the order of 2.2, without those left out. Raises Invalid for a malformed packet (7.2)."""
+    inner = _inner_packets(packet.after_metadata) if config.version == 3 else []
+    if any(each.samples != config.block for each in packet.parts + inner):
+        raise Invalid(f"packet-duration: an Opus packet is not {config.block} samples long")
+    streams = inner if config.version == 3 and not config.stereo else packet.parts + inner
+    if len(streams) > config._replace(slots=config.most_slots).streams:
+        raise Invalid(f"stream-count: {len(streams)} Opus streams are more than the link can have")
+    return streams

@@ -20,7 +20,7 @@ class Signals(NamedTuple):
 
 
 def _mid_and_side(config: Configuration, band: Band, transport: Complexes) -> Complexes:
-    left, right = (transport[:, :2] - (transport[:, config.slots:] if config.head_locked else 0)).T
+    left, right = (transport[:, :2] - (transport[:, -2:] if config.head_locked else 0)).T
     gain = 10 ** (CONSTANTS["pair_gain_step_db"] * band.pair_gain / 20)
     pair: Complexes = gain * np.column_stack([(left + right) / (2 * CONSTANTS["pair_mid"]),
                                               (left - right) / (2 * CONSTANTS["pair_side"])])

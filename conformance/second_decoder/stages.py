@@ -7,7 +7,7 @@ import numpy as np
 
 from .conventions import SAMPLE_RATE_HZ, Reals
 from .decoding import decode_ambix
-from .links import Link
+from .links import Block, Link
 from .metadata import Metadata
 from .transport import decode_transport
 
@@ -19,7 +19,7 @@ def _pairs(pairs: Iterable[tuple[int, int]]) -> str:
 
 
 def _metadata_lines(metadata: Metadata) -> Iterator[str]:
-    if metadata.configuration.version == 2:
+    if metadata.configuration.version >= 2:
         yield f"boost {metadata.boost}"
     for b, band in enumerate(metadata.bands):
         use = f" pair_gain {band.pair_gain} predictions{_pairs(band.predictions)}"
@@ -31,8 +31,16 @@ def _metadata_lines(metadata: Metadata) -> Iterator[str]:
         for kind, step, levels in layers:
             words = _pairs((int(level.real), int(level.imag)) for level in levels)
             yield f"layer {kind}" + ("" if kind == "kept" else f" step {step} levels{words}")
-    if metadata.configuration.version == 2:
+    if metadata.configuration.version >= 2:
         yield f"ceilings{_pairs(metadata.ceilings)}"
+
+
+def _key_words(block: Block) -> str:
+    config = block.configuration
+    if config.version < 3:
+        return "key"
+    return (f"key slots {config.slots} taper {config.taper} flatness {config.flatness} "
+            f"emphasis {config.emphasis} mix {block.mix:d}")
 
 
 def _dump_lines(link: Link) -> Iterator[str]:
@@ -46,7 +54,7 @@ def _dump_lines(link: Link) -> Iterator[str]:
         if not block.metadata:
             yield f"packet {p} {'lost' if block.lost else 'unusable'}"
             continue
-        yield f"packet {p} {'key' if block.metadata.key else 'predicted'}"
+        yield f"packet {p} {_key_words(block) if block.metadata.key else 'predicted'}"
         yield from _metadata_lines(block.metadata)
     yield f"end frames {len(link.kept)} input_frames {link.input_frames}"
 
@@ -74,8 +82,14 @@ def metadata_stage(links: list[Link]) -> bytes:
     return "".join(f"{line}\n" for link in links for line in _dump_lines(link)).encode("ascii")
 
 
+def _transport_channels(link: Link) -> Reals:
+    """Without the slots that only later configurations have (12.2)."""
+    later = slice(link.configuration.slots, link.widest.slots)
+    return np.delete(decode_transport(link), later, axis=1)
+
+
 def transport_stage(links: list[Link]) -> bytes:
-    return _wav([finish(link, decode_transport(link)) for link in links])
+    return _wav([finish(link, _transport_channels(link)) for link in links])
 
 
 def ambisonic_stage(links: list[Link], order: int) -> bytes:
