@@ -257,6 +257,7 @@ PacketSplitter::PacketSplitter(const StreamConfig& config)
 
 Status PacketSplitter::split(Bytes packet) noexcept {
   metadata_ = {};
+  count_ = 0;
   if (config_.is_plain_opus()) return split_plain(packet);
   ByteReader in(packet);
   for (OpusFrames& stream : streams_) {
@@ -286,10 +287,13 @@ Status PacketSplitter::split_plain(Bytes packet) noexcept {
   if (next.id != kExtensionId || padding.overrun()) return Status::no_slots;
 
   for (count_ = config_.stereo ? 1 : 0; !inner.rest().empty(); ++count_) {
-    if (count_ == std::ssize(streams_)) return Status::bad_framing;
-    if (const Status status = take(inner, true, streams_[count_]); status != Status::ok) {
-      return status;
+    OpusFrames stream;
+    if (const Status status = take(inner, true, stream); status != Status::ok) return status;
+    if (count_ == std::ssize(streams_)) {
+      ++count_;
+      return Status::bad_framing;
     }
+    streams_[count_] = stream;
   }
   return Status::ok;
 }

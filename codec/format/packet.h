@@ -61,7 +61,7 @@ class PacketSplitter {
 
   [[nodiscard]] Bytes metadata() const noexcept { return metadata_; }
 
-  // From version 3 the last streams of the configuration may be left out.
+  // From version 3 the last streams may be left out, and one too many gives `bad_framing`.
   [[nodiscard]] int stream_count() const noexcept { return count_; }
 
   // Whether all frames of a stream have no bytes.

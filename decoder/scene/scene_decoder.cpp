@@ -20,7 +20,8 @@ float bounded(float sample) { return std::abs(sample) <= kMaxTransportSample ? s
 }  // namespace
 
 SceneDecoder::SceneDecoder(const StreamConfig& config)
-    : config_(config),
+    : link_config_(config),
+      config_(config),
       splitter_(config),
       metadata_(config),
       stream_samples_(2 * static_cast<std::size_t>(config.framing.block())),
@@ -99,7 +100,7 @@ void SceneDecoder::conceal() noexcept {
 }
 
 void SceneDecoder::reset() noexcept {
-  metadata_.reset();
+  metadata_ = MetadataReader(link_config_);
   guess_parameters();
   boost_ = 0;
   for (int index = 0; index < config_.streams(); ++index) silence_stream(index);

@@ -51,6 +51,7 @@ class SceneDecoder {
   void silence_stream(int index) noexcept;
   void store(int index) noexcept;
 
+  StreamConfig link_config_;
   StreamConfig config_;  // with the most slots so far, which the transport has
   PacketSplitter splitter_;
   MetadataReader metadata_;
