@@ -20,7 +20,7 @@ if(BEARING_TESTS)
   target_compile_definitions(conformance_tests PRIVATE BEARING_SOURCE="${PROJECT_SOURCE_DIR}")
   bearing_python_tests(conformance_suite_tests OPENBLAS_NUM_THREADS=1)
 
-  # Both decoders, on every vector of both versions and at every stage.
+  # Both decoders, on the vectors of every version and at every stage.
   set(program "${CMAKE_CROSSCOMPILING_EMULATOR} '$<TARGET_FILE:bearing>'")
   set(first_metadata "${program} info {input} --dump > {output}")
   set(first_transport "${program} decode {input} {output} --to transport")
@@ -31,7 +31,7 @@ if(BEARING_TESTS)
   set(second_transport "--stage transport")
   set(second_ambix "--stage ambix")
   set(second_seek "--start {start}")
-  set(conform bearing conform --format-version 2)
+  set(conform bearing conform --format-version 3)
   foreach(stage metadata transport ambix seek)
     add_test(NAME conform_${stage}
       COMMAND ${conform} --stage ${stage} --decoder "${first_${stage}}")

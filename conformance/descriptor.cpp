@@ -65,6 +65,10 @@ std::vector<std::string> stage_names() { return {"metadata", "transport", "ambix
 
 std::string stage_name(Stage stage) { return stage_names()[static_cast<int>(stage)]; }
 
+std::filesystem::path set_folder(const std::filesystem::path& folder, int version) {
+  return version == 1 ? folder : folder / ("set-" + std::to_string(version));
+}
+
 int level_of(const StreamConfig& config) noexcept {
   const auto holds = [&](Level level) {
     return config.scene.order <= level.order &&
@@ -121,8 +125,8 @@ std::filesystem::path bundled_vectors() {
 std::vector<Descriptor> read_descriptors(const std::filesystem::path& folder) {
   std::vector<Descriptor> vectors;
   std::error_code error;
-  for (const std::filesystem::path& set : {folder, folder / kSecondSet}) {
-    for (const auto& entry : std::filesystem::directory_iterator(set, error)) {
+  for (int set = 1; set <= kFormatVersion; ++set) {
+    for (const auto& entry : std::filesystem::directory_iterator(set_folder(folder, set), error)) {
       if (entry.path().extension() == ".json") vectors.push_back(read_descriptor(entry.path()));
     }
   }

@@ -19,9 +19,9 @@ std::string stage_name(Stage stage);
 inline constexpr int kAmbixStageOrder = 3;
 inline constexpr int kHighestLevel = 4;
 
-// Vectors that came after the first set are in this subfolder, where programs that know only that
-// set do not look.
-inline constexpr const char* kSecondSet = "set-2";
+// The vectors that came with a later version of the format are in a subfolder, where programs that
+// know only earlier versions do not look.
+std::filesystem::path set_folder(const std::filesystem::path& folder, int version);
 
 // Spec 10.
 int level_of(const StreamConfig& config) noexcept;
@@ -57,7 +57,7 @@ std::string to_json(const Descriptor& vector);
 // The folder of vectors that came with the running program.
 std::filesystem::path bundled_vectors();
 
-// Those of a folder and of its second set, by version and name. Throws Error if there are none, or
+// Those of a folder and of its later sets, by version and name. Throws Error if there are none, or
 // if one is malformed.
 std::vector<Descriptor> read_descriptors(const std::filesystem::path& folder);
 

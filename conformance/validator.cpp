@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include "codec/dsp/vectors.h"
 #include "codec/format/beams.h"
@@ -25,6 +26,9 @@ constexpr Rule kPacketDuration{"packet-duration", "3.1", true};
 constexpr Rule kCeltOnly{"celt-only", "3.1", false};
 constexpr Rule kAudiblePair{"audible-pair", "3.1", false};
 constexpr Rule kHasMetadata{"has-metadata", "3.2", true};
+constexpr Rule kHasSlots{"has-slots", "3.3", true};
+constexpr Rule kStreamCount{"stream-count", "3.3", true};
+constexpr Rule kPacketSize{"packet-size", "3.3", false};
 constexpr Rule kSignature{"signature", "5.1", true};
 constexpr Rule kVersion{"version", "5.1", true};
 constexpr Rule kCompleteMetadata{"complete-metadata", "5.1", true};
@@ -41,6 +45,8 @@ constexpr Rule kClearOfThreshold{"clear-of-threshold", "6.4", false};
 
 constexpr float kThresholdMargin = 0.01f;
 constexpr std::uint8_t kCeltBit = 0x80;  // of an Opus TOC byte
+constexpr std::size_t kMostPlainBytes = 5760;
+constexpr std::int64_t kMostPlainBitrate = 512'000;
 
 using Report = std::function<void(const Finding&)>;
 
@@ -93,6 +99,7 @@ class LinkValidator {
   void finish() {
     check_waiting();
     if (!config_ && !faulty_packet_) flag_link(kKeyInterval, "it has no key packet");
+    if (config_ && config_->is_plain_opus()) check_sizes();
   }
 
  private:
@@ -108,15 +115,15 @@ class LinkValidator {
     PacketHeader header;
     if (read_packet_header(packet, head_.streams, header) != Status::ok || !header.key) return;
     config_ = header.config;
-    splitter_.emplace(*config_);
+    const OpusHead usual = OpusHead::for_stream(*config_, kSampleRate);
+    if (head_.streams == usual.streams) splitter_.emplace(*config_);
     metadata_.emplace(*config_);
     if (!head_.carries(*config_)) {
       flag_link(kHeadMapping, "the OpusHead does not have the channels of the configuration");
     }
-    const int usual = OpusHead::for_stream(*config_, kSampleRate).pre_skip;
-    if (head_.pre_skip != usual) {
+    if (head_.pre_skip != usual.pre_skip) {
       flag_link(kUsualPreSkip, "the pre-skip is " + std::to_string(head_.pre_skip) + ", not " +
-                                   std::to_string(usual));
+                                   std::to_string(usual.pre_skip));
     }
   }
 
@@ -147,7 +154,18 @@ class LinkValidator {
                        ", and the packets end at " + std::to_string(due));
   }
 
+  // Which sizes are too large shows only at the link's end.
+  void check_sizes() const {
+    const std::int64_t frames = (packet_ + 1) * config_->framing.block();
+    if (8 * bytes_ * kSampleRate > kMostPlainBitrate * frames) return;
+    for (const auto& [packet, size] : large_packets_) {
+      report_({kPacketSize, index_, packet, "it has " + std::to_string(size) + " bytes"});
+    }
+  }
+
   void check_packet(Bytes packet) {
+    bytes_ += std::ssize(packet);
+    if (packet.size() > kMostPlainBytes) large_packets_.emplace_back(packet_, packet.size());
     const std::optional<Bytes> metadata = check_framing(packet);
     PacketHeader header;
     Status status = metadata ? read_header(*metadata, header) : Status::no_metadata;
@@ -156,32 +174,51 @@ class LinkValidator {
     if (!metadata || status == Status::needs_key) return;
     if (status == Status::no_metadata) return flag(kSignature, "the magic number is not 66");
     if (status != Status::ok) return flag(metadata_rule(status), bearing::describe(status));
-    if (metadata_) check_beams(metadata_->parameters());
+    if (!metadata_) return;
+    const int streams = metadata_->config().streams();
+    if (splitter_ && splitter_->stream_count() > streams) {
+      flag(kStreamCount, "it has " + std::to_string(splitter_->stream_count()) +
+                             " Opus streams, and its configuration " + std::to_string(streams));
+    }
+    check_beams(metadata_->config(), metadata_->parameters());
   }
 
   // Gives the metadata, if there is any to read.
   std::optional<Bytes> check_framing(Bytes packet) {
     Bytes metadata;
     Status status = find_metadata(packet, head_.streams, metadata);
-    const bool splits = config_ && config_->streams() == head_.streams;
-    if (splits) status = splitter_->split(packet);
+    const bool lacks_metadata = status == Status::no_metadata;
+    if (splitter_) status = splitter_->split(packet);
     if (packet.size() > kMaxBytesPerStream * head_.streams) {
       flag(kPacketFraming, "it has " + std::to_string(packet.size()) + " bytes");
+    } else if (status == Status::no_slots) {
+      if (lacks_metadata) flag(kHasMetadata, "it has no metadata");
+      flag(kHasSlots, "no whole extension with the Opus streams follows its metadata");
     } else if (status == Status::no_metadata || (status == Status::ok && metadata.empty())) {
       flag(kHasMetadata, "it has no metadata");
+    } else if (splitter_ && splitter_->stream_count() > config_->widest().streams()) {
+      flag(kStreamCount, "it has more Opus streams than its link can have");
     } else if (status != Status::ok) {
       flag(status == Status::bad_duration ? kPacketDuration : kPacketFraming,
            bearing::describe(status));
     } else {
-      if (splits) check_opus_streams();
+      if (splitter_) check_mix(has_sound(packet, head_.streams));
+      if (splitter_) check_opus_modes();
       return metadata;
     }
     return std::nullopt;
   }
 
-  void check_opus_streams() {
-    if (config_->stereo && splitter_->is_empty(0)) flag(kAudiblePair, "the stereo pair is idle");
-    for (int stream = 0; stream < config_->streams(); ++stream) {
+  void check_mix(bool sounds) {
+    if (config_->stereo) {
+      if (!sounds) flag(kAudiblePair, "the stereo pair is idle");
+    } else if (config_->is_plain_opus() && std::exchange(had_mix_, sounds) == !sounds) {
+      flag(kAudiblePair, sounds ? "the mix begins here" : "the mix stops here");
+    }
+  }
+
+  void check_opus_modes() {
+    for (int stream = 0; stream < splitter_->stream_count(); ++stream) {
       if (!splitter_->is_empty(stream) && (splitter_->plain_packet(stream)[0] & kCeltBit) == 0) {
         return flag(kCeltOnly, "Opus stream " + std::to_string(stream) + " is not CELT");
       }
@@ -196,9 +233,9 @@ class LinkValidator {
     }
   }
 
-  void check_beams(const BlockParameters& block) {
+  void check_beams(const StreamConfig& config, const BlockParameters& block) {
     for (int band = 0; band < kBands; ++band) {
-      for (const float length : remaining_lengths(*config_, band, block.bands[band])) {
+      for (const float length : remaining_lengths(config, band, block.bands[band])) {
         if (std::abs(length / kShortestRow - 1) > kThresholdMargin) continue;
         return flag(kClearOfThreshold,
                     "rounding decides whether a beam of band " + std::to_string(band) + " is zero");
@@ -217,7 +254,9 @@ class LinkValidator {
   std::optional<PacketSplitter> splitter_;
   std::optional<MetadataReader> metadata_;
   std::optional<std::int64_t> granule_;
-  std::int64_t packet_ = -1, predicted_run_ = 0;
+  std::int64_t packet_ = -1, predicted_run_ = 0, bytes_ = 0;
+  std::vector<std::pair<std::int64_t, std::size_t>> large_packets_;  // with their sizes
+  std::optional<bool> had_mix_;
 };
 
 // The checks of one link's pages.

@@ -11,6 +11,7 @@ namespace bearing::conformance {
 namespace {
 
 constexpr int kMaxOpusBytes = 4000;
+constexpr int kMixSound = kMaxSlots + 1;  // no Opus stream has it
 constexpr float kNoiseRms = 0.08f, kToneRms = 0.05f;
 
 // Noise reaches every band. The tone tells the channels apart.
@@ -63,6 +64,19 @@ Buffer encode_block(OpusEncoder* opus, std::span<const float> samples, int chann
   return packet;
 }
 
+// The packets from `first_packet` on, from a new Opus encoder.
+std::vector<Buffer> encode_sound(int sound, int channels, const OpusSetup& setup, int block,
+                                 int first_packet, int count) {
+  const std::vector<float> samples = test_signal(sound, channels, count * block);
+  const auto opus = make_opus(setup, channels);
+  std::vector<Buffer> packets;
+  for (int index = first_packet; index < count; ++index) {
+    const auto part = std::span(samples).subspan(index * block * channels, block * channels);
+    packets.push_back(encode_block(opus.get(), part, channels, setup.frame_samples));
+  }
+  return packets;
+}
+
 }  // namespace
 
 Buffer concatenate(const std::vector<Buffer>& parts) {
@@ -71,11 +85,39 @@ Buffer concatenate(const std::vector<Buffer>& parts) {
   return whole;
 }
 
+Buffer with_length(const Buffer& payload) {
+  return concatenate({{kExtensionId << 1 | 1},
+                      Buffer(payload.size() / 255, 255),
+                      {static_cast<std::uint8_t>(payload.size() % 255)},
+                      payload});
+}
+
 Buffer DraftPacket::joined() const {
-  Buffer packet = bytes;
+  if (!bytes.empty()) return bytes;
+  Buffer packet;
   const std::vector<Bytes> parts(streams.begin(), streams.end());
-  if (packet.empty()) join_packet(parts, metadata, packet, min_bytes);
+  if (mix.empty()) {
+    join_packet(parts, metadata, packet, min_bytes);
+  } else if (header.config.stereo) {
+    join_plain_packet(parts[0], std::span(parts).subspan(1), metadata, packet, min_bytes);
+  } else {
+    join_plain_packet(mix, parts, metadata, packet, min_bytes);
+  }
   return packet;
+}
+
+Buffer DraftPacket::inner_packets() const {
+  Buffer packet;
+  join_plain_packet(mix, std::vector<Bytes>(streams.begin(), streams.end()), metadata, packet);
+  Bytes found;
+  if (find_metadata(packet, 1, found) != Status::ok) throw Error("a packet lost its metadata");
+  return {packet.begin() + (found.data() + found.size() + 1 - packet.data()), packet.end()};
+}
+
+// A lone stream of version 2 has the same framing, with one byte and the metadata as its padding.
+void DraftPacket::set_padding(const Buffer& padding) {
+  join_packet(std::vector<Bytes>{mix}, Buffer(padding.size() - 1), bytes);
+  std::ranges::copy(padding, bytes.end() - std::ssize(padding));
 }
 
 Draft::Draft(const StreamConfig& stream_config, int packet_count, const Script& script)
@@ -85,20 +127,27 @@ Draft::Draft(const StreamConfig& stream_config, int packet_count, const Script& 
   for (int index = 0; index < packet_count; ++index) {
     packets.push_back({{.key = index == 0, .config = config}, script(index)});
     packets.back().streams.resize(config.streams());
+    const Bytes silence = empty_packet(config.framing, 2);
+    if (config.is_plain_opus()) packets.back().mix.assign(silence.begin(), silence.end());
   }
   for (int stream = 0; stream < config.streams(); ++stream) code_stream(stream, {});
   write_metadata();
 }
 
 void Draft::code_stream(int stream, const OpusSetup& setup, int first_packet) {
-  const int channels = config.stream(stream).count;
-  const int block = config.framing.block();
-  const auto count = static_cast<int>(packets.size());
-  const std::vector<float> samples = test_signal(stream, channels, count * block);
-  const auto opus = make_opus(setup, channels);
-  for (int index = first_packet; index < count; ++index) {
-    const auto part = std::span(samples).subspan(index * block * channels, block * channels);
-    packets[index].streams[stream] = encode_block(opus.get(), part, channels, setup.frame_samples);
+  int index = first_packet;
+  for (Buffer& coded : encode_sound(stream, config.stream(stream).count, setup,
+                                    config.framing.block(), index, std::ssize(packets))) {
+    std::vector<Buffer>& streams = packets[index++].streams;
+    if (stream < std::ssize(streams)) streams[stream] = std::move(coded);
+  }
+}
+
+void Draft::code_mix(const OpusSetup& setup, int channels, int first_packet) {
+  int index = first_packet;
+  for (Buffer& coded : encode_sound(kMixSound, channels, setup, config.framing.block(), index,
+                                    std::ssize(packets))) {
+    packets[index++].mix = std::move(coded);
   }
 }
 

@@ -14,6 +14,9 @@ using Pages = std::vector<Buffer>;
 
 Buffer concatenate(const std::vector<Buffer>& parts);
 
+// An Opus extension with the format's ID, and with a length.
+Buffer with_length(const Buffer& payload);
+
 // How one Opus stream is coded.
 struct OpusSetup {
   enum class Mode { celt, silk, hybrid };
@@ -32,18 +35,27 @@ struct DraftPacket {
   BlockParameters parameters;
   std::vector<Buffer> streams{};  // plain Opus packets
   Buffer metadata{};
+  Buffer mix{};  // in version 3, and only there: the outer packet, unless that is a stereo pair
   std::size_t min_bytes = 0;
   Buffer bytes{};  // if there are any, they replace the whole packet
 
   [[nodiscard]] Buffer joined() const;
+
+  // For version 3 without a stereo pair: the streams as the padding holds them, and the packet with
+  // any other padding.
+  [[nodiscard]] Buffer inner_packets() const;
+  void set_padding(const Buffer& padding);
 };
 
 struct Draft {
   // Each stream carries a sound of its own. Only the first packet is a key packet.
   Draft(const StreamConfig& stream_config, int packet_count, const Script& script);
 
-  // Codes a stream afresh from that packet on.
+  // Codes a stream afresh from that packet on, wherever it is not left out.
   void code_stream(int stream, const OpusSetup& setup, int first_packet = 0);
+
+  // Gives all packets of version 3 a mix that stands apart.
+  void code_mix(const OpusSetup& setup = {}, int channels = 2, int first_packet = 0);
 
   // Writes the metadata of all packets again, from their headers and parameters.
   void write_metadata();

@@ -170,4 +170,19 @@ Draft busy_draft(const StreamConfig& config, int packets, std::uint64_t seed,
   return draft;
 }
 
+Draft switching_draft(const std::vector<Stretch>& stretches, std::uint64_t seed) {
+  Draft draft(stretches[0].config, 0, {});
+  for (const auto& [config, packets] : stretches) {
+    std::ranges::move(busy_draft(config, packets, seed++).packets,
+                      std::back_inserter(draft.packets));
+  }
+  int first = 0, streams = 0;
+  for (const auto& [config, packets] : stretches) {
+    for (; streams < config.streams(); ++streams) draft.code_stream(streams, {}, first);
+    streams = config.streams();
+    first += packets;
+  }
+  return draft;
+}
+
 }  // namespace bearing::conformance

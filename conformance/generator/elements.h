@@ -60,4 +60,13 @@ void add_element(Draft& draft, Element element, std::uint64_t seed);
 Draft busy_draft(const StreamConfig& config, int packets, std::uint64_t seed,
                  std::initializer_list<int> keys = {});
 
+// Packets of version 3 with one configuration. The first is a key packet.
+struct Stretch {
+  StreamConfig config;
+  int packets;
+};
+
+// A busy draft whose configuration changes. An Opus stream that comes back starts afresh.
+Draft switching_draft(const std::vector<Stretch>& stretches, std::uint64_t seed);
+
 }  // namespace bearing::conformance

@@ -50,6 +50,27 @@ Buffer encode(int order, float duration_s, EncoderSettings settings,
   return encode(busy_scene(duration_s), order, settings, framing);
 }
 
+// What a player gets that moves on to the next of these encodings at each key packet.
+Buffer spliced(const sim::Scene& scene, int order, const std::vector<int>& bitrates) {
+  Draft draft(version_3({}), 0, {});
+  for (int turn = 0; turn < std::ssize(bitrates); ++turn) {
+    int keys = 0;
+    Encoder encoder(
+        make_input_model(SceneShape::full(order), Analysis::greedy, draft.config.framing),
+        {.bitrate = bitrates[turn], .version = 3}, [&](const EncodedPacket& packet) {
+          keys += packet.key ? 1 : 0;
+          if (keys != turn + 1) return;
+          draft.packets.push_back({.header = {.key = packet.key, .config = {}},
+                                   .parameters = {},
+                                   .bytes = {packet.bytes.begin(), packet.bytes.end()}});
+        });
+    encoder.write(sim::simulate(scene, sim::ambisonics(order)).samples);
+    encoder.finish();
+  }
+  draft.paging = Paging::file;
+  return draft.file();
+}
+
 }  // namespace
 
 void add_encoder_vectors(const AddVector& add) {
@@ -89,20 +110,48 @@ void add_encoder_vectors_2(const AddVector& add) {
        .sections = {"2.2", "6"},
        .rules = {"decoding", "trimming"},
        .windows = {{0, 960}, {7680, 1920}}},
-      encode(busy_scene(0.25f), 1, {.bitrate = 96'000, .stereo = true}, Framing::standard()));
+      encode(busy_scene(0.25f), 1, {.bitrate = 96'000, .version = 2, .stereo = true},
+             Framing::standard()));
   add({.name = "encoded-tones",
        .purpose = "Held tones in a room, at third order and 192 kb/s with a stereo pair.",
        .sections = {"6.12", "6.13", "6.14"},
        .rules = {"decoding"},
        .windows = {{9600, 960}, {24'000, 1920}}},
-      encode(tones_in_a_room(0.6f, -32), 3, {.bitrate = 192'000, .stereo = true},
+      encode(tones_in_a_room(0.6f, -32), 3, {.bitrate = 192'000, .version = 2, .stereo = true},
              Framing::standard()));
   add({.name = "encoded-quiet",
        .purpose = "The same sounds 48 dB down, with low delay. The output gain brings them up.",
        .sections = {"6.11", "6.12", "6.13", "6.14"},
        .rules = {"decoding", "output-gain"},
        .windows = {{11'520, 1920}}},
-      encode(tones_in_a_room(0.3f, -80), 2, {.bitrate = 160'000}, Framing::low_delay(), 48));
+      encode(tones_in_a_room(0.3f, -80), 2, {.bitrate = 160'000, .version = 2},
+             Framing::low_delay(), 48));
+}
+
+void add_encoder_vectors_3(const AddVector& add) {
+  add({.name = "encoded-mix",
+       .purpose = "A third-order scene and a stereo mix, at 160 kb/s together.",
+       .sections = {"2.2", "3.3", "6"},
+       .rules = {"decoding", "trimming"},
+       .windows = {{0, 960}, {10'560, 1440}}},
+      encode(busy_scene(0.25f), 3, {.bitrate = 160'000, .version = 3, .stereo = true},
+             Framing::standard()));
+  add({.name = "encoded-no-mix",
+       .purpose = "Tones in a room with low delay, and a constant rate that fills the padding.",
+       .sections = {"3.2", "3.3", "6"},
+       .rules = {"decoding", "other-extensions"},
+       .windows = {{7680, 1440}}},
+      encode(tones_in_a_room(0.2f, -32), 2, {.bitrate = 128'000, .cbr = true, .version = 3},
+             Framing::low_delay()));
+  constexpr int kKeyInterval = kKeyIntervalSamples / Framing::standard().block();
+  add({.name = "encoded-switch",
+       .purpose = "Encodings of one scene at 24, 128 and 48 kb/s, joined at their key packets.",
+       .sections = {"6.15", "8"},
+       .rules = {"config-change", "left-out", "seeking"},
+       .stages = {Stage::metadata, Stage::transport, Stage::ambix, Stage::seek},
+       .windows = {packet_window(kKeyInterval, Framing::standard()),
+                   packet_window(2 * kKeyInterval, Framing::standard())}},
+      spliced(busy_scene(2), 2, {24'000, 128'000, 48'000}));
 }
 
 }  // namespace bearing::conformance

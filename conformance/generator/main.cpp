@@ -3,6 +3,7 @@
 #include <iostream>
 #include <sstream>
 
+#include "codec/format/probe.h"
 #include "conformance/dump.h"
 #include "conformance/generator/recipes.h"
 #include "decoder/ogg/ogg_reader.h"
@@ -25,11 +26,29 @@ void write_audio_reference(const Descriptor& vector, Stage stage, const Buffer& 
               {.channels = part.channels, .samples = SampleFormat::s16}, part.samples);
 }
 
+// The highest of any configuration, since version 3 can change it within a link.
+int stream_level(const Buffer& stream) {
+  MemorySource source(stream);
+  OggReader reader(source);
+  int level = 1;
+  while (reader.next_link()) {
+    const Link& link = reader.link();
+    while (const std::optional<Packet> packet = reader.next_packet()) {
+      PacketHeader header;
+      if (read_packet_header(packet->bytes, link.head.streams, header) == Status::ok &&
+          header.key && link.config.can_become(header.config)) {
+        level = std::max(level, level_of(header.config));
+      }
+    }
+  }
+  return level;
+}
+
 void write_references(Descriptor& vector, const Buffer& stream) {
   MemorySource source(stream);
   OggReader reader(source);
+  vector.level = stream_level(stream);
   for (const Link& link : reader.links()) {
-    vector.level = std::max(vector.level, level_of(link.config));
     vector.version = std::max(vector.version, link.config.version);
     vector.frames = static_cast<int>(link.end());
   }
@@ -81,6 +100,14 @@ void write_second_set(const AddVector& add) {
   add_seek_vectors(add);
 }
 
+// Likewise, each of these opens with a link of version 3.
+void write_third_set(const AddVector& add) {
+  add_encoder_vectors_3(add);
+  add_container_vectors_3(add);
+  add_switch_vectors(add);
+  add_invalid_vectors_3(add);
+}
+
 }  // namespace
 }  // namespace bearing::conformance
 
@@ -93,7 +120,8 @@ int main(int argc, char** argv) {
   try {
     const std::filesystem::path folder = argv[1];
     write_first_set(writer_to(folder));
-    write_second_set(writer_to(folder / kSecondSet));
+    write_second_set(writer_to(set_folder(folder, 2)));
+    write_third_set(writer_to(set_folder(folder, 3)));
   } catch (const std::exception& error) {
     std::cerr << "make_vectors: " << error.what() << '\n';
     return 1;

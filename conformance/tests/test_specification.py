@@ -75,7 +75,7 @@ def test_citations_lead_somewhere():
         assert ("MUST" in RULES[name]) == (must == "true")
 
 
-@pytest.mark.parametrize("folder, most_bytes", zip(SETS, [6e6, 5e6]))
+@pytest.mark.parametrize("folder, most_bytes", zip(SETS, [6e6, 5e6, 4e6], strict=True))
 def test_published_vectors_never_change(folder, most_bytes):
     sums = dict(line.split()[::-1] for line in (folder / "SHA256SUMS").read_text().splitlines())
     files = [path for path in folder.iterdir() if path.name != "SHA256SUMS" and path not in SETS]

@@ -202,7 +202,8 @@ def findings(path, status):
 
 WARNINGS = {"no-pre-skip": "usual-pre-skip", "long-pre-skip": "usual-pre-skip",
             "opus-modes": "celt-only", "predicted-start": "first-key", "refuse-no-key": "first-key",
-            "pair-timing": "usual-pre-skip", "idle-pair": "audible-pair"}
+            "pair-timing": "usual-pre-skip", "idle-pair": "audible-pair", "mix-gap": "audible-pair",
+            "large-packet": "packet-size", "switch-before-first-key": "first-key"}
 
 
 @pytest.mark.parametrize("name", VECTORS)

@@ -19,10 +19,10 @@ class Conform final : public Command {
         "The shell runs the command once for each vector, with {input} standing for the stream and "
         "{output} for the file to write: by default a WAV file of third-order AmbiX. Section 12 of "
         "the specification defines the stages and the tolerances. At the stage seek, {start} "
-        "stands "
-        "for the second at which to begin.\n"
-        "The exit status is 1 if any vector fails. A decoder that refuses every vector of format "
-        "version 2 is judged on version 1 alone, unless --format-version or --only asks for more.";
+        "stands for the second at which to begin.\n"
+        "Each version of the format is reported apart. The exit status is 1 if any vector fails. "
+        "A decoder may refuse every vector of a version above 1, and is then judged on the others, "
+        "unless --format-version or --only asks for that version.";
     text("--decoder", "COMMAND", command_, "The decoder's command line").required = true;
     choice("--stage", stage_, stage_names(), "What the command writes; by default ambix");
     number("--format-version", "N", version_, 1, kFormatVersion,

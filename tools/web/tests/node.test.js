@@ -57,8 +57,8 @@ function hosted(name, body) {
 
 test("bearing-decode passes the vectors of every format version", () => {
   const decoder = `'${COMMAND}' {input} {output} --to ambix:3`;
-  const report = bearing("conform", "--format-version=2", "--timeout=300", "--decoder", decoder);
-  assert.match(report.toString(), /Version 2: (\d+) of \1 vectors pass/);
+  const report = bearing("conform", "--format-version=3", "--timeout=300", "--decoder", decoder);
+  assert.match(report.toString(), /Version 3: (\d+) of \1 vectors pass/);
 });
 
 test("the WebAssembly is within 300 kB, gzipped", () => {
