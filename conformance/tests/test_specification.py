@@ -83,16 +83,15 @@ def test_published_vectors_never_change(folder, most_bytes):
     assert sum(path.stat().st_size for path in files) < most_bytes
 
 
-def test_no_later_vector_can_fail_a_decoder_of_the_first_set():
+def test_no_later_vector_can_fail_a_decoder_of_an_earlier_version():
     assert len(PATHS) == len(list(FOLDER.rglob("*.json")))
-    assert sum(path.parent == FOLDER for path in PATHS.values()) == 58
+    assert [sum(path.parent == one for path in PATHS.values()) for one in SETS[:2]] == [58, 37]
     for name, vector in VECTORS.items():
-        if PATHS[name].parent == FOLDER:
-            assert vector["version"] == 1
-        elif vector["version"] == 1:
-            assert vector["stages"] == ["seek"]
-        elif vector["reaction"] == "play":
-            assert read(name)[0].configuration.version == 2
+        version = 1 + SETS.index(PATHS[name].parent)
+        if vector["version"] != version:
+            assert (version, vector["version"], vector["stages"]) == (2, 1, ["seek"])
+        elif version > 1 and vector["reaction"] == "play":
+            assert read(name)[0].configuration.version == version
 
 
 def all_codes(file):
