@@ -7,7 +7,6 @@
 namespace bearing::bench {
 
 std::string escaped(std::string_view text);
-std::string base64(std::string_view bytes);
 
 // As in "Third order".
 std::string order_name(int order);

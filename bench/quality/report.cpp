@@ -6,6 +6,7 @@
 #include "bench/quality/markup.h"
 #include "bench/quality/plot.h"
 #include "bench/quality/stimuli.h"
+#include "tools/text/base64.h"
 #include "tools/text/text.h"
 
 namespace bearing::bench {

@@ -2,7 +2,6 @@
 
 #include "bench/quality/bearing_trip.h"
 #include "bench/quality/curves.h"
-#include "bench/quality/markup.h"
 #include "bench/quality/opus_trip.h"
 #include "bench/quality/report.h"
 #include "bench/quality/stimuli.h"
@@ -142,12 +141,6 @@ TEST(Report, GivesTheRatingAndItsFaults) {
   EXPECT_NE(csv.find(",80.000,0.010,0.020,0.030,0.040,0.100,\"b\"\n"), csv.npos);
   EXPECT_NE(html.find("<td>64.0<td>85.5<td>1.00<td>64.0<td>50.0<td>1.00"), html.npos);
   EXPECT_NE(html.find("<td>0.010 (0.700)<td>0.015 (0.000)<td>0.020 (0.000)<td>0.150"), html.npos);
-}
-
-TEST(Markup, Base64MatchesRfc4648) {
-  EXPECT_EQ(base64("foob"), "Zm9vYg==");
-  EXPECT_EQ(base64("fooba"), "Zm9vYmE=");
-  EXPECT_EQ(base64("foobar"), "Zm9vYmFy");
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "codec/base/error.h"
+#include "tools/text/base64.h"
 #include "tools/text/json.h"
 #include "tools/text/table.h"
 
@@ -154,6 +155,19 @@ TEST(Json, RefusalsNameTheLineAndTheKey) {
   EXPECT_EQ(refusal([] { return json("{\"a\": 1,\n\"A\": 2}"); }),
             "t: line 2: the key 'A' appears twice");
   EXPECT_TRUE(refusal([] { return json("[1,\n2,]"); }).starts_with("t: line 2: not valid JSON"));
+}
+
+TEST(Base64, MatchesRfc4648) {
+  for (const auto& [bytes, text] : {std::pair{"", ""},
+                                    {"foob", "Zm9vYg=="},
+                                    {"fooba", "Zm9vYmE="},
+                                    {"foobar", "Zm9vYmFy"},
+                                    {"\xFB\xFF\xFE", "+//+"}}) {
+    EXPECT_EQ(base64(bytes), text);
+    EXPECT_EQ(from_base64(text), bytes);
+  }
+  EXPECT_EQ(from_base64("Zm9vYg"), "foob");
+  EXPECT_EQ(from_base64("Zm9v Yg=="), std::nullopt);
 }
 
 }  // namespace
