@@ -100,6 +100,11 @@ void OggWriter::end_page() {
   page_start_ = position_;
 }
 
+void OggWriter::skip_page() {
+  end_page();
+  ++stream_.pageno;
+}
+
 void OggWriter::deliver() {
   if (!serial_) {
     serial_ = kHashStart;

@@ -32,8 +32,12 @@ class OggWriter {
   // link and flushes it.
   void write(Bytes packet, int64_t end_position, bool key, bool last);
 
-  // The next packet opens a page, as it must if it does not follow the last without a gap.
+  // The next packet opens a page.
   void end_page();
+
+  // The same, for a packet that follows a gap. A page number is left out, as if it had been lost,
+  // which tells the gap from an end trim (spec 7.1).
+  void skip_page();
 
   // For a live stream, which must name its serial number before it has any sound to hash: makes
   // the number a random one, unless a page has left.

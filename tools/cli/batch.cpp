@@ -5,6 +5,7 @@
 #include <atomic>
 #include <filesystem>
 #include <map>
+#include <set>
 #include <thread>
 
 #include "tools/audio/container.h"
@@ -30,14 +31,17 @@ bool is_folder(const fs::path& path) {
 
 std::string extension_of(const fs::path& path) { return lower_case(path.extension().string()); }
 
-bool is_audio(const fs::path& path) {
+bool is_input(BatchKind kind, const fs::path& path) {
   const std::string extension = extension_of(path);
-  return is_source_format(path) || extension == ".ogg" || extension == ".oga" ||
-         extension == ".opus" || container_for_name(path);
+  if (extension == ".ogg" || extension == ".oga" || extension == ".opus") return true;
+  if (kind == BatchKind::encoding) return is_source_format(path) || container_for_name(path);
+  const std::optional<Container> container = container_for_name(path);
+  return extension == ".brg" ||
+         (container && container != Container::mov && container != Container::wavpack);
 }
 
 // Hidden files and folders are left out: macOS puts a "._" twin beside each file on a card.
-std::vector<fs::path> find_audio_files(const fs::path& folder) {
+std::vector<fs::path> find_inputs(BatchKind kind, const fs::path& folder) {
   std::vector<fs::path> files;
   std::map<std::string, int> others;
   fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied);
@@ -46,7 +50,7 @@ std::vector<fs::path> find_audio_files(const fs::path& folder) {
       entry.disable_recursion_pending();
     } else if (is_folder(entry->path())) {
       if (entry->is_symlink()) ++others["linked folder"];
-    } else if (is_audio(entry->path())) {
+    } else if (is_input(kind, entry->path())) {
       files.push_back(entry->path());
     } else if (const std::string extension = extension_of(entry->path()); extension != ".brg") {
       ++others[extension.empty() ? "with no extension" : extension];
@@ -54,21 +58,37 @@ std::vector<fs::path> find_audio_files(const fs::path& folder) {
   }
   std::vector<std::string> counts;
   counts.reserve(others.size());
-  for (const auto& [kind, count] : others) counts.push_back(std::to_string(count) + " " + kind);
+  for (const auto& [what, count] : others) counts.push_back(std::to_string(count) + " " + what);
   const std::string passed = counts.empty() ? "" : "passed over " + join(counts, ", ");
   if (files.empty()) {
-    throw Error(folder.string() + ": no audio files in it" + (passed.empty() ? "" : "; " + passed));
+    throw Error(folder.string() + ": no " + (kind == BatchKind::encoding ? "audio" : "coded") +
+                " files in it" + (passed.empty() ? "" : "; " + passed));
   }
   if (!passed.empty()) note(folder.string() + ": " + passed);
   std::ranges::sort(files);
   return files;
 }
 
-std::vector<Task> plan(const std::vector<std::string>& inputs, const fs::path& folder) {
+// One task must not replace what another reads.
+void protect_inputs(const std::vector<Task>& tasks) {
+  std::error_code absent;
+  std::set<fs::path> inputs;
+  for (const Task& task : tasks) inputs.insert(fs::canonical(task.input, absent));
+  for (const Task& task : tasks) {
+    if (const fs::path output = fs::canonical(task.output, absent);
+        !absent && inputs.contains(output)) {
+      throw Error(task.output.string() + ": it is also an input, and would be overwritten");
+    }
+  }
+}
+
+std::vector<Task> plan(BatchKind kind, const std::vector<std::string>& inputs,
+                       const fs::path& folder) {
   std::vector<Task> tasks;
   std::map<fs::path, fs::path> origins;
   const auto add = [&](const fs::path& input, const fs::path& name) {
-    const fs::path output = (folder / name).replace_extension(".brg");
+    fs::path output = folder / name;
+    if (kind == BatchKind::encoding) output.replace_extension(".brg");
     const auto [origin, fresh] = origins.emplace(output, input);
     if (!fresh && origin->second == input) return;
     if (!fresh) {
@@ -86,22 +106,24 @@ std::vector<Task> plan(const std::vector<std::string>& inputs, const fs::path& f
       add(input, input.filename());
       continue;
     }
-    for (const fs::path& file : find_audio_files(input)) add(file, file.lexically_relative(input));
+    for (const fs::path& file : find_inputs(kind, input)) add(file, file.lexically_relative(input));
   }
+  protect_inputs(tasks);
   return tasks;
 }
 
 bool is_finished(const Task& task) {
   std::error_code no_input, no_output;
-  const auto recorded = fs::last_write_time(task.input, no_input);
-  const auto encoded = fs::last_write_time(task.output, no_output);
-  return !no_input && !no_output && encoded >= recorded;
+  const auto input_time = fs::last_write_time(task.input, no_input);
+  const auto output_time = fs::last_write_time(task.output, no_output);
+  return !no_input && !no_output && output_time >= input_time;
 }
 
 // Hands the tasks out to any number of threads, and adds up their progress in bytes of input.
 class Queue {
  public:
-  Queue(const std::vector<Task>& tasks, const Job& job) : tasks_(tasks), job_(job) {
+  Queue(const std::vector<Task>& tasks, const Job& job, const char* label)
+      : tasks_(tasks), job_(job), progress_(label) {
     for (const Task& task : tasks) total_bytes_ += static_cast<double>(task.bytes);
   }
 
@@ -134,7 +156,7 @@ class Queue {
 
   const std::vector<Task>& tasks_;
   const Job& job_;
-  Progress progress_{"Encoding"};
+  Progress progress_;
   double total_bytes_ = 0;
   std::atomic<double> done_bytes_ = 0;
   std::atomic<std::size_t> next_ = 0, failures_ = 0;
@@ -142,11 +164,11 @@ class Queue {
 
 }  // namespace
 
-void BatchFlags::declare(Command& command) {
-  command.number("--jobs", "N", jobs, 1, kMaxJobs,
-                 "Into a folder: files to encode at once; by default one for each processor");
-  command.flag("--force", force,
-               "Encode again what a folder already has, or replace a video that is not coded");
+void BatchFlags::declare(Command& command, const std::string& force_help) {
+  command.number(
+      "--jobs", "N", jobs, 1, kMaxJobs,
+      "Into a folder: files to " + command.name + " at once; by default one for each processor");
+  command.flag("--force", force, force_help);
 }
 
 bool is_batch(const std::vector<std::string>& inputs, const std::string& output) {
@@ -161,15 +183,16 @@ bool is_source_format(const std::string& path) {
   return std::ranges::find(kExtensions, extension_of(path)) != kExtensions.end();
 }
 
-void run_batch(const std::vector<std::string>& inputs, const std::string& folder,
+void run_batch(BatchKind kind, const std::vector<std::string>& inputs, const std::string& folder,
                const BatchFlags& flags, const Job& job) {
-  std::vector<Task> tasks = plan(inputs, folder);
+  std::vector<Task> tasks = plan(kind, inputs, folder);
   const std::size_t skipped = flags.force ? 0 : std::erase_if(tasks, is_finished);
   if (std::error_code error; !fs::create_directories(folder, error) && !is_folder(folder)) {
     throw Error(folder + ": cannot make the folder: " + lower_case(error.message()));
   }
 
-  Queue queue(tasks, job);
+  const bool encoding = kind == BatchKind::encoding;
+  Queue queue(tasks, job, encoding ? "Encoding" : "Repacking");
   {
     const std::size_t jobs = flags.jobs.value_or(std::thread::hardware_concurrency());
     std::vector<std::jthread> others;
@@ -178,7 +201,8 @@ void run_batch(const std::vector<std::string>& inputs, const std::string& folder
     queue.work();
   }
 
-  std::string summary = std::to_string(tasks.size() - queue.failures()) + " encoded";
+  std::string summary =
+      std::to_string(tasks.size() - queue.failures()) + (encoding ? " encoded" : " repacked");
   if (skipped > 0) summary += ", " + std::to_string(skipped) + " already finished (see --force)";
   if (queue.failures() > 0)
     throw Error(summary + ", " + std::to_string(queue.failures()) + " failed");

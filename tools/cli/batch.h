@@ -11,7 +11,7 @@
 namespace bearing::cli {
 
 struct BatchFlags {
-  void declare(Command& command);
+  void declare(Command& command, const std::string& force_help);
 
   std::optional<int> jobs;
   bool force = false;
@@ -29,10 +29,15 @@ bool is_batch(const std::vector<std::string>& inputs, const std::string& output)
 // Whether the name is that of an audio format that is read, but is not a container of Opus.
 bool is_source_format(const std::string& path);
 
-// Makes FOLDER/NAME.brg of each input file, and likewise of the audio files under an input folder,
+enum class BatchKind {
+  encoding,   // from audio files to NAME.brg
+  repacking,  // from coded files to the same names
+};
+
+// Makes a file in the folder of each input file, and likewise of the files under an input folder,
 // whose subfolders it keeps. An output that is newer than its input is finished, since none ever
 // appears in part. Throws Error at the end if any file failed.
-void run_batch(const std::vector<std::string>& inputs, const std::string& folder,
+void run_batch(BatchKind kind, const std::vector<std::string>& inputs, const std::string& folder,
                const BatchFlags& flags, const Job& job);
 
 }  // namespace bearing::cli

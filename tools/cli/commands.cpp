@@ -11,6 +11,7 @@ Commands make_commands() {
   commands.push_back(make_decode());
   commands.push_back(make_render());
   commands.push_back(make_play());
+  commands.push_back(make_repack());
   commands.push_back(make_publish());
   commands.push_back(make_head());
   commands.push_back(make_separate());

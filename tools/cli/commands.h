@@ -22,6 +22,7 @@ std::unique_ptr<Command> make_encode();
 std::unique_ptr<Command> make_decode();
 std::unique_ptr<Command> make_render();
 std::unique_ptr<Command> make_play();
+std::unique_ptr<Command> make_repack();
 std::unique_ptr<Command> make_publish();
 std::unique_ptr<Command> make_head();
 std::unique_ptr<Command> make_separate();

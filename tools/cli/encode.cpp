@@ -8,6 +8,7 @@
 #include "tools/cli/method_flags.h"
 #include "tools/cli/recording.h"
 #include "tools/cli/supplied_mix.h"
+#include "tools/cli/tag_flags.h"
 #include "tools/cli/video_flags.h"
 #include "tools/files/stream_writer.h"
 #include "tools/text/text.h"
@@ -16,20 +17,10 @@
 namespace bearing::cli {
 namespace {
 
-// A given tag replaces the input's tags of that name. With no value it only removes them.
-Tags merge_tags(const std::vector<std::string>& of_input, const Tags& given) {
+Tags tags_of(const TagLines& lines) {
   Tags tags;
-  for (const std::string& text : of_input) {
-    const Tag tag = parse_tag(text);
-    const auto same = [&](const Tag& other) {
-      return lower_case(other.name) == lower_case(tag.name);
-    };
-    const bool is_stale = lower_case(tag.name).starts_with("r128_");  // of another mix
-    if (!is_stale && std::ranges::none_of(given, same)) tags.push_back(tag);
-  }
-  std::ranges::copy_if(given, std::back_inserter(tags),
-                       [](const Tag& tag) { return !tag.value.empty(); });
-  return tags;
+  for (const std::string& line : lines) tags.push_back(parse_tag(line));
+  return without_gains(std::move(tags));  // which are those of another mix
 }
 
 // It may well be the last of "bearing encode *.mp4".
@@ -70,13 +61,11 @@ class Encode final : public Command {
     input_flags_.declare(*this);
     declare_video(*this, video_);
     input_flags_.declare_join(*this);
-    option("--tag", "NAME=VALUE",
-           "Add a tag, or replace the input's; with no value, remove it. May be repeated",
-           [this](const std::string& given) { tags_.push_back(parse_tag(given)); })
-        .repeats = true;
+    tag_flags_.declare(*this);
     number("--threads", "N", coding_.settings.threads, 1, kMaxThreads,
            "Threads for one file, 1 by default; the result is the same for any number");
-    batch_flags_.declare(*this);
+    batch_flags_.declare(
+        *this, "Encode again what a folder already has, or replace a video that is not coded");
     examples = {
         {"bearing encode scene.wav scene.brg --bitrate 128", "AmbiX of any order"},
         {"bearing encode scene.wav scene.opus --quality 6", "A file that also plays as stereo"},
@@ -95,11 +84,12 @@ class Encode final : public Command {
     if (stereo_ == Stereo::off && shapes_mix()) {
       throw UsageError("--stereo off leaves no mix for --mix or --mix-bitrate");
     }
+    tag_flags_.load_cover();
     if (is_batch(inputs_, output_)) {
       if (mix() == Mix::supplied) throw UsageError("--mix FILE is for one recording, not a folder");
       if (input_flags_.join) throw UsageError("--join takes files, and makes one file of them");
       static_cast<void>(input_flags_.load_array());  // one refusal, not one for each file
-      run_batch(inputs_, output_, batch_flags_,
+      run_batch(BatchKind::encoding, inputs_, output_, batch_flags_,
                 [this](const std::string& input, const std::string& output, const Meter& meter) {
                   encode({input}, output, meter);
                 });
@@ -140,6 +130,7 @@ class Encode final : public Command {
               const Meter& meter) const {
     for (const std::string& input : inputs) refuse_to_overwrite(input, output);
     refuse_to_overwrite(input_flags_.array, output);
+    tag_flags_.protect_cover_from(output);
     PictureChoice choice(video_, output);
     InputFlags flags = input_flags_;
     flags.request.picture = choice.wants_own();
@@ -157,7 +148,7 @@ class Encode final : public Command {
         recording.sensors(), rate_hz, coding_for(output), [&writer](const EncodedPacket& packet) {
           writer->write(packet.bytes, packet.end_position, packet.key, packet.last, packet.mix);
         });
-    writer.emplace(file, encoder.head(), merge_tags(recording.file().tags, tags_),
+    writer.emplace(file, encoder.head(), tag_flags_.apply(tags_of(recording.file().tags)),
                    choice.picture(recording.file().picture), encoder.has_mix());
     // A page for each packet costs bytes, so it is spent only where someone is kept waiting.
     if (!file.seekable()) recording.when_idle([&writer] { return writer->flush(); });
@@ -194,7 +185,7 @@ class Encode final : public Command {
   BatchFlags batch_flags_;
   CodingFlags coding_;
   std::optional<Stereo> stereo_;
-  Tags tags_;
+  TagFlags tag_flags_;
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include "codec/format/packet.h"
 #include "conformance/dump.h"
 #include "tools/audio/convert/ambisonic_layout.h"
+#include "tools/audio/convert/cover.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/video_flags.h"
@@ -76,7 +77,17 @@ std::string as_text(const Summary& summary) {
     line("Stereo", link.mix ? "yes: a mix for other Opus players" : "no");
     line("Delay", format_number(milliseconds(link.config.framing.delay()), 0) + " ms");
     line("Format", "version " + std::to_string(link.config.version));
-    for (const Tag& tag : link.tags) line("Tag", printable(tag.name + "=" + tag.value));
+    for (const Tag& tag : link.tags) {
+      if (const std::optional<Cover> cover = Cover::of_tag(tag)) {
+        line("Cover", std::string(cover->png ? "PNG, " : "JPEG, ") + std::to_string(cover->width) +
+                          " x " + std::to_string(cover->height) + ", " +
+                          std::to_string(cover->image.size()) + " bytes");
+      } else if (is_picture(tag)) {
+        line("Picture", "not a front cover in JPEG or PNG");
+      } else {
+        line("Tag", printable(tag.name + "=" + tag.value));
+      }
+    }
   }
   return text;
 }
@@ -85,10 +96,26 @@ std::string member(const char* name, const std::string& value) {
   return json_string(name) + ": " + value;
 }
 
+std::string cover_json(const Tags& tags) {
+  for (const Tag& tag : tags) {
+    const std::optional<Cover> cover = Cover::of_tag(tag);
+    if (!cover) continue;
+    return "{" +
+           join({member("type", json_string(cover->media_type())),
+                 member("width", std::to_string(cover->width)),
+                 member("height", std::to_string(cover->height)),
+                 member("bytes", std::to_string(cover->image.size()))},
+                ", ") +
+           "}";
+  }
+  return "null";
+}
+
 // A name may repeat, so the tags are a list.
 std::vector<std::string> link_members(const Link& link) {
   std::vector<std::string> tags;
   for (const Tag& tag : link.tags) {
+    if (is_picture(tag)) continue;
     tags.push_back("{" + member("name", json_string(tag.name)) + ", " +
                    member("value", json_string(tag.value)) + "}");
   }
@@ -102,7 +129,8 @@ std::vector<std::string> link_members(const Link& link) {
           member("packet_ms", format_number(milliseconds(config.framing.block()), 0)),
           member("delay_ms", format_number(milliseconds(config.framing.delay()), 1)),
           member("input_rate_hz", std::to_string(link.input_rate())),
-          member("tags", "[" + join(tags, ", ") + "]")};
+          member("tags", "[" + join(tags, ", ") + "]"),
+          member("cover", cover_json(link.tags))};
 }
 
 // The first link speaks for the file.

@@ -110,7 +110,7 @@ void Site::add_sound(const std::string& source, const std::string& name) const {
   StreamFile file(source);
   if (file.track() == nullptr) return add_copy(source, name);
   OutputFile copy(path(name));
-  copy_stream(file.packets({}, false), copy);
+  copy_stream(file.packets({}, false), copy, {file.name()});
 }
 
 void Site::finish(const Page& page) const {

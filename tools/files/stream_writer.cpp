@@ -1,10 +1,17 @@
 #include "tools/files/stream_writer.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "tools/text/text.h"
 
 namespace bearing {
+namespace {
+
+// A reader looks for a link's first key packet within 16 MiB (spec 11).
+constexpr std::size_t kMaxTagBytes = 15 << 20;
+
+}  // namespace
 
 StreamWriter::StreamWriter(OutputFile& file, OpusHead head, Tags tags,
                            const std::optional<Picture>& picture, bool measures_mix)
@@ -19,7 +26,30 @@ StreamWriter::StreamWriter(OutputFile& file, OpusHead head, Tags tags,
   if (measures_mix && file.seekable() && std::ranges::none_of(tags_, is_gain)) {
     tags_.push_back(gain_.emplace().tag());
   }
-  ogg_.emplace(head_, tags_, Paging::file, [&file](Bytes page) { file.write(page); });
+  open_ogg();
+}
+
+void StreamWriter::open_ogg() {
+  if (write_opus_tags(tags_).size() > kMaxTagBytes) {
+    file_.fail("its tags and cover art would be larger than the limit of 15 MiB");
+  }
+  ogg_.emplace(head_, tags_, Paging::file, [this](Bytes page) { file_.write(page); });
+  link_begun_ = false;
+}
+
+void StreamWriter::next_link(OpusHead head, Tags tags) {
+  if (const std::optional<Container> container = container_for_name(file_.name())) {
+    file_.fail(describe(*container) + " cannot hold a chain of links; use .opus or .brg");
+  }
+  head_ = std::move(head);
+  tags_ = std::move(tags);
+  open_ogg();
+}
+
+void StreamWriter::resume_at(std::int64_t position) {
+  if (track_) track_->resume_at(position);
+  if (ogg_ && link_begun_) ogg_->skip_page();
+  resuming_ = true;
 }
 
 void StreamWriter::write(Bytes packet, std::int64_t end_position, bool key, bool last,
@@ -28,6 +58,9 @@ void StreamWriter::write(Bytes packet, std::int64_t end_position, bool key, bool
   packet_bytes_ += std::ssize(packet);
   if (ogg_) ogg_->write(packet, end_position, key, last);
   if (track_) track_->write(packet, end_position);
+  // Only a page's position gives its packets their times, and that of the last page is trimmed.
+  if (std::exchange(resuming_, false) && ogg_ && !last) ogg_->end_page();
+  link_begun_ = true;
 }
 
 std::vector<std::string> StreamWriter::commit() {

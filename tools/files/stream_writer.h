@@ -18,6 +18,13 @@ class StreamWriter {
   // As in OggWriter. `mix` is what the packet's stereo mix was made from, if it has one.
   void write(Bytes packet, std::int64_t end_position, bool key, bool last,
              std::span<const float> mix);
+
+  // For a copy: the next packet starts at this granule position, after a gap or as a link's first.
+  void resume_at(std::int64_t position);
+
+  // For a copy: after the last packet of a link. Only Ogg holds a chain.
+  void next_link(OpusHead head, Tags tags);
+
   bool flush() { return ogg_ && ogg_->flush(); }
 
   // Without it there is no file. Gives lines about what could not be kept.
@@ -29,6 +36,8 @@ class StreamWriter {
   }
 
  private:
+  void open_ogg();
+
   OutputFile& file_;
   OpusHead head_;
   Tags tags_;
@@ -36,6 +45,7 @@ class StreamWriter {
   std::optional<OggWriter> ogg_;
   std::optional<StreamTrackWriter> track_;
   std::int64_t packet_bytes_ = 0;
+  bool link_begun_ = false, resuming_ = false;
 };
 
 }  // namespace bearing

@@ -142,6 +142,7 @@ std::string without_vexu(std::string_view entry) {
 }
 
 std::string rewrite(const Box& box, const ExtraBoxes& extra, Move move) {
+  if (box.type == "edts" && !extra.edits.empty()) return extra.edits;
   std::string body;
   if (box.type == "stco" || box.type == "co64") {
     const std::size_t old_bytes = box.type == "stco" ? 4 : 8;
@@ -176,6 +177,19 @@ std::string rewrite_index(std::string_view index, const std::vector<ExtraBoxes>&
   return make_box("moov", body);
 }
 
+// The list of metadata is udta/meta/ilst. "meta" opens with a version and flags.
+std::string with_items(std::string_view type, std::string_view body, std::string_view items) {
+  if (type == "ilst") return std::string(body).append(items);
+  const std::string_view next = type == "moov" ? "udta" : type == "udta" ? "meta" : "ilst";
+  const std::size_t fields = type == "meta" ? 4 : 0;
+  std::string result(body.substr(0, fields));
+  for (const Box& box : children(body, fields)) {
+    result += box.type == next ? make_box(next, with_items(next, box.body, items))
+                               : make_box(box.type, box.body);
+  }
+  return result;
+}
+
 }  // namespace
 
 std::map<int, Track> read_tracks(InputFile& file) {
@@ -199,8 +213,24 @@ std::string ambix_box(int channels) {
   return make_box("SA3D", body);
 }
 
+std::string edit_box(std::int64_t pause, std::int64_t start, std::int64_t frames) {
+  const std::string normal_speed = put(1 << 16, 4);
+  return make_box("edts", make_box("elst", put(1 << 24, 4) + put(2, 4) +  // version 1, two rows
+                                               put(pause, 8) + put(UINT64_MAX, 8) + normal_speed +
+                                               put(frames, 8) + put(start, 8) + normal_speed));
+}
+
+std::string cover_box(const std::vector<Cover>& covers) {
+  constexpr int kJpegData = 13, kPngData = 14;
+  std::string body;
+  for (const Cover& cover : covers) {
+    body += make_box("data", put(cover.png ? kPngData : kJpegData, 4) + put(0, 4) + cover.image);
+  }
+  return body.empty() ? "" : make_box("covr", body);
+}
+
 // libavformat has written "ftyp", the media, and last the index.
-void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks) {
+void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks, std::string_view items) {
   const std::int64_t size = file.bytes_written();
   const auto end_of_box = [&](std::int64_t at) {
     const auto header = read_header(file.read_back(at, kMaxHeaderBytes), size - at);
@@ -211,7 +241,7 @@ void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks) {
   while (end_of_box(media_end) < size) media_end = end_of_box(media_end);
   const std::string old = file.read_back(media_end, size - media_end);
 
-  const std::string_view body = find(old, {"moov"});
+  const std::string body = with_items("moov", find(old, {"moov"}), items);
   Move move{rewrite_index(body, tracks, {0, 4}).size(), 4};
   if (media_end + move.distance > UINT32_MAX)
     move = {rewrite_index(body, tracks, {0, 8}).size(), 8};

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "tools/audio/convert/cover.h"
 #include "tools/system/input_file.h"
 #include "tools/system/output_file.h"
 
@@ -16,6 +17,7 @@ namespace bearing::mp4 {
 // Whole boxes, and where in a track they stand.
 struct ExtraBoxes {
   std::string in_track, in_sample_entry;
+  std::string edits{};  // if not empty, in place of the track's own
 
   [[nodiscard]] bool empty() const { return in_track.empty() && in_sample_entry.empty(); }
 };
@@ -39,8 +41,14 @@ std::map<int, Track> read_tracks(InputFile& file);
 // Says that a track is AmbiX, perhaps with a head-locked pair after it.
 std::string ambix_box(int channels);
 
-// Adds boxes to the tracks of a finished file, in their order, and moves its index in front of the
-// media, so that it can play while it downloads.
-void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks);
+// Plays `frames` from `start` on, after a pause. The movie and the media must both count frames.
+std::string edit_box(std::int64_t pause, std::int64_t start, std::int64_t frames);
+
+// An item of metadata; empty without covers. libavformat writes none beside tags of free names.
+std::string cover_box(const std::vector<Cover>& covers);
+
+// Adds boxes to the tracks of a finished file, in their order, and `items` to its metadata. Moves
+// its index in front of the media, so that it can play while it downloads.
+void finish_file(OutputFile& file, const std::vector<ExtraBoxes>& tracks, std::string_view items);
 
 }  // namespace bearing::mp4

@@ -60,7 +60,7 @@ void Muxer::checked(const Call& call) {
 }
 
 Muxer::Muxer(OutputFile& file, const ContainerFormat& format)
-    : file_(file), container_(format.container), itunes_tags_(fit_itunes(format.tags)) {
+    : file_(file), container_(format.container) {
   if (container_ == Container::wavpack) file.fail("cannot write WavPack");
   if (!av::available()) file.fail("cannot write " + describe(container_) + ": " + av::kMissing);
   if (has_boxes(container_) && !file.seekable()) {
@@ -74,7 +74,10 @@ Muxer::Muxer(OutputFile& file, const ContainerFormat& format)
   format_.reset(context);
   av::confine(*format_, *io_);
   format_->flags |= AVFMT_FLAG_BITEXACT;  // no random IDs: the same input gives the same file
-  write_tags(format.tags, *format_);
+  Tags tags = format.tags;
+  if (container_ != Container::webm) covers_ = take_covers(tags);  // WebM has no attachments
+  write_tags(tags, *format_);
+  itunes_tags_ = fit_itunes(tags);
 
   if (format.picture) {
     for (const AVStream* stream : picture_.emplace(*format.picture).streams()) {
@@ -84,6 +87,25 @@ Muxer::Muxer(OutputFile& file, const ContainerFormat& format)
   }
   sound_ = av::allocated(AV(avformat_new_stream)(format_.get(), nullptr));
   sound_->disposition = AV_DISPOSITION_DEFAULT;
+  if (container_ != Container::matroska) return;
+  for (const Cover& cover : covers_) attach(cover);
+}
+
+void Muxer::refuse(const std::string& what) const {
+  file_.fail(describe(container_) + " cannot hold " + what + "; use .opus or .brg");
+}
+
+// In Matroska an attachment is the cover by its name.
+void Muxer::attach(const Cover& cover) {
+  AVStream& stream = *av::allocated(AV(avformat_new_stream)(format_.get(), nullptr));
+  stream.codecpar->codec_type = AVMEDIA_TYPE_ATTACHMENT;
+  av::set_extradata({reinterpret_cast<const std::uint8_t*>(cover.image.data()), cover.image.size()},
+                    *stream.codecpar);
+  const int number = stream.index - sound_->index;
+  const std::string name = "cover" + (number > 1 ? "_" + std::to_string(number) : std::string()) +
+                           (cover.png ? ".png" : ".jpg");
+  AV(av_dict_set)(&stream.metadata, "filename", name.c_str(), 0);
+  AV(av_dict_set)(&stream.metadata, "mimetype", cover.media_type(), 0);
 }
 
 void Muxer::open_io() {
@@ -179,10 +201,15 @@ void Muxer::copy_picture_until(double time_s) {
   }
 }
 
+std::int64_t Muxer::pause_frames() const {
+  return picture_ ? std::llround(picture_->sound_start_s() * sound().sample_rate) : 0;
+}
+
 void Muxer::write(AVPacket& packet) {
   const int rate_hz = sound().sample_rate;
-  sound_end_s_ = static_cast<double>(packet.pts + packet.duration) / rate_hz;
-  if (picture_) packet.pts += std::llround(picture_->sound_start_s() * rate_hz);
+  if (!sound_start_) sound_start_ = packet.pts;
+  sound_end_ = packet.pts + packet.duration;
+  packet.pts += pause_frames();
   // Matroska's times include the codec delay. libavformat adds it from version 60 on; before, it
   // would make the picture late by as much.
   if (!has_boxes(container_) && LIBAVFORMAT_VERSION_MAJOR < 60)
@@ -196,11 +223,18 @@ void Muxer::write(AVPacket& packet) {
 std::vector<std::string> Muxer::finish() {
   copy_picture_until(HUGE_VAL);
   checked([&] { return AV(av_write_trailer)(format_.get()); });
-  if (has_boxes(container_)) mp4::finish_file(file_, boxes_);
-  if (picture_ && lengths_should_agree_ && std::abs(picture_->end_s() - sound_end_s_) > 1) {
+  if (has_boxes(container_)) {
+    // libavformat writes a pause or skips a delay, but with both it would play some of the delay.
+    if (const std::int64_t delay = -sound_start_.value_or(0); delay > 0 && pause_frames() > 0) {
+      boxes_.back().edits = mp4::edit_box(pause_frames(), delay, sound_end_);
+    }
+    mp4::finish_file(file_, boxes_, mp4::cover_box(covers_));
+  }
+  const double sound_end_s = static_cast<double>(sound_end_) / sound().sample_rate;
+  if (picture_ && lengths_should_agree_ && std::abs(picture_->end_s() - sound_end_s) > 1) {
     warnings_.push_back(file_.name() + ": the picture lasts " +
                         format_number(picture_->end_s(), 1) + " s, and the sound " +
-                        format_number(sound_end_s_, 1) + " s");
+                        format_number(sound_end_s, 1) + " s");
   }
   return warnings_;
 }

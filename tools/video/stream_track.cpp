@@ -30,7 +30,7 @@ class ContainerTrack final : public StreamTrack {
     rewind();
     if (track_->facts().kind != SoundTrack::Kind::stream) refuse(*track_);
     head = track_->facts().opus_head.value_or(OpusHead{});
-    tags = read_tags(track_->demuxer().format(), *track_->facts().stream);
+    tags = read_tags_and_covers(track_->demuxer().format(), *track_->facts().stream);
     const std::vector<SoundTrack::Edit> edits = track_->edits(kSampleRate);
     if (edits.size() > 1) file.fail("its edit list joins several parts; only one can be played");
     first_heard = edits[0].start;

@@ -28,11 +28,26 @@ void StreamTrackWriter::write(Bytes packet, std::int64_t end_position) {
   if (AV(av_new_packet)(copy.get(), size) < 0) throw std::bad_alloc();
   std::ranges::copy(packet, copy->data);
   copy->flags = AV_PKT_FLAG_KEY;
-  copy->pts = position_ - muxer_->sound().initial_padding;
-  copy->duration = end_position - std::exchange(position_, end_position);
+  const std::int64_t start = std::exchange(position_, end_position).value_or(0);
+  if (end_position <= start) muxer_->refuse("an end trim that is longer than a packet");
+  copy->pts = start - muxer_->sound().initial_padding;
+  copy->duration = end_position - start;
   const int block = opus_packet_get_nb_samples(packet.data(), size, kSampleRate);
   if (copy->duration < block) av::set_end_trim(block - static_cast<int>(copy->duration), *copy);
   muxer_->write(*copy);
+}
+
+void StreamTrackWriter::resume_at(std::int64_t position) {
+  // MP4 gives the time from one packet to the next in 32 bits.
+  constexpr std::int64_t kLongestGap = std::int64_t{12} * 3600 * kSampleRate;
+  if (position_ && (position < *position_ || position - *position_ > kLongestGap)) {
+    muxer_->refuse("a clock that steps back, or jumps by over 12 hours");
+  }
+  // Matroska has no edit list, and skips only what the Opus header tells it to.
+  if (position < 0 && !has_boxes(muxer_->container())) {
+    muxer_->refuse("over 1.3 s of packets that lead up to a cut");
+  }
+  position_ = position;
 }
 
 std::vector<std::string> StreamTrackWriter::finish() { return muxer_->finish(); }

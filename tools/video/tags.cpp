@@ -63,6 +63,40 @@ Tags read_tags(const AVFormatContext& format, const AVStream& stream) {
   return tags;
 }
 
+Tags read_tags_and_covers(const AVFormatContext& format, const AVStream& stream) {
+  Tags tags, pictures;
+  for (const AVStream* other : av::streams_of(format)) {
+    if ((other->disposition & AV_DISPOSITION_ATTACHED_PIC) == 0) continue;
+    const AVPacket& image = other->attached_pic;
+    const std::optional<Cover> cover = Cover::of_image(
+        {reinterpret_cast<const char*>(image.data), static_cast<std::size_t>(image.size)});
+    if (cover) pictures.push_back(cover->tag());
+  }
+  for (const Tag& tag : read_tags(format, stream)) {
+    if (!is_picture(tag)) {
+      tags.push_back(tag);
+      continue;
+    }
+    for (const std::string_view value : split(tag.value, ';')) {
+      pictures.push_back({tag.name, std::string(trim(value))});
+    }
+  }
+  tags.insert(tags.end(), pictures.begin(), pictures.end());
+  return tags;
+}
+
+std::vector<Cover> take_covers(Tags& tags) {
+  std::vector<Cover> covers;
+  for (Tag& tag : std::exchange(tags, {})) {
+    if (std::optional<Cover> cover = Cover::of_tag(tag)) {
+      covers.push_back(*std::move(cover));
+    } else {
+      tags.push_back(std::move(tag));
+    }
+  }
+  return covers;
+}
+
 void write_tags(const Tags& tags, AVFormatContext& format) {
   for (const Tag& tag : tags) {
     const std::string key = key_of(tag);

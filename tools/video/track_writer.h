@@ -30,11 +30,15 @@ class StreamTrackWriter {
 
   // `end_position` is the granule position, with pre-skip and end trim.
   void write(Bytes packet, std::int64_t end_position);
+
+  // The next packet starts at this granule position, and not where the last one ended.
+  void resume_at(std::int64_t position);
+
   std::vector<std::string> finish();
 
  private:
   std::unique_ptr<Muxer> muxer_;
-  std::int64_t position_ = 0;
+  std::optional<std::int64_t> position_;  // where the next packet starts
 };
 
 // Samples, in a codec that players and video sites expect of the container.

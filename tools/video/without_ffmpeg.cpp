@@ -54,6 +54,7 @@ StreamTrackWriter::StreamTrackWriter(OutputFile& file, const ContainerFormat& fo
 }
 StreamTrackWriter::~StreamTrackWriter() = default;
 void StreamTrackWriter::write(Bytes, std::int64_t) { static_cast<void>(position_); }  // for Clang
+void StreamTrackWriter::resume_at(std::int64_t) {}
 std::vector<std::string> StreamTrackWriter::finish() { return {}; }
 
 SampleTrackWriter::SampleTrackWriter(OutputFile& file, const ContainerFormat& format,

@@ -17,6 +17,8 @@ def beside_a_recording_and_its_stream(tmp_path, monkeypatch):
 def test_other_files_work():
     assert degrees_from(decode()) < 3
     bearing("encode", "in.wav", "in.brg")  # looks into the file that it replaces
+    bearing("repack", "in.brg", "a.opus")
+    assert degrees_from(decode(path="a.opus")) < 3
     assert "track 2, but it has 1" in refusal("encode", "in.wav", "a.brg", "--track", 2)
 
 
@@ -27,7 +29,8 @@ def test_what_cannot_be_read_is_named(name, kind):
     ffmpeg("-i", "in.wav", "-ac", 1, name)
     cause = f"cannot read {kind}: {MISSING}"
     for words in (["encode", name, "a.brg"], ["render", name, "a.wav"], ["decode", name, "a.wav"],
-                  ["info", name], ["play", name], ["publish", name, "site"]):
+                  ["info", name], ["play", name], ["publish", name, "site"],
+                  ["repack", name, "a.brg"]):
         assert refusal(*words).endswith(f"{name}: {cause}")
     assert refusal("encode", "-", "a.brg", stdin=Path(name).read_bytes()).endswith(cause)
 
