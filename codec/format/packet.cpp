@@ -197,6 +197,15 @@ Status read_extension(const OpusFrames& stream, ByteReader& in, Bytes& metadata)
   return Status::no_metadata;
 }
 
+// The payloads of the two extensions of version 3.
+bool read_both_extensions(const OpusFrames& outer, Bytes& metadata, Bytes& inner) noexcept {
+  ByteReader padding(outer.padding);
+  if (read_extension(outer, padding, metadata) != Status::ok) return false;
+  const Extension next = read_opening(padding);
+  inner = read_payload(padding, next);
+  return next.id == kExtensionId && !padding.overrun();
+}
+
 }  // namespace
 
 Bytes empty_packet(Framing framing, int channels) noexcept {
@@ -242,6 +251,17 @@ bool has_sound(Bytes packet, int streams) noexcept {
   return read_stream(in, streams > 1, first) && !are_empty(first);
 }
 
+bool has_inner_packets(Bytes packet) noexcept {
+  ByteReader in(packet);
+  OpusFrames stream;
+  Bytes metadata, payload;
+  bool whole = read_stream(in, false, stream) && read_both_extensions(stream, metadata, payload);
+  for (ByteReader inner(payload); whole && !inner.rest().empty();) {
+    whole = read_stream(inner, true, stream);
+  }
+  return whole;
+}
+
 Status find_metadata(Bytes packet, int streams, Bytes& metadata) noexcept {
   ByteReader in(packet);
   OpusFrames first;
@@ -280,12 +300,10 @@ Status PacketSplitter::take(ByteReader& in, bool self_delimited,
 Status PacketSplitter::split_plain(Bytes packet) noexcept {
   ByteReader in(packet);
   if (const Status status = take(in, false, streams_[0]); status != Status::ok) return status;
-  ByteReader padding(streams_[0].padding);
-  if (read_extension(streams_[0], padding, metadata_) != Status::ok) return Status::no_slots;
-  const Extension next = read_opening(padding);
-  ByteReader inner(read_payload(padding, next));
-  if (next.id != kExtensionId || padding.overrun()) return Status::no_slots;
+  Bytes payload;
+  if (!read_both_extensions(streams_[0], metadata_, payload)) return Status::no_slots;
 
+  ByteReader inner(payload);
   for (count_ = config_.stereo ? 1 : 0; !inner.rest().empty(); ++count_) {
     OpusFrames stream;
     if (const Status status = take(inner, true, stream); status != Status::ok) return status;

@@ -47,6 +47,9 @@ size_t max_join_overhead(const StreamConfig& config, size_t metadata_bytes,
 // Whether the first of `streams` streams has a frame that is not empty.
 bool has_sound(Bytes packet, int streams) noexcept;
 
+// Whether it is framed as version 3 has it, down to its last inner packet.
+bool has_inner_packets(Bytes packet) noexcept;
+
 // Finds the metadata by reading the first of `streams` streams alone.
 Status find_metadata(Bytes packet, int streams, Bytes& metadata) noexcept;
 

@@ -18,15 +18,26 @@ Status read_packet_header(Bytes packet, int streams, PacketHeader& header) noexc
   return status;
 }
 
+// The first stream is framed in one of two ways: as the only one, or as one of several. Read in the
+// wrong way, its audio may pass for metadata. So a sign of a predicted packet outweighs one of a
+// newer version, which would end a player.
 Status probe_packet(Bytes packet, PacketHeader& header) noexcept {
-  // The first stream is framed in one of two ways: as the only one, or as one of several.
   Status cause = Status::no_metadata;
   for (const bool several : {true, false}) {
-    const Status status = read_packet_header(packet, several ? 2 : 1, header);
-    if (status == Status::ok && !header.key) cause = Status::needs_key;
-    if (status == Status::unsupported_version) cause = status;
-    const bool has_several = !header.config.is_plain_opus() && header.config.streams() > 1;
-    if (status == Status::ok && header.key && has_several == several) return Status::ok;
+    if (several && has_inner_packets(packet)) continue;
+    PacketHeader found;
+    Status status = read_packet_header(packet, several ? 2 : 1, found);
+    if (status == Status::ok && !found.key) status = Status::needs_key;
+    const bool has_several = !found.config.is_plain_opus() && found.config.streams() > 1;
+    if (status == Status::ok && has_several == several) {
+      header = found;
+      return status;
+    }
+    if (status == Status::needs_key ||
+        (status == Status::unsupported_version && cause != Status::needs_key)) {
+      header = found;
+      cause = status;
+    }
   }
   return cause;
 }
