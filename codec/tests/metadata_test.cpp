@@ -112,6 +112,30 @@ TEST(Metadata, IsHeldAfterAFaultUntilAKeyPacket) {
   EXPECT_EQ(reader.parameters(), second);
 }
 
+TEST(Metadata, AValidKeyPacketOfVersion3ChangesFourFieldsAndNoOthers) {
+  constexpr StreamConfig kFirst = {kConfig.scene, kConfig.framing, 2, 0, 0, 3};
+  constexpr StreamConfig kSecond = {kConfig.scene, kConfig.framing, 6, 5, 2, 3, false, 1};
+  MetadataWriter writer;
+  MetadataReader reader(kFirst);
+  BlockParameters block;
+  block.bands[0].count = 6;
+  EXPECT_EQ(reader.read(written(writer, block, true, kSecond)), Status::ok);
+  EXPECT_EQ(reader.read(written(writer, block, false, kSecond)), Status::ok);
+  EXPECT_EQ(reader.read(written(writer, block, true, kFirst)), Status::bad_slot_count);
+
+  std::vector others(6, kFirst);
+  others[0].scene.order = 4;
+  others[1].scene.full_order = 2;
+  others[2].scene.head_locked = true;
+  others[3].framing = Framing::low_delay();
+  others[4].stereo = true;
+  others[5].version = 2;
+  for (const StreamConfig& other : others) {
+    EXPECT_EQ(reader.read(written(writer, {}, true, other)), Status::config_changed);
+  }
+  EXPECT_EQ(reader.config(), kSecond);
+}
+
 TEST(PacketHeader, NamesAVersionThatItCannotRead) {
   MetadataWriter writer;
   PacketHeader header;

@@ -279,5 +279,30 @@ TEST(Validator, WarnsOfABeamAtTheThreshold) {
   EXPECT_EQ(rules_broken(650), "");
 }
 
+// One packet of that size, among packets of 20 ms that bring the link to `link_bytes` in all.
+TEST(Validator, WarnsOfALargePacketUpTo512Kilobits) {
+  const auto rules_broken = [](size_t large, size_t link_bytes) {
+    constexpr StreamConfig kConfig = {{}, Framing::low_delay(), 1, 0, 0, 3};
+    const std::array<size_t, 5> sizes = {100, large, 100, 100, link_bytes - large - 300};
+    Buffer packet, file;
+    MetadataWriter metadata;
+    OggWriter writer(OpusHead::for_stream(kConfig, kSampleRate), {}, Paging::file,
+                     [&](Bytes page) { file.insert(file.end(), page.begin(), page.end()); });
+    for (int i = 0; i < 5; ++i) {
+      join_plain_packet(empty_packet(kConfig.framing, 2), {}, metadata.write({true, kConfig}, {}),
+                        packet, sizes[i]);
+      writer.write(packet, (i + 1) * kConfig.framing.block(), true, i == 4);
+    }
+    MemorySource source(file);
+    std::string rules;
+    validate(source, [&](const Finding& finding) { rules += finding.rule.name; });
+    return rules;
+  };
+  EXPECT_EQ(rules_broken(5761, 6400), "packet-size");
+  EXPECT_EQ(rules_broken(5760, 6400), "");
+  EXPECT_EQ(rules_broken(5761, 6401), "");
+  EXPECT_EQ(rules_broken(61'441, 62'000), "packet-framing");
+}
+
 }  // namespace
 }  // namespace bearing::conformance

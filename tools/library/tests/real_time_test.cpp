@@ -90,12 +90,13 @@ template <class Body>
 }
 
 // Third order with a head-locked pair, and a source that moves.
-Chunks busy_stream(bearing_container container) {
+Chunks busy_stream(bearing_container container, int bitrate = 0) {
   const Audio scene = sim::simulate(
       {.duration_s = 1.5f, .sources = {{.end = sim::Place{170, 40}}, {.diffuse = true}}},
       sim::ambisonics(4));
   auto settings = coding(container);
   settings.channels = 18;
+  settings.bitrate = bitrate;
   return encode(scene.first_channels(18), settings);
 }
 
@@ -136,6 +137,37 @@ TEST(RealTimeDeathTest, PacketLevel) {
         if (bearing_decoder_send(decoder, bytes, size) < 0 ||
             bearing_decoder_get_band(decoder, 3, &band) < 0 ||
             !move_listener(bearing_decoder_controls(decoder), i))
+          return false;
+        while (const int64_t got = bearing_decoder_read(decoder, samples.data(), samples.size()))
+          frames += got;
+      }
+      return frames == 1920 * std::ssize(packets);
+    };
+    EXPECT_EXIT(run_watched(play), testing::ExitedWithCode(kClean), "") << target;
+  }
+}
+
+// From a low rate to a high one, and back.
+TEST(RealTimeDeathTest, AChangeOfSlotsNeedsNoNewDecoder) {
+  constexpr int kSecondKey = 24;
+  const Chunks low = busy_stream(BEARING_CONTAINER_NONE, 48'000);
+  const Chunks high = busy_stream(BEARING_CONTAINER_NONE, 1'000'000);
+  const auto channels = [](const Buffer& key) {
+    auto format = sized<bearing_format>();
+    EXPECT_EQ(bearing_packet_get_format(key.data(), key.size(), &format), BEARING_OK);
+    return format.transport_channels;
+  };
+  ASSERT_LE(channels(low[0]), 8);
+  ASSERT_GT(channels(high[kSecondKey]), 16);
+  const Chunks packets = {low[0], low[1], high[kSecondKey], high[kSecondKey + 1], low[0], low[1]};
+  std::vector<float> samples(1 << 14);
+  for (const char* target : kTargets) {
+    const auto owner = make_decoder(packets.front(), target);
+    const auto play = [&, decoder = owner.get()] {
+      int64_t frames = 0;
+      for (const Buffer& packet : packets) {
+        if (bearing_decoder_must_change(decoder, packet.data(), packet.size()) != 0 ||
+            bearing_decoder_send(decoder, packet.data(), packet.size()) != BEARING_OK)
           return false;
         while (const int64_t got = bearing_decoder_read(decoder, samples.data(), samples.size()))
           frames += got;
