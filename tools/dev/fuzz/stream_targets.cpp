@@ -1,6 +1,7 @@
 // The three layers of a stream. Sound costs far more than parsing, so the first byte of an input
 // says whether to make any, and how.
 #include <ogg/ogg.h>
+#include <opus.h>
 
 #include <cmath>
 #include <numeric>
@@ -33,11 +34,9 @@ constexpr float kMaxGain = 1e3f, kMaxPeak = 1e6f;
 // version 1, and until a stream uses one of those steps.
 class SlotGain {
  public:
-  explicit SlotGain(const StreamConfig& config)
-      : config_(config),
-        mono_(emphasis_gains(config, true)[config.framing.hop][config.slots - 1]) {}
-
-  void add(const BlockParameters& block) {
+  void add(const StreamConfig& config, const BlockParameters& block) {
+    config_ = config;
+    mono_ = std::max(mono_, emphasis_gains(config, true)[config.framing.hop][config.slots - 1]);
     for (const BandParameters& band : block.bands) {
       if (anchors(config_, band) == 0) continue;
       pair_ = std::max(pair_, pair_gain(band.pair_gain) * config_.coupled_streams() / kPairSide);
@@ -72,7 +71,7 @@ class SlotGain {
   }
 
   StreamConfig config_;
-  float mono_, pair_ = 0, predicted_ = 0, layer_predicted_ = 0, least_weight_ = 1;
+  float mono_ = 1, pair_ = 0, predicted_ = 0, layer_predicted_ = 0, least_weight_ = 1;
 };
 
 // The same for a stream whose blocks are not at hand.
@@ -112,16 +111,23 @@ std::optional<StreamConfig> config_of(Bytes metadata) {
   return header.config;
 }
 
-void play_over_noise(const StreamConfig& config, std::span<const BlockParameters> blocks) {
-  Upmixer upmixer(config);
-  Playback playback(config, first_order());
+// The parameters of a packet, and the configuration in force for it.
+struct Configured {
+  StreamConfig config;
+  BlockParameters block;
+};
+
+void play_over_noise(const StreamConfig& link, std::span<const Configured> blocks) {
+  Upmixer upmixer(link);
+  Playback playback(link, first_order());
   sim::Random random(1);
-  std::vector<float> transport(config.framing.block() * config.channels());
-  for (float& sample : transport) sample = random.uniform(-1, 1);
-  std::vector<float> hop(config.framing.hop * playback.channels());
-  SlotGain gain(config);
-  for (const BlockParameters& block : blocks) {
-    gain.add(block);
+  std::vector<float> transport;
+  std::vector<float> hop(link.framing.hop * playback.channels());
+  SlotGain gain;
+  for (const auto& [config, block] : blocks) {
+    const int samples = link.framing.block() * std::max(link.channels(), config.channels());
+    while (std::ssize(transport) < samples) transport.push_back(random.uniform(-1, 1));
+    gain.add(config, block);
     upmixer.push(config, block, transport);
     while (upmixer.hops_ready() > 0) {
       playback.process(upmixer.next_hop(), hop);
@@ -139,50 +145,75 @@ bool run_metadata(Bytes bytes) {
 
   MetadataReader reader(*config);
   MetadataReader second_reader(*config);
+  const auto readers_agree = [&] {
+    return reader.config() == second_reader.config() &&
+           reader.parameters() == second_reader.parameters();
+  };
   MetadataWriter writer;
-  std::vector<BlockParameters> blocks;
+  std::vector<Configured> blocks;
   bool accepted = true;
   for (const Input& record : records) {
     if (reader.read(record) != Status::ok) {
-      require(reader.parameters() == second_reader.parameters(),
-              "a failure leaves the parameters alone");
+      require(readers_agree(), "a failure leaves the parameters and the configuration alone");
       accepted = false;
       continue;
     }
-    const Bytes again = writer.write({blocks.empty(), *config}, reader.parameters());
-    require(second_reader.read(again) == Status::ok &&
-                second_reader.parameters() == reader.parameters(),
+    require(config->can_become(reader.config()), "a link keeps what it fixes");
+    const bool key = blocks.empty() || reader.config() != second_reader.config();
+    const Bytes again = writer.write({key, reader.config()}, reader.parameters());
+    require(second_reader.read(again) == Status::ok && readers_agree(),
             "what was read can be written and read again");
-    if (blocks.size() < kMaxPlayedBlocks) blocks.push_back(reader.parameters());
+    if (blocks.size() < kMaxPlayedBlocks) blocks.push_back({reader.config(), reader.parameters()});
   }
   if (wants_sound(mode) && !blocks.empty()) play_over_noise(*config, blocks);
   return accepted;
 }
 
-std::vector<Input> plain_packets(PacketSplitter& splitter, const StreamConfig& config) {
+std::vector<Input> plain_packets(PacketSplitter& splitter) {
   std::vector<Input> streams;
-  for (int i = 0; i < config.streams(); ++i) {
+  for (int i = 0; i < splitter.stream_count(); ++i) {
     const Bytes plain = splitter.plain_packet(i);
     streams.emplace_back(plain.begin(), plain.end());
   }
   return streams;
 }
 
-Input join(const std::vector<Input>& streams, Bytes metadata) {
+// `mix` is for version 3 without a stereo pair.
+Input join(const StreamConfig& config, const std::vector<Input>& streams, Bytes metadata,
+           Bytes mix) {
+  const std::vector<Bytes> parts(streams.begin(), streams.end());
   Input packet;
-  join_packet(std::vector<Bytes>(streams.begin(), streams.end()), metadata, packet);
+  if (!config.is_plain_opus()) {
+    join_packet(parts, metadata, packet);
+  } else if (config.stereo) {
+    join_plain_packet(parts[0], std::span(parts).subspan(1), metadata, packet);
+  } else {
+    join_plain_packet(mix, parts, metadata, packet);
+  }
   return packet;
+}
+
+void require_plain_opus(Framing framing, Bytes packet, Bytes metadata) {
+  const auto size = static_cast<opus_int32>(packet.size());
+  std::array<opus_int16, OpusFrames::kMaxCount> sizes{};
+  require(opus_packet_parse(packet.data(), size, nullptr, nullptr, sizes.data(), nullptr) > 0 &&
+              opus_packet_get_nb_samples(packet.data(), size, kSampleRate) == framing.block(),
+          "libopus takes a packet of version 3 for one block");
+  PacketHeader header;
+  require(probe_packet(packet, header) != Status::ok || header.config == config_of(metadata),
+          "a probe finds no other configuration than the packet has");
 }
 
 bool splits_and_joins(const StreamConfig& config, Bytes packet) {
   PacketSplitter splitter(config);
   if (splitter.split(packet) != Status::ok) return false;
-  const std::vector<Input> streams = plain_packets(splitter, config);
+  const std::vector<Input> streams = plain_packets(splitter);
   const Bytes metadata = splitter.metadata();
-  const Input joined = join(streams, metadata);
+  if (config.is_plain_opus()) require_plain_opus(config.framing, packet, metadata);
+  const Input joined = join(config, streams, metadata, packet);
   require(splitter.split(joined) == Status::ok && std::ranges::equal(splitter.metadata(), metadata),
           "the metadata survives splitting and joining");
-  require(plain_packets(splitter, config) == streams, "the audio survives splitting and joining");
+  require(plain_packets(splitter) == streams, "the audio survives splitting and joining");
   return true;
 }
 
@@ -206,10 +237,11 @@ bool run_packet(Bytes bytes) {
   if (packets.size() > kMaxPlayedBlocks) packets.resize(kMaxPlayedBlocks);
   PacketSplitter splitter(*config);
   MetadataReader reader(*config);
-  SlotGain gain(*config);
+  SlotGain gain;
+  gain.add(*config, {});
   for (const Input& packet : packets) {
     if (splitter.split(packet) == Status::ok && reader.read(splitter.metadata()) == Status::ok) {
-      gain.add(reader.parameters());
+      gain.add(reader.config(), reader.parameters());
     } else {
       reader.reset();
     }
@@ -306,12 +338,15 @@ bool run_stream(Bytes bytes) {
   return clean;
 }
 
-// Gives an encoder's packets a boost, ceilings, and signatures in every mode, which a few blocks of
-// sound would not call for.
+// Gives an encoder's packets what a few blocks of sound would not call for, or it never writes: a
+// boost, ceilings, signatures in every mode, and prediction from a stereo pair. In version 3 the
+// third packet changes to the most slots, and the fourth to the fewest.
 class ElementAdder {
  public:
-  explicit ElementAdder(const StreamConfig& config)
-      : config_(config), splitter_(config), reader_(config) {}
+  ElementAdder(const StreamConfig& config, int version)
+      : config_(config), splitter_(config), reader_(config) {
+    config_.version = version;
+  }
 
   Input add_to(Bytes packet) {
     PacketHeader header;
@@ -319,15 +354,42 @@ class ElementAdder {
                 read_header(splitter_.metadata(), header) == Status::ok &&
                 reader_.read(splitter_.metadata()) == Status::ok,
             "the encoder writes valid packets");
+    std::vector<Input> streams = plain_packets(splitter_);
+    if (const int index = packets_++; config_.is_plain_opus() && index >= 2) {
+      header.key = true;
+      config_.slots = index == 2 ? config_.widest().slots : std::max(config_.pair_slots(), 1);
+      config_.taper = random_.below(8);
+      config_.flatness = random_.below(4);
+      config_.emphasis = random_.below(4);
+      const Input last = streams.back();
+      streams.resize(std::min<int>(config_.streams(), std::ssize(streams) + 1), last);
+    }
     header.config = config_;
     BlockParameters block = reader_.parameters();
+    for (BandParameters& band : block.bands) fit_band(band);
     block.boost = random_.below(3);
     block.ceilings[3] = block.ceilings[4] = block.ceilings[40] = 60 + random_.below(20);
     block.signatures = next_signatures(header.key);
-    return join(plain_packets(splitter_, config_), writer_.write(header, block));
+    const Bytes metadata = writer_.write(header, block);
+    return join(config_, streams, metadata, packet);
   }
 
+  [[nodiscard]] const StreamConfig& config() const { return config_; }
+
  private:
+  void fit_band(BandParameters& band) {
+    band.count = std::min(band.count, config_.slots);
+    if (!config_.stereo || band.count == 0) return;
+    const int count = random_.below(3);
+    std::ranges::copy(anchor_slots(count).used(), band.slots.begin());
+    if (count > 0) band.pair_gain = random_.below(9) - 4;
+    for (int slot = 2; slot < band.count; ++slot) {
+      for (int anchor = 0; anchor < count; ++anchor) {
+        band.predictions[slot][anchor] = random_.below(5) - 2;
+      }
+    }
+  }
+
   SignatureList next_signatures(bool key) {
     SignatureList list = {3,
                           {{{.first = 3, .last = 7, .home = 2, .depth = 2},
@@ -354,6 +416,7 @@ class ElementAdder {
   MetadataReader reader_;
   MetadataWriter writer_;
   sim::Random random_{1};
+  int packets_ = 0;
 };
 
 // One short encode in each of the forms that the targets take, without their mode.
@@ -361,8 +424,9 @@ struct Encoded {
   Input metadata, packets, stream;
 };
 
+// With `repacked`, version 2 is carried as version 3.
 Encoded encode(SceneShape shape, Framing framing, const EncoderSettings& settings, Paging paging,
-               float duration_s, float sound_s) {
+               float duration_s, float sound_s, bool repacked = false) {
   const sim::Scene scene{
       .duration_s = duration_s,
       .sources = {{.place = {60, 20}, .end = sim::Place{-40, 0}, .stop_s = sound_s},
@@ -386,10 +450,11 @@ Encoded encode(SceneShape shape, Framing framing, const EncoderSettings& setting
         append_record(metadata, out.metadata);
         append_record(bytes, out.packets);
       });
-  streams = encoder.config().streams();
-  if (settings.version > 1) adder.emplace(encoder.config());
+  if (settings.version > 1) adder.emplace(encoder.config(), repacked ? 3 : settings.version);
+  const OpusHead head = OpusHead::for_stream(adder ? adder->config() : encoder.config(), 96000);
+  streams = head.streams;
   out.packets.push_back(static_cast<uint8_t>(streams - 1));
-  ogg.emplace(OpusHead::for_stream(encoder.config(), 96000), Tags{{"TITLE", "Seed"}}, paging,
+  ogg.emplace(head, Tags{{"TITLE", "Seed"}}, paging,
               [&](Bytes page) { out.stream.insert(out.stream.end(), page.begin(), page.end()); });
   encoder.write(audio.samples);
   encoder.finish(-1);
@@ -403,19 +468,27 @@ std::vector<Input> seeds(Input Encoded::*form) {
       encode({2, 1, true}, Framing::standard(),
              {.bitrate = 96000, .sources = 2, .cbr = true, .all_key = true, .version = 1},
              Paging::file, 0.05f, 0.05f),
-      encode(SceneShape::full(3), Framing::low_delay(), {.bitrate = 96000}, Paging::live, 0.06f,
-             0.06f),
-      encode(SceneShape::full(1), Framing::standard(), {.bitrate = 64000, .stereo = true},
-             Paging::file, 0.1f, 0.1f),
-      encode({2, 1, true}, Framing::low_delay(), {.bitrate = 160000, .stereo = true}, Paging::live,
-             0.05f, 0.05f)};
+      encode(SceneShape::full(3), Framing::low_delay(), {.bitrate = 96000, .version = 2},
+             Paging::live, 0.06f, 0.06f),
+      encode(SceneShape::full(1), Framing::standard(),
+             {.bitrate = 64000, .version = 2, .stereo = true}, Paging::file, 0.1f, 0.1f),
+      encode({2, 1, true}, Framing::low_delay(), {.bitrate = 160000, .version = 2, .stereo = true},
+             Paging::live, 0.05f, 0.05f),
+      encode(SceneShape::full(3), Framing::standard(), {.bitrate = 48000, .version = 3},
+             Paging::file, 0.12f, 0.12f),
+      encode({2, 1, true}, Framing::low_delay(), {.bitrate = 128000, .version = 3, .stereo = true},
+             Paging::live, 0.06f, 0.06f),
+      encode({1, 1, true}, Framing::low_delay(), {.bitrate = 128000, .version = 2, .stereo = true},
+             Paging::live, 0.06f, 0.06f, true)};
   std::vector<Input> bodies;
-  bodies.reserve(encodes.size() + 1);
+  bodies.reserve(encodes.size() + 2);
   for (const Encoded& encoded : encodes) bodies.push_back(encoded.*form);
   if (form == &Encoded::stream) {
-    Input chain = bodies[1];
-    chain.insert(chain.end(), bodies[4].begin(), bodies[4].end());
-    bodies.push_back(chain);
+    for (const auto& [first, second] : {std::pair{1, 4}, {6, 1}}) {
+      Input chain = bodies[first];
+      chain.insert(chain.end(), bodies[second].begin(), bodies[second].end());
+      bodies.push_back(chain);
+    }
   }
   std::vector<Input> inputs;
   for (const Input& body : bodies) {
