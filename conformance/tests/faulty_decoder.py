@@ -4,8 +4,8 @@ import sys
 from functools import partial
 
 import numpy as np
-from second_decoder import (command, conventions, decoding, decorrelator, links, signatures, slots,
-                            stages, transport)
+from second_decoder import (command, conventions, decoding, decorrelator, libopus, links,
+                            signatures, slots, stages, transport)
 
 right_finish = stages.finish
 right_packet_of_frame = decoding.packet_of_frame
@@ -124,6 +124,53 @@ def no_draining():
 
 def no_lead_in():
     links._LEAD_IN_SAMPLES = 0
+
+
+def no_fade():
+    right = libopus.OpusDecoder.decode
+    libopus.OpusDecoder.decode = lambda self, data, samples: right(self, data, samples) * (
+        not data or data[1:3] != b"\xff\xfe")
+
+
+def concealed_fade():
+    transport._celt_silence = lambda low_delay, channels: None
+
+
+def surplus_played():
+    transport._left_out = lambda block, s: block.streams is not None and s >= len(block.streams)
+
+
+def change_configurations(field, shift):
+    """Frames take that field from the packet `shift` later, or with None from the link."""
+    def held(right, link):
+        found = list(right(link))
+        for p, one in enumerate(found):
+            other = found[0 if shift is None else min(p + shift, len(found) - 1)].configuration
+            yield one._replace(
+                configuration=one.configuration._replace(**{field: getattr(other, field)}))
+
+    wrap(decoding, "held_parameters", held)
+
+
+def fixed_taper():
+    change_configurations("taper", None)
+
+
+def fixed_flatness():
+    change_configurations("flatness", None)
+
+
+def early_emphasis():
+    change_configurations("emphasis", 1)
+
+
+def fixed_slots():
+    wrap(transport, "_decode_stream",
+         lambda right, link, s: right(link, s) * (s < link.configuration.streams))
+
+
+def mix_with_lag():
+    stages.finish = lambda link, decoded: right_finish(link, np.roll(decoded, -360, axis=0))
 
 
 def no_output():

@@ -7,8 +7,8 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from second_decoder import (beams, decoding, decorrelator, grid, links, metadata, signatures, slots,
-                            transport)
+from second_decoder import (beams, decoding, decorrelator, grid, links, metadata, ogg, signatures,
+                            slots, transport)
 from suite import FOLDER, PATHS, ROOT, SETS, SPEC, VECTORS, stream
 from support import load
 
@@ -174,6 +174,25 @@ def test_the_encoded_vectors_hold_what_they_are_for():
     assert any(packet.boost for packet in packets("encoded-quiet"))
 
 
+def test_the_vectors_change_each_field_both_ways():
+    seen = set()
+    for link in (link for name in valid(3) for link in read(name)):
+        configs = [block.configuration._asdict() for block in link.blocks]
+        seen |= {(field, np.sign(after[field] - before[field]))
+                 for before, after in zip(configs, configs[1:]) for field in before
+                 if after[field] != before[field]}
+    assert seen == {(field, way) for field in ("slots", "taper", "flatness", "emphasis")
+                    for way in (-1, 1)}
+    assert len({block.configuration.slots for block in read("encoded-switch")[0].blocks}) > 1
+
+
+@pytest.mark.parametrize("stage", ["transport", "ambix"])
+def test_a_repacked_vector_has_the_reference_of_its_original(stage):
+    original, repacked = (stream(name).with_suffix(f".{stage}.wav").read_bytes()
+                          for name in ("pair-head-locked", "repacked"))
+    assert repacked == original
+
+
 def example_rows(heading, example="example"):
     """The cells of the table under a heading, without backticks."""
     text = (SPEC / f"{example}.md").read_text()
@@ -195,11 +214,24 @@ def test_the_second_example_lists_bytes_of_its_files():
     assert read("example-2")[0].kept == range(720, 2080)
 
 
-@pytest.mark.parametrize("example", ["example", "example-2"])
-def test_an_example_lists_the_fields_of_its_metadata(trace, example):
+def test_the_third_example_lists_the_bytes_of_its_packets():
+    data = stream("example-3").read_bytes()
+    assert b"".join(bytes.fromhex(row[0]) for row in example_rows("Headers", "example-3")) in data
+    parts = [b".{%d}" % int(text.split()[0]) if text.endswith("bytes")
+             else re.escape(bytes.fromhex(text)) for text, _ in example_rows("Audio", "example-3")]
+    page, = ogg.logical_streams(data)[0].pages
+    assert re.fullmatch(b"".join(parts), b"".join(page.packets), re.DOTALL)
+    assert len(page.packets[0]) == 312
+
+
+@pytest.mark.parametrize("example, headings", [
+    ("example", ["The key packet", "The predicted packet"]),
+    ("example-2", ["The key packet", "The predicted packet"]),
+    ("example-3", ["The second key packet"])])
+def test_an_example_lists_the_fields_of_its_metadata(trace, example, headings):
     before = None
     payloads = [row[0] for row in example_rows("Audio", example) if row[1].startswith("Metadata")]
-    for heading, payload in zip(["The key packet", "The predicted packet"], payloads, strict=True):
+    for heading, payload in zip(headings, payloads[-len(headings):], strict=True):
         trace.clear()
         before = metadata.parse_metadata(bytes.fromhex(payload), before)
         assert trace == [(field, int(value), word)
@@ -259,8 +291,23 @@ def second_example_numbers():
     }
 
 
+def third_example_numbers():
+    link, = read("example-3")
+    window = np.sin(np.pi * (np.arange(480) + 0.5) / 480)[:, None]
+    samples = transport.decode_transport(link)  # 360 later than x
+    numbers = {"x_1": samples[360:][[1000, 1040, 1080, 1200], 1]}
+    for t in 5, 6:
+        config, bands, *_ = list(decoding.held_parameters(link))[decoding.packet_of_frame(t)]
+        x = np.fft.rfft(window * samples[240 * t:][:480], axis=0)[6:9]
+        copier = decorrelator.Decorrelator(240, 4, slice(6, 9))
+        numbers[f"X[{t}, 7]"] = x[1, :config.slots]
+        numbers[f"O[{t}, 7]"] = decoding._decode_band(config, 3, bands[3], x, copier, 1)[1]
+    return numbers
+
+
 @pytest.mark.parametrize("example, heading, numbers", [
-    ("example", "One bin", example_numbers), ("example-2", "Two bins", second_example_numbers)])
+    ("example", "One bin", example_numbers), ("example-2", "Two bins", second_example_numbers),
+    ("example-3", "The change", third_example_numbers)])
 def test_an_example_has_the_numbers_that_a_decoder_finds(example, heading, numbers):
     found = numbers()
     rows = example_rows(heading, example)

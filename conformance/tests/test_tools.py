@@ -62,9 +62,23 @@ def test_a_planted_fault_is_found(fault, report):
     ("no_threshold", "degenerate-layers"),
     ("no_lag", "pair-anchors"),
     ("no_draining", "draining"),
+    ("no_fade", "left-out"),
+    ("no_fade", "left-out-standard"),
+    ("concealed_fade", "switch-slots"),
+    ("fixed_slots", "switch-slots"),
+    ("fixed_taper", "switch-weights"),
+    ("fixed_flatness", "switch-weights"),
+    ("early_emphasis", "switch-emphasis"),
+    ("mix_with_lag", "any-mix"),
 ])
-def test_a_planted_fault_of_version_2_is_found(fault, vector):
+def test_a_planted_fault_of_a_later_version_is_found(fault, vector):
     found = difference(f"{FAULTY} {fault} {{input}} {{output}}", vector=vector)
+    assert found.startswith("error above")
+
+
+def test_surplus_streams_that_are_played_show_in_the_transport():
+    command = FAULTY + " surplus_played {input} {output} --stage transport"
+    found = difference(command, "--stage", "transport", vector="surplus-streams")
     assert found.startswith("error above")
 
 
@@ -112,6 +126,20 @@ def test_version_2_may_be_refused_but_only_whole_and_unasked(command, flags, res
     report = json.loads(done.stdout)
     assert [part["result"] for part in report["versions"]] == results
     assert report["failures"] == sum(not vector["passed"] for vector in report["vectors"])
+
+
+@pytest.mark.parametrize("refused, flags, results", [
+    ("version 3", [], ["pass", "pass", "refused"]),
+    ("version 3", ["--format-version", 2], ["pass", "pass"]),
+    ("version 3", ["--format-version", 3], ["pass", "pass", "fail"]),
+    ("version [23]", [], ["pass", "refused", "refused"]),
+    ("mix 1", [], ["pass", "pass", "fail"]),
+])
+def test_version_3_is_reported_apart(refused, flags, results):
+    folder = some_vectors("example", "example-2", "example-3", "inner-framings", "refuse-mono")
+    done = bearing("conform", "--decoder", ours_but(refused, "exit 1"), "--vectors", folder,
+                   "--json", *flags, status=int("fail" in results))
+    assert [part["result"] for part in json.loads(done.stdout)["versions"]] == results
 
 
 def test_a_refused_version_is_reported_and_never_passes_alone():
@@ -225,6 +253,7 @@ def test_the_validator_names_the_packet_and_reads_a_pipe():
     ["--bitrate", 48],
     ["--bitrate", 512, "--low-delay", "--cbr"],
     ["--bitrate", 192, "--stereo", "on"],
+    ["--bitrate", 192, "--stereo", "on", "--format-version", 2],
     ["--bitrate", 48, "--format-version", 1],
 ])
 def test_our_encoder_writes_valid_streams(flags):
