@@ -113,11 +113,13 @@ def test_amb_files_hold_fuma_and_say_so():
     assert "B-format GUID" in done.messages[0] and degrees_from(decode()) < 5
 
 
-def test_ffmpeg_decodes_a_stream_as_opus_and_can_move_it_to_webm_and_back():
-    encode(plane_wave(noise(2 * RATE)))
+@pytest.mark.parametrize("version", [2, 3])
+def test_ffmpeg_decodes_a_stream_as_opus_and_can_move_it_to_webm_and_back(version):
+    encode(plane_wave(noise(2 * RATE)), "--format-version", version)
     plain = ffmpeg("-guess_layout_max", 0, "-i", "in.brg", "-f", "f32le", "-")
     assert not plain.stderr
-    assert len(plain.stdout) == 2 * RATE * 4 * info("in.brg")["transport_channels"]
+    channels = 2 if version == 3 else info("in.brg")["transport_channels"]
+    assert len(plain.stdout) == 2 * RATE * 4 * channels
     ffmpeg("-i", "in.brg", "-c", "copy", "in.webm")
     ffmpeg("-i", "in.webm", "-c", "copy", "back.ogg")
     assert np.array_equal(decode(path="back.ogg")[: 2 * RATE], decode())

@@ -94,7 +94,7 @@ def test_info_reports_what_the_flags_asked_for():
     found = info("in.brg")
     assert found["kbps"] == pytest.approx(os.path.getsize("in.brg") * 8 / 1000)
     assert 0 < found["metadata_kbps"] < found["kbps"] == pytest.approx(96, rel=0.1)
-    assert (found["duration_s"], found["transport_channels"], found["format_version"]) == (1, 3, 2)
+    assert (found["duration_s"], found["transport_channels"], found["format_version"]) == (1, 3, 3)
     assert found["delay_ms"] <= 40 and found["key_packets"] == found["packets"]
     piped = bearing("info", "-", stdin=Path("in.brg").read_bytes())
     assert piped.stdout == bearing("info", "in.brg").stdout
