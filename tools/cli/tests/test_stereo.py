@@ -1,4 +1,4 @@
-"""Files that any Opus player plays as a stereo mix, and that still hold the scene."""
+"""Files that other Opus players play as a stereo mix, and that still hold the scene."""
 
 import re
 import subprocess
@@ -6,37 +6,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from plain_opus import by_ffmpeg, by_opusdec, dull, miss_db, mix_of
 from support import (
     RATE, bearing, decode, degrees_from, ffmpeg, info, level_db, load, noise, ogg_pages,
     plane_wave, refusal, save, spectrum, tetrahedral, tone,
 )
 
 
-def dull(frames, seed=1):
-    """Noise that a moderate rate codes closely."""
-    return np.convolve(noise(frames, seed=seed), np.hanning(33) / 6, "same")
-
-
-def mix_of(ambix):
-    return 0.625 * ambix[:, :2] @ [[1, 1], [1, -1]]
-
-
 def encode(samples, *flags, name="in.opus", **form):
     return bearing("encode", save("in.wav", samples, **form), name, *flags)
-
-
-def by_opusdec(name="in.opus"):
-    subprocess.run(["opusdec", "--quiet", "--float", name, "plain.wav"], check=True)
-    return load("plain.wav")
-
-
-def by_ffmpeg(name="in.opus"):
-    return np.frombuffer(ffmpeg("-i", name, "-f", "f32le", "-").stdout, "<f4").reshape(-1, 2)
-
-
-def miss_db(found, wanted):
-    assert found.shape == wanted.shape
-    return level_db(found - wanted) - level_db(wanted)
 
 
 @pytest.mark.parametrize("name, flags, wanted", [
@@ -65,11 +43,12 @@ def test_other_players_hear_the_mix_in_time(play, flags):
     assert miss_db(decode(path="in.opus"), scene) < -15
 
 
-# Some end within the lag of their last packet's end, and some do not.
+# In version 2 some end within the lag of their last packet's end, and some do not.
+@pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.parametrize("frames", [0, 1, 480, 481, 1319, 1320, 1321, 5160])
-def test_both_have_the_length_and_the_end_of_the_input(frames):
+def test_both_have_the_length_and_the_end_of_the_input(frames, version):
     scene = plane_wave(tone(frames, 440))
-    encode(scene)
+    encode(scene, "--format-version", version)
     assert len(by_opusdec()) == info("in.opus")["links"][0]["input_frames"] == frames
     found = decode(path="in.opus")
     assert len(found) == frames and info("in.opus")["lost_packets"] == 0
@@ -118,9 +97,10 @@ def load_piped(stream):
     return load("out.wav")
 
 
-def test_seeking_chains_and_loss_keep_the_time():
+@pytest.mark.parametrize("version", [2, 3])
+def test_seeking_chains_and_loss_keep_the_time(version):
     scene = plane_wave(dull(3 * RATE + 1320))
-    encode(scene)
+    encode(scene, "--format-version", version)
     whole = decode(path="in.opus")
     assert miss_db(decode("--start", 2.5, path="in.opus"), whole[120000:]) < -40
 
