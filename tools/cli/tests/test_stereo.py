@@ -38,7 +38,7 @@ def test_version_1_has_no_mix():
 @pytest.mark.parametrize("flags", [[], ["--low-delay", "--cbr"]])
 def test_other_players_hear_the_mix_in_time(play, flags):
     scene = plane_wave(dull(30011), 90, 0) + plane_wave(dull(30011, 2), 180, 40)
-    encode(scene, "--bitrate", 192, *flags)
+    encode(scene, "--bitrate", 320, "--mix-bitrate", 160, *flags)
     assert miss_db(play(), mix_of(scene)) < -20
     assert miss_db(decode(path="in.opus"), scene) < -15
 
