@@ -79,8 +79,8 @@ def test_ffmpeg_hears_the_pair_to_the_sample(folder, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_chromium_hears_the_pair(browser, name):
     pair = np.array(browser.execute_async_script(DECODE, name)).T
-    # Of any Opus, version 156 drops the pre-skip twice in MP4, and rounds it up to 1 ms in WebM.
-    early = 600 if name == "a.mp4" else 24
+    # Of any Opus, version 156 drops the pre-skip twice in MP4.
+    early = 1440 if name == "a.mp4" else 0
     assert is_on_the_left(pair) and lag(pair[:, 0], SOUND[:9600]) in (0, -early)
 
 

@@ -25,6 +25,7 @@ import {
 const CHROMIUM = process.argv[2] === "chromium";
 const DIST = "/node_modules/bearing-web/dist";
 const RATE = 48000;
+const PRE_SKIP = 1440;
 const QUANTUM = 128;
 const SAME_DB = -70;
 
@@ -488,7 +489,7 @@ for (const name of ["scene.opus", "scene.webm", "scene.mp4"]) {
 
     // Outside Ogg, Chromium's decodeAudioData() drops up to the pre-skip a second time.
     const shifts = Array.from(
-      { length: name.endsWith(".opus") ? 1 : 1201 },
+      { length: name.endsWith(".opus") ? 1 : 2 * PRE_SKIP + 1 },
       (_, i) => (i + 1) >> 1,
     );
     const excerpt = samples.slice(20_000, 24_000);
