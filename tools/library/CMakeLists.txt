@@ -70,5 +70,5 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/bearing-config-version.cmake DESTINATI
 install(DIRECTORY include/bearing TYPE INCLUDE)
 install(DIRECTORY example/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples/player)
 
-bearing_tests(library_tests libbearing bearing_simulate ${CMAKE_DL_LIBS})
+bearing_tests(library_tests libbearing PkgConfig::Opus bearing_simulate ${CMAKE_DL_LIBS})
 bearing_python_tests(install_tests BEARING_BUILD=${PROJECT_BINARY_DIR})
