@@ -13,10 +13,11 @@ MAX_SOURCES = 16
 OK = 0
 ERROR_IO = -4
 CONTAINER_OGG = 1
+MIX_SUPPLIED = 2
 
 
 class SettingsWarning(UserWarning):
-    """Something in a head, a layout or an array was passed over, or had to be guessed."""
+    """Something in a head, a layout, an array or a mix was passed over, or had to be guessed."""
 
 
 class Error(Exception):
@@ -94,7 +95,8 @@ class EncoderSettings(Struct):
                 *_fields(c.c_int, "bitrate slots low_delay cbr all_key container"),
                 ("tags", c.POINTER(c.c_char_p)),
                 *_fields(c.c_int, "rate_hz convention analysis threads"),
-                *_fields(c.c_int, "format_version stereo constant_quality"), ("quality", c.c_float)]
+                *_fields(c.c_int, "format_version stereo constant_quality"), ("quality", c.c_float),
+                *_fields(c.c_int, "mix mix_bitrate")]
 
 
 class Recording(Struct):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import support
 from conftest import in_empty_folder  # noqa: F401
+from plain_opus import packets_of
 from support import degrees_from, level_db, noise, ogg_pages, plane_wave
 
 SCENE = plane_wave(noise(100_001))
@@ -149,3 +150,55 @@ def test_faults_are_warnings_and_errors_are_exceptions(coded):
 
     with pytest.raises(TimeoutError):
         bearing.decode(Broken())
+
+
+MASTER = noise(20_000, 2, seed=2)
+
+
+@pytest.mark.parametrize("settings, rate, flags", [
+    ({"mix": "cardioids"}, 48000, ["--mix", "cardioids"]),
+    ({"mix": "Binaural", "mix_bitrate": 40_000}, 44100, ["--mix", "binaural", "--mix-bitrate", 40]),
+    ({"mix_bitrate": 32_000, "bitrate": 96_000}, 48000, ["--mix-bitrate", 32, "--bitrate", 96]),
+    ({"mix": MASTER}, 48000, ["--mix", "master.wav"]),
+    ({"mix": MASTER[:, 0].tolist()}, 48000, ["--mix", "left.wav"]),
+    ({"mix": np.round(MASTER * 32768).astype(np.int16)}, 48000, ["--mix", "words.wav"]),
+])
+def test_the_stereo_mix_is_that_of_the_program(settings, rate, flags):
+    support.save("master.wav", MASTER)
+    support.save("left.wav", MASTER[:, :1])
+    support.save("words.wav", MASTER, bits=16)
+    support.encode(SCENE[:20_000], *flags, rate=rate)
+    Path("a.opus").write_bytes(bearing.encode(SCENE[:20_000], rate=rate, **settings))
+    assert support.info("a.opus")["stereo"]
+    assert packets_of("a.opus")[2:] == packets_of("in.brg")[2:]
+
+
+@pytest.mark.parametrize("frames, words", [(47_000, "0.062 s shorter"), (53_000, "0.062 s longer")])
+def test_a_master_of_nearly_the_length_is_made_to_fit(frames, words):
+    master = noise(frames, 2)
+    with pytest.warns(bearing.SettingsWarning, match=words):
+        coded = bearing.encode(SCENE[:50_000], mix=master)
+    assert coded == bearing.encode(SCENE[:50_000], mix=np.pad(master, ((0, 3000), (0, 0)))[:50_000])
+
+
+@pytest.mark.parametrize("settings, cause", [
+    ({"mix": MASTER}, "mix lasts 0.42 s at 48000 Hz, and the recording 2.08 s"),
+    ({"mix": MASTER.T}, r"shape \(2, 20000\)"),
+    ({"mix": SCENE}, r"shape \(100001, 4\)"),
+    ({"mix": True}, r"shape \(\)"),
+    ({"mix": SCENE[:, :2] > 0}, "floats or signed integers"),
+    ({"mix": "master.wav"}, "pass its samples"),
+    ({"mix": Path("cardioids")}, "pass its samples"),
+    ({"mix_bitrate": 48}, "bitrate of the mix"),
+    ({"mix": "binaural", "format_version": 1}, "no stereo mix"),
+])
+def test_a_mix_that_cannot_be_made_is_named(settings, cause):
+    with pytest.raises(bearing.Error, match=cause):
+        bearing.encode(SCENE, **settings)
+
+
+def test_version_3_is_the_default_and_the_mix_of_version_2_gets_a_warning():
+    Path("a.opus").write_bytes(bearing.encode(SCENE[:5000], stereo=True))
+    assert support.info("a.opus")["format_version"] == 3
+    with pytest.warns(bearing.SettingsWarning, match="some players"):
+        bearing.encode(SCENE[:5000], stereo=True, format_version=2)
