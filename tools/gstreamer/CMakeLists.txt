@@ -4,7 +4,7 @@ endif()
 
 include(GNUInstallDirs)
 pkg_check_modules(GStreamer REQUIRED IMPORTED_TARGET gstreamer-audio-1.0>=1.20
-  gstreamer-pbutils-1.0 gstreamer-rtp-1.0 gstreamer-tag-1.0)
+  gstreamer-app-1.0 gstreamer-pbutils-1.0 gstreamer-rtp-1.0 gstreamer-tag-1.0)
 
 set(BEARING_GSTREAMER_DIR lib/${CMAKE_LIBRARY_ARCHITECTURE}/gstreamer-1.0
   CACHE STRING "Where the GStreamer plug-in is installed")

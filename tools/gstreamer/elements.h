@@ -4,17 +4,17 @@
 #include <bearing/bearing.h>
 #include <gst/audio/audio.h>
 
-/* A stream without a stereo pair, and one with. */
-#define BEARING_OPUS_CAPS                              \
-  "audio/x-opus, channel-mapping-family = (int) 255; " \
+/* Format version 3; and the earlier ones, without a stereo pair and with one. */
+#define BEARING_OPUS_CAPS                                     \
+  "audio/x-opus, channel-mapping-family = (int) { 0, 255 }; " \
   "audio/x-opus, channel-mapping-family = (int) 1, channels = (int) 2"
 
 /* Packets that came without an OpusHead, and so are of no use to other Opus elements. */
 #define BEARING_BARE_CAPS "audio/x-bearing"
 
 #define BEARING_SINK_CAPS BEARING_OPUS_CAPS "; " BEARING_BARE_CAPS
-#define BEARING_RAW_CAPS \
-  "audio/x-raw, layout = interleaved, rate = 48000, format = " GST_AUDIO_NE(F32)
+#define BEARING_FLOAT_CAPS "audio/x-raw, layout = interleaved, format = " GST_AUDIO_NE(F32)
+#define BEARING_RAW_CAPS BEARING_FLOAT_CAPS ", rate = 48000"
 
 #define BEARING_AUTHOR "The bearing project"
 

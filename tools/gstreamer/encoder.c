@@ -5,12 +5,17 @@
 
 #include "tools/gstreamer/elements.h"
 #include "tools/gstreamer/settings.h"
+#include "tools/gstreamer/supplied_mix.h"
 
 G_DECLARE_FINAL_TYPE(GstBearingEnc, gst_bearing_enc, GST, BEARING_ENC, GstAudioEncoder)
 
 struct _GstBearingEnc { /* NOLINT(bugprone-reserved-identifier): GObject's name */
   GstAudioEncoder parent;
-  bearing_encoder_settings settings; /* under the object lock */
+  Settings settings; /* under the object lock */
+
+  char* master_path;   /* if the present link has a supplied mix */
+  SuppliedMix* master; /* it goes on from link to link, until a seek */
+  gboolean sought;
 
   bearing_encoder* encoder; /* of the present link */
   int block_frames, pre_skip_frames;
@@ -50,8 +55,10 @@ static gboolean set_output_format(GstBearingEnc* self) {
 static gboolean start_link(GstBearingEnc* self, int channels) {
   g_clear_pointer(&self->encoder, bearing_encoder_destroy);
   GST_OBJECT_LOCK(self);
-  self->settings.channels = channels;
-  const bearing_result result = bearing_encoder_create(&self->settings, &self->encoder);
+  const bearing_encoder_settings coding = coding_of(&self->settings, channels);
+  const bearing_result result = bearing_encoder_create(&coding, &self->encoder);
+  g_free(self->master_path);
+  self->master_path = coding.mix == BEARING_MIX_SUPPLIED ? g_strdup(self->settings.mix) : NULL;
   GST_OBJECT_UNLOCK(self);
   if (result != BEARING_OK) {
     GST_ELEMENT_ERROR(self, RESOURCE, SETTINGS, ("%s", bearing_last_error()), (NULL));
@@ -64,7 +71,7 @@ static gboolean start_link(GstBearingEnc* self, int channels) {
   bearing_encoder_get_format(self->encoder, &format);
   self->block_frames = format.block_frames;
   self->position = 0;
-  const int overlap = self->settings.threads > 1 ? format.block_frames : 0;
+  const int overlap = coding.threads > 1 ? format.block_frames : 0;
   const GstClockTime delay = time_of_frames(format.delay_frames - format.lag_frames + overlap);
   gst_audio_encoder_set_latency(GST_AUDIO_ENCODER(self), delay, delay);
   return set_output_format(self);
@@ -90,6 +97,23 @@ static void end_link(GstBearingEnc* self) {
   g_queue_clear_full(&self->packets, (GDestroyNotify)gst_buffer_unref);
 }
 
+static gboolean write_frames(GstBearingEnc* self, const float* samples, gsize frames,
+                             int channels) {
+  if (self->master_path != NULL) {
+    if (self->master == NULL) {
+      const GstClockTime start = self->sought ? GST_AUDIO_ENCODER_INPUT_SEGMENT(self).time : 0;
+      self->master = supplied_mix_open(GST_ELEMENT(self), self->master_path,
+                                       GST_CLOCK_TIME_TO_FRAMES(start, BEARING_SAMPLE_RATE));
+    }
+    samples = supplied_mix_append_to(self->master, samples, frames, channels);
+    if (samples == NULL) return FALSE;
+    channels += 2;
+  }
+  if (bearing_encoder_write(self->encoder, samples, frames * channels) == BEARING_OK) return TRUE;
+  GST_ELEMENT_ERROR(self, STREAM, ENCODE, ("%s", bearing_last_error()), (NULL));
+  return FALSE;
+}
+
 /* No input asks for the last packets. */
 static GstFlowReturn handle_frame(GstAudioEncoder* base, GstBuffer* input) {
   GstBearingEnc* self = GST_BEARING_ENC(base);
@@ -103,23 +127,34 @@ static GstFlowReturn handle_frame(GstAudioEncoder* base, GstBuffer* input) {
   if (self->encoder == NULL && !start_link(self, channels)) return GST_FLOW_NOT_NEGOTIATED;
   GstMapInfo map;
   if (!gst_buffer_map(input, &map, GST_MAP_READ)) return GST_FLOW_ERROR;
-  const bearing_result result =
-      bearing_encoder_write(self->encoder, (const float*)map.data, map.size / sizeof(float));
+  const gboolean written =
+      write_frames(self, (const float*)map.data, map.size / sizeof(float) / channels, channels);
   gst_buffer_unmap(input, &map);
-  if (result == BEARING_OK) return push_packets(self);
-  GST_ELEMENT_ERROR(self, STREAM, ENCODE, ("%s", bearing_last_error()), (NULL));
-  return GST_FLOW_ERROR;
+  return written ? push_packets(self) : GST_FLOW_ERROR;
 }
 
-static void flush(GstAudioEncoder* base) { end_link(GST_BEARING_ENC(base)); }
+static void flush(GstAudioEncoder* base) {
+  GstBearingEnc* self = GST_BEARING_ENC(base);
+  end_link(self);
+  g_clear_pointer(&self->master, supplied_mix_close);
+  self->sought = TRUE;
+}
 
 static gboolean stop(GstAudioEncoder* base) {
+  GstBearingEnc* self = GST_BEARING_ENC(base);
   flush(base);
+  self->sought = FALSE;
+  g_clear_pointer(&self->master_path, g_free);
   gst_tag_setter_reset_tags(GST_TAG_SETTER(base));
   return TRUE;
 }
 
 static gboolean sink_event(GstAudioEncoder* base, GstEvent* event) {
+  GstBearingEnc* self = GST_BEARING_ENC(base);
+  /* A seek may have chosen a part of the recording, whose length then says nothing. */
+  if (GST_EVENT_TYPE(event) == GST_EVENT_EOS && self->master != NULL && !self->sought) {
+    supplied_mix_check_length(self->master);
+  }
   if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) {
     GstTagSetter* setter = GST_TAG_SETTER(base);
     GstTagList* tags = NULL;
@@ -155,8 +190,8 @@ static void finalize(GObject* object) {
 }
 
 static void gst_bearing_enc_init(GstBearingEnc* self) {
-  self->settings =
-      (bearing_encoder_settings){.size = sizeof self->settings, .write = take_packet, .user = self};
+  self->settings.coding = (bearing_encoder_settings){
+      .size = sizeof self->settings.coding, .write = take_packet, .user = self};
   GST_PAD_SET_ACCEPT_TEMPLATE(GST_AUDIO_ENCODER_SINK_PAD(self));
 }
 

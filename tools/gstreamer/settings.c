@@ -22,12 +22,16 @@ static const GEnumValue kAnalyses[] = {{BEARING_ANALYSIS_GREEDY, "Greedy search"
                                        {BEARING_ANALYSIS_MPDR, "MPDR", "mpdr"},
                                        {0}};
 
-#define AT(field) offsetof(bearing_encoder_settings, field)
+#define AT(field) offsetof(Settings, coding.field)
 static const Setting kSettings[] = {
     {"bitrate", AT(bitrate), kNumber, G_MAXINT, NULL, "Bits per second; 0 follows from the input"},
     {"quality", AT(quality), kQuality, 10, NULL, "From 0 to 10, in place of a bitrate; -1 is off"},
     {"stereo", AT(stereo), kFlag, 0, NULL,
-     "Make a stream that any Opus player plays as a stereo mix"},
+     "Add a stereo mix for other Opus players, which otherwise get silence"},
+    {"mix", offsetof(Settings, mix), kText, 0, NULL,
+     "Add this mix: cardioids, binaural, or the path of your own stereo master"},
+    {"mix-bitrate", AT(mix_bitrate), kNumber, G_MAXINT, NULL,
+     "Add a mix of so many bits per second, which the bitrate includes if it is set"},
     {"format-version", AT(format_version), kNumber, 255, NULL, "Of the bitstream; 0 is the newest"},
     {"slots", AT(slots), kNumber, BEARING_MAX_SOURCES, NULL,
      "One more than the most sources in a band; 0 follows from the bitrate"},
@@ -63,15 +67,15 @@ void install_settings(GObjectClass* object_class) {
   }
 }
 
-void set_setting(bearing_encoder_settings* settings, guint id, const GValue* value) {
+void set_setting(Settings* settings, guint id, const GValue* value) {
   const Setting* setting = &kSettings[id - 1];
   void* field = G_STRUCT_MEMBER_P(settings, setting->offset);
   if (setting->kind == kText) {
     g_free(*(char**)field);
     *(char**)field = g_value_dup_string(value);
   } else if (setting->kind == kQuality) {
-    settings->constant_quality = g_value_get_float(value) >= 0;
-    settings->quality = MAX(g_value_get_float(value), 0);
+    settings->coding.constant_quality = g_value_get_float(value) >= 0;
+    settings->coding.quality = MAX(g_value_get_float(value), 0);
   } else {
     g_auto(GValue) number = G_VALUE_INIT;
     g_value_transform(value, g_value_init(&number, G_TYPE_INT));
@@ -79,7 +83,7 @@ void set_setting(bearing_encoder_settings* settings, guint id, const GValue* val
   }
 }
 
-void get_setting(bearing_encoder_settings* settings, guint id, GValue* value) {
+void get_setting(Settings* settings, guint id, GValue* value) {
   const Setting* setting = &kSettings[id - 1];
   void* field = G_STRUCT_MEMBER_P(settings, setting->offset);
   if (setting->kind == kText) g_value_set_string(value, *(char**)field);
@@ -87,11 +91,22 @@ void get_setting(bearing_encoder_settings* settings, guint id, GValue* value) {
   if (setting->kind == kFlag) g_value_set_boolean(value, *(int*)field);
   if (setting->kind == kChoice) g_value_set_enum(value, *(int*)field);
   if (setting->kind == kQuality) {
-    g_value_set_float(value, settings->constant_quality ? settings->quality : -1);
+    g_value_set_float(value, settings->coding.constant_quality ? settings->coding.quality : -1);
   }
 }
 
-void clear_settings(bearing_encoder_settings* settings) {
+bearing_encoder_settings coding_of(const Settings* settings, int channels) {
+  bearing_encoder_settings coding = settings->coding;
+  coding.channels = channels;
+  if (settings->mix == NULL || *settings->mix == '\0') return coding;
+  coding.stereo = TRUE;
+  coding.mix = g_str_equal(settings->mix, "cardioids")  ? BEARING_MIX_CARDIOIDS
+               : g_str_equal(settings->mix, "binaural") ? BEARING_MIX_BINAURAL
+                                                        : BEARING_MIX_SUPPLIED;
+  return coding;
+}
+
+void clear_settings(Settings* settings) {
   for (guint i = 0; i < G_N_ELEMENTS(kSettings); ++i) {
     if (kSettings[i].kind == kText) g_free(G_STRUCT_MEMBER(char*, settings, kSettings[i].offset));
   }

@@ -41,6 +41,18 @@ void timeline_start(Timeline* timeline, const bearing_format* format, int pre_sk
       .opening = TRUE};
 }
 
+/* The first packet has the time either of its first frame or of its first heard frame, and only a
+ * later one tells which. RTP carries no mark of the pre-skip, and FFmpeg's MPEG-TS has a mark that
+ * its times ignore. */
+static void settle_start(Timeline* timeline) {
+  const bearing_format* format = &timeline->format;
+  const gint64 step = ABS(frames_of_time(timeline->packet_ns - timeline->next_ns));
+  if (ABS(step - (format->pre_skip_frames - format->lag_frames)) < format->block_frames / 8) {
+    timeline->next_ns = timeline->packet_ns;
+  }
+  timeline->settled = TRUE;
+}
+
 void timeline_add(Timeline* timeline, GstBuffer* packet, const GstSegment* segment) {
   const Trim trim = find_trim(timeline, packet);
   const gboolean under_way = timeline->running && timeline->audible;
@@ -56,6 +68,8 @@ void timeline_add(Timeline* timeline, GstBuffer* packet, const GstSegment* segme
     start_run(timeline, timeline->packet_ns, MAX(trim.start, pre_skip));
     timeline->audible = trim.start < timeline->format.block_frames;
     timeline->opening = FALSE;
+  } else if (timed && !timeline->settled) {
+    settle_start(timeline);
   }
   bearing_timeline_add(timeline->blocks, frame_at(timeline, timeline->packet_ns), 1);
   if (trim.end > 0) bearing_timeline_trim(timeline->blocks, trim.end);

@@ -11,6 +11,7 @@ typedef struct {
   bearing_format format;
   int pre_skip_frames;
   gboolean opening; /* no packet of the link has come */
+  gboolean settled; /* a packet after the first has had a time */
   gboolean running; /* the next packet is to follow the last */
   gboolean audible; /* the start of the run has been trimmed */
   gboolean jumped;  /* the output has left its course; the reader of this clears it */

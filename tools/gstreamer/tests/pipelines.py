@@ -57,6 +57,19 @@ def collect(description):
     return buffers
 
 
+def pushed(buffers, caps, elements):
+    """What those elements make of the buffers."""
+    pipeline = Gst.parse_launch(f'appsrc name=source caps="{caps}" format=time ! {elements} ! '
+                                "appsink name=sink sync=false")
+    pipeline.set_state(Gst.State.PLAYING)
+    for buffer in buffers:
+        pipeline.get_by_name("source").emit("push-buffer", buffer)
+    pipeline.get_by_name("source").emit("end-of-stream")
+    result = buffers_of(pipeline.get_by_name("sink"))
+    pipeline.set_state(Gst.State.NULL)
+    return result
+
+
 def first_message(description, kind):
     """The text of the first error or warning. gst-launch 1.22 can hang on an early error."""
     pipeline = Gst.parse_launch(description)

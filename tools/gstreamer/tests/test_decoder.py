@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from conftest import in_empty_folder  # noqa: F401
 from pipelines import (FLOATS, PATIENCE, Gst, buffers_of, collect, first_message, launch, playbin,
-                       samples_of)
-from support import RATE, bearing, decode, ffmpeg, level_db, noise, ogg_pages, plane_wave, save
+                       pushed, samples_of)
+from plain_opus import by_opusdec, packets_of, save_packets
+from support import (RATE, bearing, decode, ffmpeg, info, level_db, noise, ogg_pages, plane_wave,
+                     save)
 from videos import VP9, picture
 
-CONTAINERS = ["in.brg", "in.webm", "in.mp4", "in.opus", "own.webm", "own.mp4"]
+CONTAINERS = ["in.brg", "in.webm", "in.mp4", "in.opus", "own.webm", "own.mp4", "old.opus"]
 
 
 @pytest.fixture(scope="module")
@@ -18,8 +20,9 @@ def files(tmp_path_factory):
     bearing("encode", save(folder / "in.wav", scene), folder / "in.brg")
     for name in "in.webm", "in.mp4":
         ffmpeg("-i", folder / "in.brg", "-c", "copy", folder / name)
-    for name in "in.opus", "own.webm", "own.mp4":  # with a stereo pair
+    for name in "in.opus", "own.webm", "own.mp4":  # with a stereo mix
         bearing("encode", folder / "in.wav", folder / name)
+    bearing("encode", folder / "in.wav", folder / "old.opus", "--format-version", 2)  # it has a lag
     return folder
 
 
@@ -49,14 +52,30 @@ def test_what_is_passed_over_in_a_layout_is_a_warning():
     assert "colour" in first_message(pipeline, Gst.MessageType.WARNING)
 
 
-@pytest.mark.parametrize("family", [0, 1, 255])
+@pytest.mark.parametrize("family, channels", [(0, 2), (0, 1), (1, 2), (255, 2)])
 @pytest.mark.parametrize("name", ["plain.opus", "plain.webm"])
-def test_other_opus_plays_as_without_the_plugin(name, family):
-    save("two.wav", noise(RATE, 2))
-    ffmpeg("-i", "two.wav", "-c:a", "libopus", "-mapping_family", family, name)
-    without = playbin(name, GST_PLUGIN_FEATURE_RANK="bearingdec:NONE")
-    assert level_db(without) > -25
-    assert np.array_equal(playbin(name), without)
+def test_other_opus_plays_as_without_the_plugin(name, family, channels):
+    save("in.wav", noise(RATE, channels))
+    ffmpeg("-i", "in.wav", "-c:a", "libopus", "-mapping_family", family, name)
+    without = playbin(name, channels, GST_PLUGIN_FEATURE_RANK="bearingdec:NONE")
+    assert len(without) == RATE and level_db(without) > -25
+    assert np.array_equal(playbin(name, channels), without)
+
+
+@pytest.mark.parametrize("name", ["in.brg", "in.opus"])
+def test_without_the_plugin_it_is_the_mix_or_silence(files, name):
+    got = playbin(files / name, GST_PLUGIN_FEATURE_RANK="bearingdec:NONE")
+    assert np.allclose(got, by_opusdec(files / name), rtol=0, atol=2 ** -15)
+    assert got.any() == (name == "in.opus")
+
+
+def test_a_change_of_rate_needs_no_new_decoder(files):
+    bearing("encode", files / "in.wav", "low.opus", "--bitrate", 48)
+    joined = packets_of(files / "in.opus")
+    joined[26:50] = packets_of("low.opus")[26:50]  # from the second key packet to the third
+    assert info("low.opus")["transport_channels"] < info(files / "in.opus")["transport_channels"]
+    save_packets("both.opus", joined)
+    assert np.array_equal(playbin("both.opus"), decode(path="both.opus", to="binaural"))
 
 
 def test_a_chain_plays_every_link(files):
@@ -70,7 +89,7 @@ def test_a_file_that_starts_between_key_packets_plays(files):
     assert np.array_equal(playbin("cut.ogg"), decode(path="cut.ogg", to="binaural"))
 
 
-@pytest.mark.parametrize("source", ["in.brg", "in.opus"])
+@pytest.mark.parametrize("source", ["in.brg", "in.opus", "old.opus"])
 @pytest.mark.parametrize("name", ["cut.ogg", "cut.webm", "cut.mp4"])
 def test_a_stream_that_ffmpeg_has_cut_plays_what_its_container_says(files, source, name):
     ffmpeg("-ss", 1.5, "-i", files / source, "-c", "copy", name)
@@ -86,7 +105,8 @@ def test_an_mp4_keeps_its_length_where_the_demuxer_withholds_the_last_packet():
     assert got.shape == expected.shape and np.array_equal(got[:17_000], expected[:17_000])
 
 
-@pytest.mark.parametrize("name, lost", [("in.brg", 3), ("in.opus", 3), ("in.opus", 5)])
+@pytest.mark.parametrize("name, lost", [("in.brg", 3), ("in.opus", 3), ("in.opus", 5),
+                                        ("old.opus", 3), ("old.opus", 5)])
 def test_a_lost_page_is_concealed(files, name, lost):
     pages = ogg_pages((files / name).read_bytes())
     Path("holed.brg").write_bytes(b"".join(pages[:lost] + pages[lost + 1:]))
@@ -132,3 +152,15 @@ def test_a_seek_lands_on_the_sample(files, name):
         assert got.shape == expected.shape, time_ms
         assert level_db(got - expected) < level_db(expected) - 60, time_ms
     pipeline.set_state(Gst.State.NULL)
+
+
+def test_a_first_packet_may_be_timed_as_if_it_had_no_pre_skip(files):
+    """So tsdemux gives what FFmpeg has written: it marks the pre-skip, and times every third."""
+    packets = [Gst.Buffer.new_wrapped(packet) for packet in packets_of(files / "in.opus")[2:]]
+    for index in range(0, len(packets), 3):
+        packets[index].pts = Gst.SECOND + 40 * index * Gst.MSECOND
+    marked = collect(f"filesrc location={files / 'in.opus'} ! oggdemux")[2]
+    packets[0].copy_into(marked, Gst.BufferCopyFlags.META, 0, marked.get_size())
+    got = samples_of(pushed(packets, "audio/x-opus,channel-mapping-family=0", "bearingdec"))
+    expected = decode(path=files / "in.opus", to="binaural")
+    assert np.array_equal(got[:len(expected)], expected)

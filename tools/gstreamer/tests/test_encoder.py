@@ -1,8 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from conftest import in_empty_folder  # noqa: F401
-from pipelines import Gst, first_message, playbin, run
-from support import as_fuma, bearing, decode, info, noise, plane_wave, save
+from pipelines import PATIENCE, Gst, buffers_of, bytes_of, first_message, playbin, run
+from plain_opus import by_opusdec, dull, miss_db, packets_of
+from support import RATE, as_fuma, bearing, decode, ffmpeg, info, noise, plane_wave, save, tone
+from videos import VP9, picture
 
 SCENE = plane_wave(noise(30_001))
 SOURCE = "filesrc location=in.wav ! wavparse ! audioconvert"
@@ -42,3 +46,85 @@ def test_tags_are_written():
 def test_channels_that_are_no_scene_are_an_error():
     pipeline = "audiotestsrc ! audio/x-raw,channels=2 ! bearingenc ! fakesink"
     assert "2 channels" in first_message(pipeline, Gst.MessageType.ERROR)
+
+
+MASTER = np.c_[dull(len(SCENE), 2), dull(len(SCENE), 3)]
+TO_FILE = "oggmux ! filesink location=a.opus"
+
+
+@pytest.mark.parametrize("properties, flags", [
+    ("mix=cardioids", "--mix cardioids"),
+    ("mix=binaural mix-bitrate=40000", "--mix binaural --mix-bitrate 40"),
+    ("mix-bitrate=32000 bitrate=96000", "--mix-bitrate 32 --bitrate 96"),
+    ("mix=master.wav", "--mix master.wav"),
+    ("mix=master.flac low-delay=true", "--mix master.flac --low-delay"),
+    ("mix=left.wav", "--mix left.wav")])
+def test_the_mix_is_that_of_the_program(properties, flags):
+    ffmpeg("-i", save("master.wav", MASTER, bits=16), "master.flac")
+    save("left.wav", MASTER[:, :1])
+    bearing("encode", save("in.wav", SCENE), "in.brg", *flags.split())
+    run(f"{SOURCE} ! bearingenc {properties} ! {TO_FILE}")
+    assert info("a.opus")["stereo"] and info("a.opus")["format_version"] == 3
+    assert packets_of("a.opus")[2:] == packets_of("in.brg")[2:]
+
+
+@pytest.mark.parametrize("rate, name", [(44100, "m.wav"), (96000, "m.mkv")])
+def test_a_master_is_resampled_onto_the_scene(rate, name):
+    def master(rate):
+        return np.c_[tone(rate, 3000, rate), tone(rate, 810, rate)] * np.hanning(rate)[:, None]
+
+    ffmpeg(*picture(), "-i", save("m.wav", master(rate), rate=rate), *VP9, "-c:a", "copy", "m.mkv")
+    save("in.wav", plane_wave(noise(RATE)))
+    run(f"{SOURCE} ! bearingenc mix={name} mix-bitrate=128000 ! {TO_FILE}")
+    assert miss_db(by_opusdec("a.opus"), master(RATE)) < -25  # one sample late would be -11
+
+
+@pytest.mark.parametrize("more, words", [(4800, "0.100 s longer"), (-4800, "0.100 s shorter")])
+def test_a_master_of_nearly_the_length_is_made_to_fit(more, words):
+    save("m.wav", noise(len(SCENE) + more, 2))
+    bearing("encode", save("in.wav", SCENE), "in.brg", "--mix", "m.wav")
+    pipeline = Gst.parse_launch(f"{SOURCE} ! bearingenc mix=m.wav ! {TO_FILE}")
+    pipeline.set_state(Gst.State.PLAYING)
+    warning = pipeline.get_bus().timed_pop_filtered(PATIENCE, Gst.MessageType.WARNING)
+    assert pipeline.get_bus().timed_pop_filtered(PATIENCE, Gst.MessageType.EOS)
+    pipeline.set_state(Gst.State.NULL)
+    assert f"m.wav: it is {words}" in warning.parse_warning()[0].message
+    assert packets_of("a.opus")[2:] == packets_of("in.brg")[2:]
+
+
+def test_a_master_follows_a_seek():
+    save("in.wav", SCENE)
+    save("m.wav", MASTER)
+    bearing("encode", save("rest.wav", SCENE[12_000:]), "in.brg",
+            "--mix", save("m_rest.wav", MASTER[12_000:]))
+    pipeline = Gst.parse_launch(f"{SOURCE} ! bearingenc mix=m.wav ! appsink name=sink sync=false")
+    pipeline.set_state(Gst.State.PLAYING)
+    assert pipeline.get_state(PATIENCE)[0] == Gst.StateChangeReturn.SUCCESS
+    assert pipeline.seek_simple(Gst.Format.TIME, Gst.SeekFlags.FLUSH, 250 * Gst.MSECOND)
+    packets = [bytes_of(packet) for packet in buffers_of(pipeline.get_by_name("sink"))]
+    pipeline.set_state(Gst.State.NULL)
+    assert packets == packets_of("in.brg")[2:]
+
+
+@pytest.mark.parametrize("properties, cause", [
+    ("mix=long.wav", "long.wav: it lasts 2.00 s, and the input 0.63 s"),
+    ("mix=in.wav", "in.wav: it has 4 channels"),
+    ("mix=cardioid", "cardioid: "),
+    ("mix=notes.txt", "notes.txt: "),
+    ("mix=silent.webm", "silent.webm: "),
+    ("mix-bitrate=48", "bitrate of the mix"),
+    ("mix=binaural format-version=1", "no stereo mix")])
+def test_a_mix_that_cannot_be_made_is_an_error(properties, cause):
+    save("in.wav", SCENE)
+    save("long.wav", noise(2 * RATE, 2))
+    Path("notes.txt").write_text("The master is on the other disk.\n" * 9)
+    if "silent" in properties:
+        ffmpeg(*picture(), *VP9, "silent.webm")
+    pipeline = f"{SOURCE} ! bearingenc {properties} ! fakesink"
+    assert cause in first_message(pipeline, Gst.MessageType.ERROR)
+
+
+def test_the_mix_of_version_2_gets_a_warning():
+    save("in.wav", SCENE)
+    pipeline = f"{SOURCE} ! bearingenc stereo=true format-version=2 ! fakesink"
+    assert "some players" in first_message(pipeline, Gst.MessageType.WARNING)

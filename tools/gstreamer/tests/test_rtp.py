@@ -4,10 +4,11 @@ import struct
 import numpy as np
 import pytest
 from conftest import in_empty_folder  # noqa: F401
-from pipelines import Gst, buffers_of, bytes_of, collect, samples_of
+from pipelines import Gst, buffers_of, bytes_of, collect, pushed, samples_of
 from support import RATE, bearing, decode, degrees_from, level_db, noise, plane_wave, save, tone
 
 CAPS = "application/x-rtp,media=audio,clock-rate=48000,encoding-name=BEARING,payload=96"
+OPUS_CAPS = CAPS.replace("BEARING", "OPUS")
 FIRST, LAST, TRIMMED = 0x80, 0x40, 0x20
 
 
@@ -17,15 +18,7 @@ def sent(properties, payloader=""):
 
 
 def received(packets):
-    pipeline = Gst.parse_launch(f"appsrc name=source caps={CAPS} format=time ! rtpbearingdepay ! "
-                                "bearingdec target=ambix:1 ! appsink name=sink sync=false")
-    pipeline.set_state(Gst.State.PLAYING)
-    for packet in packets:
-        pipeline.get_by_name("source").emit("push-buffer", packet)
-    pipeline.get_by_name("source").emit("end-of-stream")
-    samples = samples_of(buffers_of(pipeline.get_by_name("sink")), 4)
-    pipeline.set_state(Gst.State.NULL)
-    return samples
+    return samples_of(pushed(packets, CAPS, "rtpbearingdepay ! bearingdec target=ambix:1"), 4)
 
 
 def test_payloads_are_as_specified():
@@ -100,3 +93,35 @@ def test_loss_and_reordering_leave_the_length_the_direction_and_no_click(propert
     assert np.abs(np.diff(got, 2, axis=0)).max() < 0.005
     for piece in np.array_split(got[RATE // 4:-RATE // 4], 60):
         assert degrees_from(piece) < 5 and level_db(piece[:, 0]) > -32
+
+
+def as_from_a_network(packets):
+    """Only their bytes, with the times that a jitter buffer would give them."""
+    buffers = [Gst.Buffer.new_wrapped(bytes_of(packet)) for packet in packets]
+    for buffer in buffers:
+        buffer.pts = int.from_bytes(bytes_of(buffer)[4:8], "big") * Gst.SECOND // RATE
+    return buffers
+
+
+@pytest.mark.parametrize("flags", [[], ["--stereo", "on"], ["--low-delay"]])
+def test_the_payload_format_of_opus_keeps_the_scene(flags):
+    bearing("encode", save("in.wav", plane_wave(noise(60_001))), "in.brg", *flags)
+    packets = collect("filesrc location=in.brg ! oggdemux ! rtpopuspay timestamp-offset=0")
+    got = samples_of(pushed(as_from_a_network(packets), OPUS_CAPS,
+                            "rtpopusdepay ! bearingdec target=ambix:1"), 4)
+    expected = decode()
+    assert 0 <= len(got) - len(expected) < 1920  # that format has no end trim
+    assert np.array_equal(got[:len(expected)], expected)
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_other_opus_from_rtp_plays_as_without_the_plugin(channels):
+    packets = collect(f"audiotestsrc num-buffers=30 ! audio/x-raw,rate=48000,channels={channels} ! "
+                      "opusenc ! rtpopuspay timestamp-offset=0")
+    del packets[9]
+    caps = f"{OPUS_CAPS},sprop-stereo=(string){channels - 1}"
+    expected, *others = (
+        [(buffer.pts, bytes_of(buffer))
+         for buffer in pushed(as_from_a_network(packets), caps, f"rtpopusdepay ! {decoder}")]
+        for decoder in ("opusdec", "bearingdec", "decodebin"))
+    assert len(expected) == len(packets) and others == [expected, expected]
