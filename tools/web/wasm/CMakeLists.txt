@@ -14,13 +14,14 @@ include(libraries.cmake)
 set(BEARING_STANDALONE ON)
 add_subdirectory(../../.. bearing EXCLUDE_FROM_ALL)
 
-# What runs once for a file or a page, and not for each sample, is built to be small.
+# What runs once for a file, a page or a packet, and not for each sample, is built to be small.
 get_filename_component(root ../../.. ABSOLUTE)
 file(GLOB seldom ${root}/decoder/ogg/*.cpp ${root}/decoder/timeline/*.cpp
-  ${root}/codec/format/*.cpp)
+  ${root}/codec/format/*.cpp ${root}/codec/dsp/complex_eigen.cpp ${root}/codec/dsp/optimal_mixing.cpp)
 list(FILTER seldom EXCLUDE REGEX "/(beams|least_squares|signatures|transport)\\.cpp$")
-foreach(name outputs/head_file outputs/layout outputs/loudspeaker_output outputs/triangulation
-    render/bed_fit render/quadrature)
+foreach(name decoder outputs/binaural_output outputs/head_file outputs/layout
+    outputs/loudspeaker_output outputs/mesh outputs/triangulation render/bed_fit render/quadrature
+    scene/scene_decoder)
   list(APPEND seldom ${root}/decoder/${name}.cpp)
 endforeach()
 set_source_files_properties(${seldom} TARGET_DIRECTORY bearing_codec bearing_decoder
