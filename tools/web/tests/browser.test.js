@@ -470,9 +470,39 @@ inPage("without WebAssembly it plays the file's plain stereo, if there is one", 
   await startRecorder(page, "window.source");
   await hears(page, "left");
 
-  await page.evaluate(`player.src = "${media("scene.brg")}"`);
-  await holds(page, 'part("alert").textContent.startsWith("scene.brg: it has no plain stereo")');
+  for (const [without, withMix] of [
+    ["scene.brg", "plain.opus"],
+    ["old.brg", "old.opus"],
+    ["tagged.brg", "scene.opus"],
+    ["bare.webm", "scene.webm"],
+    ["copied.mp4", "scene.mp4"],
+  ]) {
+    await page.evaluate(`player.src = "${media(without)}"`);
+    await holds(page, `part("alert").textContent.startsWith("${without}: it has no plain stereo")`);
+    await page.evaluate(`player.src = "${media(withMix)}"`);
+    await inState(page, "ready");
+    assert.match(await textOf(page, "hint"), /Plain stereo/);
+  }
 });
+
+for (const name of ["scene.brg", "bare.webm", "copied.mp4"]) {
+  inPage(`the browser's own decoder plays ${name} as silence`, async (page) => {
+    await embed(page, "");
+    const { duration, heard, played } = await page.evaluate(async (name) => {
+      const bytes = await (await fetch(name)).arrayBuffer();
+      const sound = await new OfflineAudioContext(2, 1, 48000).decodeAudioData(bytes);
+      const audio = Object.assign(new Audio(`${name}#t=2.8`), { muted: true });
+      const played = await new Promise((done) => {
+        audio.onended = audio.onerror = (event) => done(event.type);
+        audio.play().catch((error) => done(error.message));
+      });
+      const heard = [0, 1].some((side) => sound.getChannelData(side).some((x) => x !== 0));
+      return { duration: sound.duration, heard, played };
+    }, media(name));
+    assert.deepEqual({ heard, played }, { heard: false, played: "ended" });
+    assert.ok(Math.abs(duration - 3.01) < 0.04, `it lasts ${duration} s`);
+  });
+}
 
 for (const name of ["scene.opus", "scene.webm", "scene.mp4"]) {
   inPage(`the browser's own decoder plays ${name} as stereo`, async (page) => {

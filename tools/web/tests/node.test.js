@@ -66,7 +66,7 @@ test("the WebAssembly is within 300 kB, gzipped", () => {
   assert.ok(gzipSync(wasm).length <= 300_000);
 });
 
-for (const name of ["scene.opus", "scene.brg"]) {
+for (const name of ["scene.opus", "scene.brg", "old.opus"]) {
   for (const to of ["binaural", "stereo", "ambix:2", "transport"]) {
     test(`${name} to ${to} is what the native program makes`, async () => {
       const expected = native(name, "--to", to);

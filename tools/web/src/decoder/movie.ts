@@ -62,7 +62,7 @@ export async function openMovie(
   }
 }
 
-function adapt(source: Source): UrlSource | CustomSource | ReadableStreamSource {
+export function adapt(source: Source): UrlSource | CustomSource | ReadableStreamSource {
   // A read that needs the failed bytes will fail in its turn.
   const options = { maxCacheSize: CACHE_BYTES, handleUnhandledError: (): void => {} };
   if ("stream" in source) return new ReadableStreamSource(source.stream, options);
@@ -72,6 +72,12 @@ function adapt(source: Source): UrlSource | CustomSource | ReadableStreamSource 
   }
   const { size, read } = source;
   return new CustomSource({ ...options, getSize: () => size, read, prefetchProfile: "fileSystem" });
+}
+
+export function bytesOf(data: AllowSharedBufferSource = new ArrayBuffer(0)): Uint8Array {
+  return ArrayBuffer.isView(data)
+    ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength)
+    : new Uint8Array(data);
 }
 
 /** The first audio track that is bearing. */
@@ -102,15 +108,11 @@ async function openTrack(
   const sink = new EncodedPacketSink(audio);
   const first = await sink.getFirstPacket();
   if (!first) throw new Error("it is truncated before its first packet of audio");
-  const head = (await audio.getDecoderConfig())?.description ?? new ArrayBuffer(0);
+  const head = bytesOf((await audio.getDecoderConfig())?.description);
   const statedEndS = seekable ? await audio.getDurationFromMetadata() : null;
 
   const reader = new Reader(module, (self) => feedPackets(self, sink, first), warn);
-  reader.native.give(
-    ArrayBuffer.isView(head)
-      ? new Uint8Array(head.buffer, head.byteOffset, head.byteLength)
-      : new Uint8Array(head),
-  );
+  reader.native.give(head);
   reader.native.exports.track_open(first.timestamp, statedEndS ?? 0, seekable);
   const link = (await reader.items().next()).value as Link; // or it has thrown
   return { audio, statedEndS, reader, link };

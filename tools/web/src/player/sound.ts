@@ -3,7 +3,7 @@
 import { BearingError, naming, UnsupportedError } from "../decoder/errors.js";
 import { httpSource } from "../decoder/http.js";
 import type { Quaternion } from "../decoder/pose.js";
-import { blobSource, nameOf, peek } from "../decoder/source.js";
+import { blobSource, nameOf } from "../decoder/source.js";
 import { SAMPLE_RATE, type Tags } from "../decoder/track.js";
 import { BearingNode, type NodeOptions, type State } from "../web-audio/index.js";
 
@@ -101,20 +101,16 @@ async function openScene(
   };
 }
 
-/** A browser would play the beams of such a file, of mapping family 255, as loudspeakers. */
 async function lacksStereo(
   file: string | Blob,
   name: string,
   outer: AbortSignal,
 ): Promise<boolean> {
-  const FAMILY_OFFSETS = { OpusHead: 18, dOps: 14 };
   const stop = new AbortController();
   try {
-    const source = file instanceof Blob ? blobSource(file) : await httpSource(file, stop.signal);
-    const bytes = await peek(source, 16384);
-    const text = String.fromCharCode(...bytes);
-    return Object.entries(FAMILY_OFFSETS).some(
-      ([magic, offset]) => text.includes(magic) && bytes[text.indexOf(magic) + offset] === 255,
+    const { lacksMix } = await import("./mix.js");
+    return await lacksMix(
+      file instanceof Blob ? blobSource(file) : await httpSource(file, stop.signal),
     );
   } catch (error) {
     outer.throwIfAborted();
