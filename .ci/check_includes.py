@@ -13,7 +13,8 @@ PAGE = Path(__file__).resolve().parent.parent / "docs/architecture.md"
 SYSTEM = re.compile(
     r'<(?:(?:sys|linux|mach|mach-o|net|netinet|arpa|alsa|jack|emscripten)/\S+|csignal'
     r'|(?:unistd|fcntl|dlfcn|signal|poll|netdb|iconv|sched|pthread|spawn|termios|dirent|glob|pwd'
-    r'|strings|langinfo|windows|winsock2|ws2tcpip|io|process|emscripten)\.h)>|"/(?:proc|dev|tmp|bin)/')
+    r'|strings|langinfo|windows|winsock2|ws2tcpip|io|process|emscripten)\.h)>'
+    r'|"/(?:proc|dev|tmp|bin)/')
 MAY_USE_SYSTEM = ("tools/system/", "tools/dev/", "tools/cli/play/alsa_card.cpp",
                   "tools/cli/play/jack_card.cpp")
 
