@@ -66,9 +66,17 @@ class Encode final : public Command {
            "Threads for one file, 1 by default; the result is the same for any number");
     batch_flags_.declare(
         *this, "Encode again what a folder already has, or replace a video that is not coded");
+    sections.push_back(
+        {"Other Opus players",
+         {{"Tried", "opus_decode, opusdec, FFmpeg, GStreamer, Chromium and Firefox play the mix"},
+          {"Only read", "The source of Android's decoder, Rockbox and Symphonia"},
+          {"Version 2",
+           "By that source, Android refuses its mix and the other two play it as noise. "
+           "'bearing repack' makes it version 3"}}});
     examples = {
         {"bearing encode scene.wav scene.brg --bitrate 128", "AmbiX of any order"},
         {"bearing encode scene.wav scene.opus --quality 6", "A file that also plays as stereo"},
+        {"bearing encode scene.wav album.opus --mix master.wav", "The stereo is your own master"},
         {"bearing encode take.wav take.brg --array ambeo --channels 1-4",
          "The A-format tracks of a field recorder"},
         {"bearing encode camera.mov film.mp4", "A 360-degree video, whose picture is copied"},

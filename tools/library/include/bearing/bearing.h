@@ -64,8 +64,8 @@ BEARING_API const char* bearing_version(void);
 BEARING_API const char* bearing_last_error(void);
 
 /* What the calling thread's last bearing_output_create(), bearing_encoder_create() or
- * bearing_compare() passed over or had to guess in a head, a layout or an array: a line for each,
- * or "". Valid until its next. */
+ * bearing_compare() passed over or had to guess in a head, a layout or an array, or warns of in the
+ * settings: a line for each, or "". Valid until its next. */
 BEARING_API const char* bearing_last_warnings(void);
 
 /* What stays the same throughout a link: one encoder's run of packets. */
@@ -376,7 +376,10 @@ typedef enum bearing_analysis {
   BEARING_ANALYSIS_MPDR
 } bearing_analysis;
 
-/* What other Opus players hear of a stream with `stereo`. */
+/* What other Opus players hear of a stream with `stereo`. Version 3 is plain stereo Opus, and was
+ * tried in opus_decode(), opusdec, FFmpeg, GStreamer, Chromium and Firefox; of Android's decoder
+ * only the source was read. By that source Android refuses the mix of version 2, and opus_decode()
+ * was found to play it as loud noise. */
 typedef enum bearing_stereo_mix {
   BEARING_MIX_CARDIOIDS, /* one to the left and one to the right, and the head-locked pair */
   BEARING_MIX_BINAURAL,  /* the built-in head, facing the front, and the head-locked pair */
@@ -420,11 +423,11 @@ typedef struct bearing_encoder_settings {
 
   /* 1 to 3. By default it is the newest that the caller's header knew, as told by `size`. */
   int format_version;
-  int stereo;           /* add a stereo mix for other Opus players, which otherwise get silence */
+  int stereo;           /* add a stereo mix; without one, version 3 is silence to other players */
   int constant_quality; /* let the rate follow the sound, in place of `bitrate` and `cbr` */
   float quality;        /* then from 0 to 10; 5 is about as good as the default bitrate */
 
-  /* Setting either turns `stereo` on. The mix has no effect on the scene. */
+  /* Either turns `stereo` on, unless it is zero. The mix has no effect on the scene. */
   bearing_stereo_mix mix;
   int mix_bitrate; /* bit/s, part of `bitrate` if that is set, and otherwise on top of it */
 } bearing_encoder_settings;
