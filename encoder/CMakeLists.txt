@@ -1,6 +1,6 @@
 find_package(Threads REQUIRED)
 
-bearing_library(bearing_encoder array)
+bearing_library(bearing_encoder input input/array model rate search)
 bearing_vectorise(encoder.cpp)
 target_link_libraries(bearing_encoder PUBLIC bearing_codec PRIVATE Threads::Threads)
 

@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "codec/dsp/stft.h"
-#include "encoder/allocation.h"
-#include "encoder/band_encoder.h"
-#include "encoder/beam_search.h"
 #include "encoder/booster.h"
-#include "encoder/scene_analysis.h"
-#include "encoder/signature_search.h"
+#include "encoder/input/scene_analysis.h"
+#include "encoder/rate/allocation.h"
+#include "encoder/search/band_encoder.h"
+#include "encoder/search/beam_search.h"
+#include "encoder/search/signature_search.h"
 
 namespace bearing {
 

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "encoder/scene_analysis.h"
+#include "encoder/input/scene_analysis.h"
 
 namespace bearing {
 

@@ -5,8 +5,8 @@
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/render/playback.h"
 #include "decoder/scene/scene_decoder.h"
-#include "encoder/array/input_models.h"
 #include "encoder/encoder.h"
+#include "encoder/input/array/input_models.h"
 
 namespace bearing::bench {
 namespace {

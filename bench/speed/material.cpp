@@ -1,6 +1,6 @@
 #include "bench/speed/material.h"
 
-#include "encoder/ambisonic_input.h"
+#include "encoder/input/ambisonic_input.h"
 #include "tools/lab/simulate/random_scene.h"
 #include "tools/load/target.h"
 

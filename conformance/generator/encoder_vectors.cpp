@@ -1,7 +1,7 @@
 // What the project's own encoder writes.
 #include "conformance/generator/recipes.h"
-#include "encoder/array/input_models.h"
 #include "encoder/encoder.h"
+#include "encoder/input/array/input_models.h"
 #include "tools/lab/simulate/scene.h"
 
 namespace bearing::conformance {

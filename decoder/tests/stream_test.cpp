@@ -6,8 +6,8 @@
 #include "decoder/ogg/ogg_reader.h"
 #include "decoder/outputs/ambisonic_output.h"
 #include "decoder/stream_reader.h"
-#include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"
+#include "encoder/input/ambisonic_input.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/simulate/scene.h"
 

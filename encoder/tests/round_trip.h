@@ -8,8 +8,8 @@
 #include "codec/format/ogg_writer.h"
 #include "decoder/decoder.h"
 #include "decoder/outputs/ambisonic_output.h"
-#include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"
+#include "encoder/input/ambisonic_input.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/simulate/scene.h"
 

@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "codec/base/error.h"
-#include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"
+#include "encoder/input/ambisonic_input.h"
 #include "encoder/task_pool.h"
 
 namespace bearing {

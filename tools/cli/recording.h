@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "encoder/array/sensors.h"
+#include "encoder/input/array/sensors.h"
 #include "tools/audio/channel_monitor.h"
 #include "tools/audio/convert/resampler.h"
 #include "tools/cli/input_flags.h"

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "codec/format/ogg_opus.h"
-#include "encoder/array/input_models.h"
 #include "encoder/encoder.h"
+#include "encoder/input/array/input_models.h"
 
 namespace bearing {
 

@@ -7,7 +7,7 @@
 
 #include "decoder/render/controls.h"
 #include "decoder/render/playback.h"
-#include "encoder/array/input_models.h"
+#include "encoder/input/array/input_models.h"
 #include "tools/methods/block_reader.h"
 #include "tools/methods/scene_source.h"
 

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "encoder/array/band_subspace.h"
+#include "encoder/input/array/band_subspace.h"
 
 namespace bearing {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "encoder/input_model.h"
+#include "encoder/input/input_model.h"
 #include "tools/methods/full_analysis.h"
 #include "tools/methods/wave_diffuser.h"
 

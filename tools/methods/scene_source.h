@@ -4,7 +4,7 @@
 #include <span>
 
 #include "decoder/scene/scene_frame.h"
-#include "encoder/input_model.h"
+#include "encoder/input/input_model.h"
 #include "encoder/settings.h"
 
 namespace bearing {

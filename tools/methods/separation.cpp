@@ -5,7 +5,7 @@
 
 #include "codec/base/denormals.h"
 #include "codec/dsp/stft.h"
-#include "encoder/array/mpdr_finder.h"
+#include "encoder/input/array/mpdr_finder.h"
 
 namespace bearing {
 namespace {

@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "encoder/array/sensors.h"
+#include "encoder/input/array/sensors.h"
 
 namespace bearing {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "codec/dsp/kernels.h"
-#include "encoder/array/sensor_model.h"
+#include "encoder/input/array/sensor_model.h"
 
 namespace bearing {
 namespace {

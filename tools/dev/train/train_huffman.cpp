@@ -11,8 +11,8 @@
 #include <numeric>
 #include <vector>
 
-#include "encoder/ambisonic_input.h"
 #include "encoder/encoder.h"
+#include "encoder/input/ambisonic_input.h"
 #include "tools/lab/simulate/random_scene.h"
 
 namespace bearing {

@@ -1,0 +1,51 @@
+// Chooses a block's signatures. Each held signature and each other peak of the spectrum makes one
+// candidate; dynamic programming then picks those that pay, and their edges.
+#pragma once
+
+#include <vector>
+
+#include "encoder/search/signature_fit.h"
+
+namespace bearing {
+
+class SignatureSearch {
+ public:
+  // `held` must outlive this. With `all_key` no signature lasts.
+  SignatureSearch(const StreamConfig& config, const Signatures& held, bool all_key);
+
+  struct Terms {
+    float price;  // the harm of one bit
+    int most_bits;
+    bool key;
+  };
+
+  // Sets `list`, and returns its bits.
+  int choose(std::span<const Spectrum> scene, const Loudness& loudness,
+             const std::array<BandOutlook, kBands>& bands, Terms terms, const SignatureList& last,
+             SignatureList& list) noexcept;
+
+ private:
+  // The last signature on the best way to fill the cells below some edge.
+  struct Step {
+    float gain = 0;
+    int candidate = -1, first = 0, last = 0;
+  };
+
+  void propose(const SignatureList& last) noexcept;
+  [[nodiscard]] Stretch skirt(int peak) const noexcept;
+  float gain_in(int cell, const Candidate& candidate) noexcept;
+  void place(int index, float price) noexcept;
+  int collect(Terms terms, const SignatureList& last, SignatureList& list) noexcept;
+
+  StreamConfig config_;
+  bool all_key_;
+  CellModel model_;
+  SignatureFit fit_;
+  std::vector<Candidate> candidates_;
+  int count_ = 0;
+  std::array<Step, kSoughtCells + 1> steps_{};
+  ComplexMatrix units_;
+  int units_band_ = -1;
+};
+
+}  // namespace bearing
