@@ -16,8 +16,8 @@ from support import (
 SCENE = np.round(plane_wave(noise(12000)) * 32768) / 32768
 
 
-def coded(source, stdin=b""):
-    assert not bearing("encode", source, "x.brg", "--tag", "COMMENT=", stdin=stdin).warnings
+def coded(source, stdin=b"", *flags):
+    assert not bearing("encode", source, "x.brg", "--tag", "COMMENT=", *flags, stdin=stdin).warnings
     return Path("x.brg").read_bytes()
 
 
@@ -40,7 +40,7 @@ def test_what_sox_writes_to_a_pipe_is_read_alike(form):
     raw = f"-t raw -r {RATE} -c 4 -b 16 -e signed -".split()
     samples = (SCENE * 32768).astype("<i2").tobytes()
     streamed = subprocess.run(["sox", *raw, "-t", form, "-"], input=samples, capture_output=True)
-    assert coded("-", streamed.stdout) == coded(save("in.wav", SCENE))
+    assert coded("-", streamed.stdout, "--input", "ambix") == coded(save("in.wav", SCENE))
 
 
 def test_an_unfinished_aiff_file_is_read_to_its_end():
