@@ -37,7 +37,11 @@ InputFile::InputFile(const std::string& path) : name_(path == "-" ? "standard in
   if (S_ISREG(status.st_mode) && lseek(handle_, 0, SEEK_CUR) == 0) size_ = status.st_size;
 }
 
+InputFile::InputFile(std::string name, std::string bytes)
+    : name_(std::move(name)), size_(std::ssize(bytes)), memory_(std::move(bytes)) {}
+
 InputFile::~InputFile() {
+  if (handle_ < 0) return;
   if (std::uncaught_exceptions() == 0) drain();
   close(handle_);
 }
@@ -74,6 +78,7 @@ void InputFile::await_bytes() {
 
 std::size_t InputFile::receive(std::span<char> bytes, std::int64_t offset) {
   if (size_ && offset >= *size_) return 0;
+  if (handle_ < 0) return memory_.copy(bytes.data(), bytes.size(), offset);
   if (!size_ && catch_up_) await_bytes();
   while (true) {
     const ssize_t count = size_ ? pread(handle_, bytes.data(), bytes.size(), offset)

@@ -19,7 +19,8 @@ class InputFile {
   static constexpr std::int64_t kMaxPeekBytes = 32 << 20;  // ahead of the position, on a pipe
   static constexpr std::chrono::seconds kMaxDrainTime{10};
 
-  explicit InputFile(const std::string& path);  // "-" is standard input
+  explicit InputFile(const std::string& path);     // "-" is standard input
+  InputFile(std::string name, std::string bytes);  // in memory, and no system call is made
 
   // Unless an exception is under way, takes what is left in a pipe, so that the sender does not
   // die of SIGPIPE. One that has not finished within kMaxDrainTime is taken to be live, and cut
@@ -59,7 +60,8 @@ class InputFile {
   Handle handle_ = -1;
   std::optional<std::int64_t> size_;
   std::int64_t position_ = 0;
-  std::string ahead_;  // of a pipe: the bytes from the position on that have already arrived
+  std::string memory_;  // all the bytes, if there is no handle
+  std::string ahead_;   // of a pipe: the bytes from the position on that have already arrived
   std::function<bool()> catch_up_;
   std::chrono::steady_clock::duration waited_{};
 };
