@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "tools/audio/audio_source.h"
+#include "tools/audio/core_audio_layout.h"
 #include "tools/audio/labels.h"
 #include "tools/audio/pcm_header.h"
 #include "tools/text/text.h"
@@ -60,6 +61,7 @@ std::optional<PcmHeader> read_aiff_header(InputFile& file) {
   constexpr std::int64_t kChunkHeaderBytes = 8, kSoundHeaderBytes = 8;
   PcmHeader header;
   header.big_endian_chunks = true;
+  std::string layout;
   std::int64_t offset = 12;
   for (int count = 0; count < kMaxChunks; ++count) {
     const std::string chunk = file.peek(offset, kChunkHeaderBytes);
@@ -81,7 +83,7 @@ std::optional<PcmHeader> read_aiff_header(InputFile& file) {
       const std::string body = file.peek(offset, std::min(size, kMaxChunkBytes));
       if (id == "COMM" && header.info.channels == 0 && !read_common(file, body, aifc, header))
         return {};
-      if (id == "CHAN") label(read_channel_layout(body), "the AIFF channel layout", header.info);
+      if (id == "CHAN") layout = body;
       for (const auto& [text_id, tag] : kTextChunks) {
         if (id == text_id) add_comment(tag, body, header.info);
       }
@@ -91,6 +93,7 @@ std::optional<PcmHeader> read_aiff_header(InputFile& file) {
   if (header.info.channels == 0)
     file.fail("a damaged AIFF file: no format chunk before the samples");
   if (header.data_offset == 0) file.fail("a damaged AIFF file: no sound chunk");
+  read_channel_layout(layout, "the AIFF channel layout", header.info);
   return header;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "codec/dsp/conventions.h"
+#include "tools/audio/adm/chunks.h"
 #include "tools/audio/container.h"
 #include "tools/audio/convert/resampler.h"
 
@@ -27,6 +28,13 @@ enum class Surround {
   bass_only,  // one was taken for the LFE, and has lost all but its bass
 };
 
+// The loudspeakers that a file's header gives its channels.
+struct StatedLayout {
+  std::vector<std::string> names;  // empty, or one for each channel, which may be ""
+  std::string evidence;
+  bool is_mask = false;  // or as little to be trusted: programs write one for Ambisonics too
+};
+
 // NAME=value in UTF-8, with the names of Vorbis comments.
 using TagLines = std::vector<std::string>;
 
@@ -44,6 +52,9 @@ struct AudioInfo {
   std::string tracks_evidence;
   bool tracks_are_files = false;  // so their order may be only the alphabet's
 
+  StatedLayout layout;
+  std::optional<adm::Chunks> adm;
+
   // Of files side by side: why they seem to be parts of a take instead, if they do.
   std::string sign_of_parts;
   int last_file_channels = 0;
@@ -51,6 +62,7 @@ struct AudioInfo {
   std::string remarks;  // free text, which may name the recorder or the microphone
   TagLines tags;
 
+  std::string other_tracks;        // how to get at them, for a refusal; empty if there are none
   std::string track;               // such as "audio track 2 of 3", if there was a choice
   std::optional<Picture> picture;  // if it was asked for, and there is one
 };

@@ -7,6 +7,7 @@
 #include "codec/dsp/harmonics.h"
 #include "tools/audio/audio_source.h"
 #include "tools/audio/convert/ambisonic_layout.h"
+#include "tools/audio/core_audio_layout.h"
 #include "tools/audio/labels.h"
 #include "tools/audio/pcm_header.h"
 #include "tools/audio/track_names.h"
@@ -18,9 +19,6 @@ namespace {
 constexpr std::string_view kAmbixUuid{
     "\x1A\xD3\x18\xC3\x00\xE5\x55\x76\xBE\x2D\x0D\xCA\x24\x60\xBC\x89", 16};
 constexpr std::string_view kOldAmbixUuid = "IEM.AT/AMBIX/XML";
-
-// The upper halves of Core Audio's tags for a whole layout. The lower counts the channels.
-constexpr std::uint64_t kBitmap = 1, kBFormat = 107, kDiscrete = 147, kAcnSn3d = 190, kAcnN3d = 191;
 
 std::uint64_t field(std::string_view bytes, std::size_t offset, std::size_t size) {
   return load_field(bytes, offset, size, true);
@@ -107,37 +105,11 @@ std::string write_adaptor(const AudioFormat& format) {
 
 }  // namespace
 
-Content read_channel_layout(std::string_view body) {
-  switch (field(body, 0, 2)) {
-    case kBFormat:
-      return Content::fuma;
-    case kAcnSn3d:
-      return Content::ambix;
-    case kAcnN3d:
-      return Content::n3d;
-    default:
-      return Content::unknown;
-  }
-}
-
-// The bits of the bitmap are those of a WAV file's mask.
-std::string write_channel_layout(const AudioFormat& format) {
-  if (format.channel_mask != 0) {
-    return store(kBitmap << 16, 4) + store(format.channel_mask, 4) + store(0, 4);
-  }
-  const bool full = format.channels == harmonic_count(harmonic_degree(format.channels) - 1);
-  std::uint64_t kind = kDiscrete;
-  if (format.convention == Convention::fuma && format.channels == 4) kind = kBFormat;
-  if (format.convention == Convention::ambix && full) kind = kAcnSn3d;
-  if (format.convention == Convention::n3d && full) kind = kAcnN3d;
-  return store(kind, 2) + store(format.channels, 2) + store(0, 8);
-}
-
 std::optional<PcmHeader> read_caf_header(InputFile& file) {
   if (file.peek(0, 4) != "caff") return {};
   constexpr std::int64_t kChunkHeaderBytes = 12, kEditCountBytes = 4;
   PcmHeader header;
-  Content layout = Content::unknown;
+  std::string layout;
   std::int64_t offset = 8;
   for (int count = 0; count < kMaxChunks; ++count) {
     const std::string chunk = file.peek(offset, kChunkHeaderBytes);
@@ -158,7 +130,7 @@ std::optional<PcmHeader> read_caf_header(InputFile& file) {
       const std::string body = file.peek(offset, std::min(size, kMaxChunkBytes));
       if (id == "desc" && count == 0 && !read_description(file, body, header)) return {};
       if (id == "info") read_strings(body, header.info);
-      if (id == "chan") layout = read_channel_layout(body);
+      if (id == "chan") layout = body;
       if (id == "uuid" && (body.starts_with(kAmbixUuid) || body.starts_with(kOldAmbixUuid))) {
         read_adaptor(file, body, header);
       }
@@ -173,8 +145,9 @@ std::optional<PcmHeader> read_caf_header(InputFile& file) {
     header.info.tracks.clear();
     header.info.content = Content::unknown;
     label(Content::ambix, "the extended AmbiX chunk", header.info);
+  } else {
+    read_channel_layout(layout, "the CAF channel layout", header.info);
   }
-  label(layout, "the CAF channel layout", header.info);
   return header;
 }
 

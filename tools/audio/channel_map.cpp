@@ -7,6 +7,7 @@
 
 #include "codec/array/array_presets.h"
 #include "codec/base/error.h"
+#include "tools/audio/bed.h"
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/audio/labels.h"
 #include "tools/audio/track_names.h"
@@ -33,6 +34,12 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kMicroph
 // For each count of channels, where Vorbis stores those of a WAV file (RFC 7845 section 5.1.1.2).
 constexpr std::array<std::string_view, 9> kVorbisPlaces = {
     "", "", "", "1,3,2", "", "1,3,2,4,5", "1,3,2,6,4,5", "1,3,2,7,6,4,5", "1,3,2,8,6,7,4,5"};
+
+// What FFmpeg calls any four channels that come without a layout.
+constexpr std::string_view kFfmpegGuess = "L,R,C,Cs";
+
+// A layout file may put a loudspeaker this far from where its name does.
+constexpr float kSameLoudspeakerDeg = 27;
 
 // Whether the capsules are FLU FRD BLD BRU, however the microphone is mounted.
 bool is_tetrahedral_preset(const MicrophoneArray& array) {
@@ -69,23 +76,30 @@ class Mapper {
 
   ChannelMap run() {
     check_parts();
-    check_surround();
     const std::vector<TrackSet> sets = find_track_sets(tracks_);
-    if (const TrackSet* set = choose(sets); set == nullptr) {
-      take_unnamed(sets);
-    } else if (set->content == Content::a_format) {
-      take_named_capsules(*set);
+    if (sets.empty()) find_stated_bed();
+    if (file_.adm && !declared() && choices_.channels.empty()) {
+      take_adm(*file_.adm);
+    } else if (choices_.layout) {
+      take_declared_bed(*choices_.layout, sets);
+    } else if (bed_ && !declared() && !bed_is_doubtful()) {
+      take_stated_bed(*bed_, "detected from " + bed_evidence_);
     } else {
-      take_named_scene(*set);
+      take_recording(sets);
     }
+    if (file_.adm && !map_.programme) map_.doubts.emplace_back("its ADM metadata is not used");
     if (!file_.track.empty()) map_.description += ", from " + file_.track;
-    describe_what_is_left_out();
+    if (const std::vector<int> rest = left_out(); !rest.empty() && !map_.mixed) {
+      map_.description += "; left out: " + list(rest);
+    }
     return map_;
   }
 
  private:
   [[noreturn]] void fail(const std::string& cause) const { throw Error(name_ + ": " + cause); }
-  [[nodiscard]] bool declared() const { return choices_.array || choices_.convention; }
+  [[nodiscard]] bool declared() const {
+    return choices_.array || choices_.convention || choices_.layout;
+  }
   [[nodiscard]] bool rearranged() const { return !std::ranges::is_sorted(picks_); }
   [[nodiscard]] int count() const { return static_cast<int>(picks_.size()); }
 
@@ -99,9 +113,12 @@ class Mapper {
     return join(names, ", ") + (channels.size() > kMostListed ? " and more" : "");
   }
 
-  void overrule(Content content, const std::string& evidence) {
-    map_.doubts.push_back("read as declared, although " + describe(content) + " is detected from " +
+  void overrule(const std::string& detected, const std::string& evidence) {
+    map_.doubts.push_back("read as declared, although " + detected + " is detected from " +
                           evidence);
+  }
+  void overrule(Content content, const std::string& evidence) {
+    overrule(describe(content), evidence);
   }
 
   // Files are channels if the user picks from the last of them, or names an array that needs all.
@@ -117,6 +134,93 @@ class Mapper {
          std::to_string(file_.channels) + " if they are channels");
   }
 
+  void take_adm(const adm::Chunks& chunks) {
+    if (chunks.file == nullptr) fail("ADM is read from one file only; encode each by itself");
+    map_.programme = std::make_shared<adm::Programme>(adm::read_programme(chunks, file_.channels));
+    take_mix(map_.programme->shape, "ADM of " + map_.programme->description);
+  }
+
+  void take_mix(SceneShape shape, const std::string& description) {
+    map_.mixed = true;
+    map_.shape = shape;
+    map_.outputs = shape.harmonics() + (shape.head_locked ? 2 : 0);
+    map_.description = description + ", " + describe(shape);
+  }
+
+  // Names of tracks outrank a header's layout. That counts no more than a mask does if only some of
+  // its channels are picked, or if the file also says that it is Ambisonics.
+  void find_stated_bed() {
+    bed_ = find_bed(tracks_, picks_);
+    bed_evidence_ = file_.tracks_evidence;
+    if (bed_ || rearranged()) return;
+    bed_ = find_bed(file_.layout.names, picks_);
+    bed_evidence_ = file_.layout.evidence;
+    bed_is_mask_ = file_.layout.is_mask || count() < file_.channels ||
+                   file_.content != Content::unknown || (bed_ && bed_->name == kFfmpegGuess);
+  }
+
+  [[nodiscard]] bool bed_is_doubtful() const {
+    return bed_is_mask_ && (AmbisonicLayout::find(Convention::ambix, count()) ||
+                            file_.content != Content::unknown || named_microphone(count()));
+  }
+
+  [[nodiscard]] std::string advice_for(const Bed& bed) const {
+    return "by " + bed_evidence_ + " it is the loudspeaker mix " + bed.name +
+           "; if that holds, give --input " + bed.name;
+  }
+
+  // A standard layout says which loudspeakers there are, and the file may say in which order.
+  void take_declared_bed(const NamedLayout& given, const std::vector<TrackSet>& sets) {
+    if (bed_ && bed_->name == given.name && !rearranged())
+      return take_stated_bed(*bed_, "declared");
+    if (const int channels = given.layout.channels(); channels != count()) {
+      fail(
+          found(count()) + ", but the layout " + given.name + " has " + std::to_string(channels) +
+          (channels < file_.channels ? "; if they are among them, pick them with --channels" : ""));
+    }
+    take_bed({given, picks_}, "declared");
+    if (!sets.empty()) {
+      overrule(sets[0].content, file_.tracks_evidence);
+    } else if (bed_ && (!bed_is_mask_ || file_.surround != Surround::none)) {
+      const bool agrees = std::ranges::equal(
+          given.layout.loudspeakers, bed_->layout.loudspeakers, [](auto& ours, auto& theirs) {
+            return ours.channel == theirs.channel &&
+                   angle_between_deg(ours.direction, theirs.direction) < kSameLoudspeakerDeg;
+          });
+      if (!agrees) overrule("the loudspeaker mix " + bed_->name, bed_evidence_);
+    } else if (!bed_ && file_.content != Content::unknown) {
+      overrule(file_.content, file_.evidence);
+    }
+  }
+
+  void take_stated_bed(const Bed& bed, const std::string& reason) {
+    take_bed(bed, reason);
+    if (const std::vector<int> rest = left_out(); !rest.empty()) {
+      map_.doubts.push_back("not part of the mix, and left out: " + list(rest));
+    }
+  }
+
+  void take_bed(const Bed& bed, const std::string& reason) {
+    const PannedLayout panned(bed.layout);
+    for (const auto [from, to, gain] : panned.routes) {
+      map_.routes.push_back({bed.tracks[from], to, gain});
+    }
+    take_mix(panned.shape, "the loudspeaker mix " + bed.name + " (" + reason + ")");
+  }
+
+  // Ambisonics or capsules.
+  void take_recording(const std::vector<TrackSet>& sets) {
+    check_surround();
+    if (const TrackSet* set = choose(sets); set == nullptr) {
+      take_unnamed(sets);
+    } else if (set->content == Content::a_format) {
+      take_named_capsules(*set);
+    } else {
+      take_named_scene(*set);
+    }
+    if (bed_ && !bed_is_mask_) overrule("the loudspeaker mix " + bed_->name, bed_evidence_);
+  }
+
   // Picking the channels is the user's word that their order is known.
   void check_surround() {
     if (file_.surround == Surround::none) return;
@@ -129,7 +233,8 @@ class Mapper {
       const std::string places(
           file_.channels < std::ssize(kVorbisPlaces) && !lost ? kVorbisPlaces[file_.channels] : "");
       fail(
-          cause + "; encode the original" +
+          cause + (bed_ ? "; " + advice_for(*bed_) + "; otherwise " : "; ") +
+          "encode the original" +
           (places.empty() ? "" : ", or if that was a WAV file, undo it with --channels " + places));
     }
     if (lost || !rearranged()) map_.doubts.push_back(cause);
@@ -336,6 +441,14 @@ class Mapper {
   }
 
   void doubt_assumption() {
+    if (bed_ && file_.surround == Surround::none) {
+      const std::string doubt = "read as AmbiX, although " + advice_for(*bed_);
+      if (bed_->name == kFfmpegGuess || count() < file_.channels) {
+        map_.other_reading = doubt;
+      } else {
+        map_.doubts.push_back(doubt + ", and otherwise --input ambix");
+      }
+    }
     const bool stated = file_.content != Content::unknown;
     const Content other =
         stated ? file_.content : content_of_words(std::filesystem::path(name_).stem().string());
@@ -359,6 +472,12 @@ class Mapper {
     if (const auto layout = AmbisonicLayout::find(convention, size)) {
       return take_layout(convention, *layout, channels, reason);
     }
+    if (size <= 2) {
+      fail(found(size) + ", too few for Ambisonics" +
+           (size == 2 ? "; give --input stereo if it is a mix for loudspeakers" : "") +
+           (count() < file_.channels || file_.other_tracks.empty() ? ""
+                                                                   : "; " + file_.other_tracks));
+    }
     std::string advice;
     if (size == 8 || size == 10) {
       advice = "it is likely Facebook's TBE, which must first be converted to AmbiX; otherwise ";
@@ -366,6 +485,10 @@ class Mapper {
     advice += "give ";
     if (const auto fuma = AmbisonicLayout::find(Convention::fuma, size)) {
       advice += "--input fuma if it is Furse-Malham of " + describe(fuma->shape) + "; ";
+    }
+    for (const std::string& name : standard_layout_names()) {
+      if (standard_layout(name).value_or(Layout{}).channels() != size) continue;
+      advice += "--input " + name + " if it is that mix; ";
     }
     fail(found(size) + ", but " + describe(convention) + " has " +
          describe_channel_counts(convention) + "; " + advice +
@@ -397,10 +520,10 @@ class Mapper {
     map_.description = "capsules of the array " + array.name + " (" + reason + ")";
   }
 
-  void describe_what_is_left_out() {
+  [[nodiscard]] std::vector<int> left_out() const {
     std::vector<int> unused = picks_;
     for (const ChannelMap::Route route : map_.routes) std::erase(unused, route.from);
-    if (!unused.empty()) map_.description += "; left out: " + list(unused);
+    return unused;
   }
 
   const std::string& name_;
@@ -408,16 +531,13 @@ class Mapper {
   const ChannelChoices& choices_;
   std::vector<int> picks_;
   std::vector<std::string> tracks_;  // the name of each channel, or "" if it is not picked
+  std::optional<Bed> bed_;           // that the file states
+  std::string bed_evidence_;
+  bool bed_is_mask_ = false;
   ChannelMap map_;
 };
 
 }  // namespace
-
-Router ChannelMap::router() const {
-  Router router(inputs, outputs);
-  for (const Route route : routes) router.connect(route.from, route.to, route.gain);
-  return router;
-}
 
 ChannelMap map_channels(const std::string& name, const AudioInfo& file,
                         const ChannelChoices& choices) {

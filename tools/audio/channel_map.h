@@ -1,6 +1,7 @@
 // What the channels of a recording are, from what it says of itself and what the user says.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -8,7 +9,9 @@
 #include "codec/array/microphone_array.h"
 #include "codec/dsp/conventions.h"
 #include "codec/format/config.h"
+#include "tools/audio/adm/programme.h"
 #include "tools/audio/audio_info.h"
+#include "tools/audio/convert/panning.h"
 #include "tools/audio/convert/router.h"
 
 namespace bearing {
@@ -17,19 +20,13 @@ struct ChannelChoices {
   std::optional<Convention> convention{};
   std::optional<MicrophoneArray> array{};
   std::vector<int> channels{};  // from 0; all of them if empty
+  std::optional<NamedLayout> layout{};
 };
 
 // From the channels of a file to an array's capsules, or to a full AmbiX set and any head-locked
 // pair.
 struct ChannelMap {
-  struct Route {
-    int from, to;
-    float gain;
-
-    friend bool operator==(Route, Route) = default;
-  };
-
-  [[nodiscard]] Router router() const;
+  using Route = Router::Route;
 
   std::optional<MicrophoneArray> array;
   SceneShape shape;  // these two without an array
@@ -37,9 +34,12 @@ struct ChannelMap {
 
   int inputs = 0, outputs = 0;
   std::vector<Route> routes;
+  std::shared_ptr<const adm::Programme> programme;  // in place of the routes
+  bool mixed = false;                               // the scene is made of a bed, or by ADM
 
   std::string description;          // "AmbiX (declared), first order"
   std::vector<std::string> doubts;  // for warnings
+  std::string other_reading;        // one more, if the samples do not fit the map
 };
 
 // Throws Error, which opens with `name`, if the channels fit nothing or cannot be trusted.

@@ -4,6 +4,7 @@
 #include <pugixml.hpp>
 #include <sstream>
 
+#include "tools/audio/bed.h"
 #include "tools/audio/broadcast.h"
 #include "tools/audio/convert/resampler.h"
 #include "tools/audio/labels.h"
@@ -46,8 +47,9 @@ void read_tracks(Node list, AudioInfo& info) {
     if (!is(track, "TRACK") || ++count > kMaxFileChannels) continue;
     const std::string name = to_utf8(trim(child(track, "NAME").text().get()));
     const std::string function = to_utf8(trim(child(track, "FUNCTION").text().get()));
+    const bool telling = names_a_part(function) || !loudspeaker_of_track(function).empty();
     names[child(track, "INTERLEAVE_INDEX").text().as_int(count)] =
-        TrackName{name, names_a_part(function) ? function : ""}.text();
+        TrackName{name, telling ? function : ""}.text();
   }
   label_tracks(names, "the track names in the iXML chunk", info);
 }

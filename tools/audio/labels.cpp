@@ -5,6 +5,7 @@
 #include <cctype>
 #include <charconv>
 
+#include "tools/audio/convert/loudspeaker_names.h"
 #include "tools/audio/track_names.h"
 #include "tools/text/text.h"
 
@@ -104,6 +105,21 @@ void label_tracks(const std::map<int, std::string>& names, std::string evidence,
   info.tracks_evidence = std::move(evidence);
 }
 
+void label_channels(StatedLayout layout, AudioInfo& info) {
+  if (std::ssize(layout.names) != info.channels) return;
+  if (std::ranges::any_of(layout.names, names_a_part)) {
+    std::map<int, std::string> names;
+    for (int track = 0; const std::string& name : layout.names) names[++track] = name;
+    label_tracks(names, std::move(layout.evidence), info);
+  } else if (info.layout.names.empty()) {
+    info.layout = std::move(layout);
+  }
+}
+
+void label_mask(std::uint32_t mask, AudioInfo& info) {
+  label_channels({names_of_mask(mask), "its channel mask", true}, info);
+}
+
 void add_remark(std::string_view name, std::string_view text, const std::string& place,
                 AudioInfo& info) {
   const std::string rest = take_fields(text, place, info);
@@ -123,6 +139,11 @@ void add_comment(std::string_view name, std::string_view value, AudioInfo& info)
       names[++track] = to_utf8(trim(part));
     }
     label_tracks(names, "the track names in its tags", info);
+  } else if (key == "waveformatextensiblechannelmask") {
+    const std::string_view digits = value.substr(std::min<std::size_t>(2, value.size()));  // "0x3F"
+    std::uint32_t mask = 0;
+    std::from_chars(digits.data(), digits.data() + digits.size(), mask, 16);
+    label_mask(mask, info);
   } else if (std::ranges::count(kFreeText, key) > 0) {
     add_tag(name, take_fields(value, "its tags", info), info);
   } else if (std::ranges::none_of(kOfTheCoding, [&](auto kind) { return key.starts_with(kind); })) {

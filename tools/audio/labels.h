@@ -26,6 +26,10 @@ void label(Content content, std::string evidence, AudioInfo& info);
 // Names by the number of their track. Later ones stand if the earlier said nothing of Ambisonics.
 void label_tracks(const std::map<int, std::string>& names, std::string evidence, AudioInfo& info);
 
+// A header's list of the channels, unless it is for another number of them.
+void label_channels(StatedLayout layout, AudioInfo& info);
+void label_mask(std::uint32_t mask, AudioInfo& info);
+
 // A recorder's free text, which may name the tracks ("zTRK1=W") or a convention ("ACN/N3D"). It
 // becomes a tag, less the lines that hold for this file's channels only.
 void add_remark(std::string_view name, std::string_view text, const std::string& place,

@@ -47,8 +47,4 @@ std::string write_wave64_header(const AudioFormat& format, std::optional<std::in
 std::string write_caf_header(const AudioFormat& format, std::optional<std::int64_t> data_bytes);
 std::string write_aiff_header(const AudioFormat& format, std::optional<std::int64_t> data_bytes);
 
-// Core Audio's description of the channels, which is a chunk of CAF and of AIFF.
-Content read_channel_layout(std::string_view body);
-std::string write_channel_layout(const AudioFormat& format);
-
 }  // namespace bearing

@@ -46,9 +46,10 @@ Converter find_converter(Coding coding, int bytes) {
 
 bool looks_like_chunk(std::string_view bytes, std::int64_t room, bool big_endian) {
   const auto letter = [](unsigned char c) { return std::isalnum(c) != 0 || c == ' ' || c == '_'; };
+  const auto size = static_cast<std::int64_t>(load_field(bytes, 4, 4, big_endian));
   return bytes.size() >= 8 &&
          (std::ranges::all_of(bytes.substr(0, 4), letter) || bytes.starts_with("(c) ")) &&
-         static_cast<std::int64_t>(load_field(bytes, 4, 4, big_endian)) <= room;
+         (size <= room || size == 0xFFFFFFFF);  // which RF64 has in its table
 }
 
 // Whether the samples go on past the end that the header states. They do when a recorder lost power

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "codec/base/error.h"
+#include "tools/audio/bed.h"
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/audio/labels.h"
 #include "tools/audio/track_names.h"
@@ -138,6 +139,7 @@ class Group : public AudioSource {
       require_same_rate(*source, *sources_[0]);
       info.from_pipe |= source->info.from_pipe;
       info.surround = std::max(info.surround, source->info.surround);
+      if (source->info.adm) info.adm.emplace();  // it holds for one file only
     }
     if (reordered) warnings.emplace_back("taken in the order of their numbers or timecodes");
   }
@@ -157,10 +159,13 @@ class SideBySide final : public Group {
     info.sign_of_parts = sign_of_parts(sources_);
     info.channels = 0;
     info.tracks.clear();
+    info.layout.names.clear();
     for (const Source& file : sources_) {
       info.tracks.insert(info.tracks.end(), file->info.tracks.begin(), file->info.tracks.end());
+      std::ranges::copy(file->info.layout.names, std::back_inserter(info.layout.names));
       info.channels += file->info.channels;
       info.tracks.resize(info.channels);
+      info.layout.names.resize(info.channels);
       info.frames = std::max(info.frames, file->info.frames);
       if (info.tracks_evidence.empty()) info.tracks_evidence = file->info.tracks_evidence;
       const auto start = time_reference(file->info.tags), common = time_reference(info.tags);
@@ -219,7 +224,11 @@ class SideBySide final : public Group {
     std::vector<std::string> stems;
     std::ranges::transform(sources_, std::back_inserter(stems), stem_of);
     const std::vector<TrackSet> sets = find_track_sets(stems);
-    if (sets.empty() || (sets[0].stated && !find_track_sets(info.tracks).empty())) return;
+    const bool named_within = !find_track_sets(info.tracks).empty();
+    std::vector<int> all(stems.size());
+    std::iota(all.begin(), all.end(), 0);
+    if (sets.empty() ? named_within || !find_bed(stems, all) : sets[0].stated && named_within)
+      return;
     info.tracks = std::move(stems);
     info.tracks_evidence = "the file names";
   }

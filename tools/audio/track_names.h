@@ -48,7 +48,7 @@ struct TrackName {
   std::string name, function;
 
   [[nodiscard]] std::string text() const {
-    return function.empty() ? name : name + " (" + function + ")";
+    return function.empty() || name.empty() ? name + function : name + " (" + function + ")";
   }
 };
 std::vector<TrackName> name_tracks(const AudioFormat& format);

@@ -51,7 +51,8 @@ bool is_placeholder(std::uint64_t size) {
 bool read_format(const InputFile& file, std::string_view body, PcmHeader& header) {
   if (body.size() < 16) file.fail("its format chunk is cut short");
   auto code = field(body, 0, 2);
-  if (code == kWaveExtensible) {
+  const bool extensible = code == kWaveExtensible;
+  if (extensible) {
     code = field(body, 24, 2);
     if (body.size() >= 40 && body.substr(26, 14) == kBFormatGuidTail) {
       label(Content::fuma, "the B-format GUID", header.info);
@@ -63,6 +64,7 @@ bool read_format(const InputFile& file, std::string_view body, PcmHeader& header
   check_limits(file, channels, double(field(body, 4, 4)));
   header.info.channels = channels;
   header.info.rate_hz = static_cast<int>(field(body, 4, 4));
+  if (extensible) label_mask(field(body, 20, 4), header.info);
   // Samples may be stored wider than their bits, but some writers get the frame size wrong.
   const int needed = static_cast<int>(field(body, 14, 2) + 7) / 8;
   const int frame_bytes = static_cast<int>(field(body, 12, 2));
@@ -82,6 +84,22 @@ void read_info_list(std::string_view body, AudioInfo& info) {
     }
     at += 8 + size + size % 2;
   }
+}
+
+// Whether a chunk is part of an Audio Definition Model. An axml chunk may hold any other XML.
+bool holds_adm(std::string_view id, std::string_view body) {
+  return id == "chna" ? field(body, 2, 2) > 0  // the number of its rows
+                      : id == "axml" && body.find("audioFormatExtended") != std::string_view::npos;
+}
+
+// The size of a chunk of over 4 GiB. That of the samples has a field, and the others a table.
+std::uint64_t long_size(std::string_view ds64, std::string_view id) {
+  constexpr std::size_t kTableOffset = 28, kRowBytes = 12;
+  if (id == "data" && !ds64.empty()) return field(ds64, 8, 8);
+  for (std::size_t at = kTableOffset; at + kRowBytes <= ds64.size(); at += kRowBytes) {
+    if (ds64.substr(at, 4) == id) return field(ds64, at + 4, 8);
+  }
+  return kUnknownSize;
 }
 
 // The chunks that describe the sound. They are read in the order of their rank, wherever they
@@ -164,7 +182,9 @@ std::optional<PcmHeader> read_wave_header(InputFile& file) {
 
   const std::int64_t header_bytes = wave64 ? kWave64HeaderBytes : 8, alignment = wave64 ? 8 : 2;
   PcmHeader header;
-  std::optional<std::uint64_t> long_size;
+  std::string ds64;
+  adm::Chunks adm{&file, {}, {}};
+  bool has_adm = false;
   header.riff = riff;
   Labels labels;
   std::int64_t offset = wave64 ? 40 : 12;
@@ -173,6 +193,7 @@ std::optional<PcmHeader> read_wave_header(InputFile& file) {
     if (std::ssize(chunk) < header_bytes) break;
     const std::string id = chunk.substr(0, 4);
     std::uint64_t size = wave64 ? field(chunk, 16, 8) - header_bytes : field(chunk, 4, 4);
+    if (size == kUnknownSize) size = long_size(ds64, id);
     offset += header_bytes;
     const auto body = [&] {
       return file.peek(offset, std::min<std::uint64_t>(size, kMaxChunkBytes));
@@ -180,7 +201,6 @@ std::optional<PcmHeader> read_wave_header(InputFile& file) {
 
     if (id == "data" && header.data_offset == 0) {
       header.data_offset = offset;
-      if (size == kUnknownSize && long_size) size = *long_size;
       const bool fits = file.size() && size <= static_cast<std::uint64_t>(*file.size() - offset);
       if (is_placeholder(size) && (!fits || size == kUnknownSize)) break;
       header.data_bytes = size;
@@ -189,7 +209,11 @@ std::optional<PcmHeader> read_wave_header(InputFile& file) {
     } else if (id == "fmt " && header.info.channels == 0) {
       if (!read_format(file, body(), header)) return {};
     } else if (id == "ds64") {
-      long_size = field(body(), 8, 8);
+      ds64 = body();
+    } else if ((id == "chna" || id == "axml") && size < kMaxSize) {
+      (id == "chna" ? adm.chna : adm.axml) = {offset, offset + static_cast<std::int64_t>(size)};
+      has_adm |= holds_adm(id, body());
+      if (has_adm) file.make_seekable();  // the blocks are read beside the samples
     } else if (std::string* place = labels.place_of(id)) {
       *place = body();
     }
@@ -204,26 +228,29 @@ std::optional<PcmHeader> read_wave_header(InputFile& file) {
     file.fail("a damaged WAV file: no format chunk before the samples");
   if (header.data_offset == 0) file.fail("a damaged WAV file: no data chunk");
   labels.read(header.info);
+  if (has_adm) header.info.adm = adm;
   return header;
 }
 
 bool read_wave_trailer(InputFile& file, AudioInfo& info) {
   constexpr std::size_t kMaxTrailerBytes = 1 << 20;
   const std::string trailer = file.peek(file.position(), kMaxTrailerBytes);
+  const AudioInfo before = info;
   Labels labels;
   for (std::size_t at = 0; at + 8 < trailer.size();) {
     if (trailer[at] == '\0' && ++at + 8 >= trailer.size()) break;  // the pad byte
     const std::size_t size = field(trailer, at + 4, 4);
-    if (std::string* place = labels.place_of(trailer.substr(at, 4))) {
-      *place = trailer.substr(at + 8, std::min<std::size_t>(size, kMaxChunkBytes));
-    }
+    const std::string id = trailer.substr(at, 4);
+    const std::string body = trailer.substr(at + 8, std::min<std::size_t>(size, kMaxChunkBytes));
+    if (std::string* place = labels.place_of(id)) *place = body;
+    if (holds_adm(id, body)) info.adm.emplace();
     at += 8 + size;
   }
-  const AudioInfo before = info;
   if (!labels.ixml.empty()) info.tracks.clear();
   labels.read(info);
   if (info.tracks.empty()) info.tracks = before.tracks;
-  return info.tracks != before.tracks || info.content != before.content || info.tags != before.tags;
+  return info.adm || info.tracks != before.tracks || info.content != before.content ||
+         info.tags != before.tags;
 }
 
 // A JUNK chunk keeps the place of the ds64 chunk of RF64.

@@ -1,17 +1,32 @@
 #include "tools/audio/xiph_header.h"
 
 #include <algorithm>
+#include <array>
 
 #include "tools/audio/broadcast.h"
 #include "tools/audio/labels.h"
 #include "tools/audio/ogg_packets.h"
 #include "tools/audio/pcm_header.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 namespace {
 
 constexpr std::string_view kOpusHead = "OpusHead", kOpusTags = "OpusTags";
 constexpr std::string_view kVorbisComments = "\3vorbis";
+
+// The loudspeakers for each count of channels, in FLAC (RFC 9639 section 9.1.3) and in Vorbis
+// (RFC 7845 section 5.1.1.2). Two or four channels are too often something else.
+constexpr std::array<std::uint32_t, 9> kFlacMasks = {0, 0, 0, 0x7, 0, 0x37, 0x3F, 0x70F, 0x63F};
+constexpr std::array<std::string_view, 9> kVorbisOrders = {"",
+                                                           "",
+                                                           "",
+                                                           "L C R",
+                                                           "",
+                                                           "L C R Ls Rs",
+                                                           "L C R Ls Rs LFE",
+                                                           "L C R Ls Rs Cs LFE",
+                                                           "L C R Lss Rss Lrs Rrs LFE"};
 
 std::string_view take_text(std::string_view& bytes) {
   const std::size_t size = load_field(bytes, 0, 4, false);
@@ -59,17 +74,24 @@ void read_flac(InputFile& file, AudioInfo& info) {
   read_ixml(ixml, info);
   read_bext(bext, info);
   read_comments(comments, info);
+  const bool masked = lower_case(comments).find("_channel_mask=") != std::string::npos;
+  if (!masked && info.channels < std::ssize(kFlacMasks))
+    label_mask(kFlacMasks[info.channels], info);
 }
 
 // One, two and four loudspeakers have the same order in Vorbis as in WAV.
 bool order_differs(int channels) { return channels == 3 || (channels >= 5 && channels <= 8); }
 
+void label_surround(bool bass_only, AudioInfo& info) {
+  info.surround = bass_only ? Surround::bass_only : Surround::reordered;
+  const std::vector<std::string_view> names = split(kVorbisOrders[info.channels], ' ');
+  label_channels({{names.begin(), names.end()}, "its coding", true}, info);
+}
+
 void read_opus(const std::string& head, std::string_view tags, AudioInfo& info) {
   const std::uint64_t family = load_field(head, 18, 1, false);
   if (family == 2 || family == 3) label(Content::ambix, "the Opus mapping family", info);
-  if (family == 1 && order_differs(info.channels)) {
-    info.surround = info.channels >= 6 ? Surround::bass_only : Surround::reordered;
-  }
+  if (family == 1 && order_differs(info.channels)) label_surround(info.channels >= 6, info);
   if (tags.starts_with(kOpusTags)) read_comments(tags.substr(kOpusTags.size()), info);
   // A timecode from a WAV file counts at that file's rate.
   const std::uint64_t rate_hz = load_field(head, 12, 4, false);
@@ -82,9 +104,7 @@ void read_opus(const std::string& head, std::string_view tags, AudioInfo& info) 
 void read_vorbis(std::string_view comments, AudioInfo& info) {
   const bool as_they_came = comments.find("ENCODER=libsndfile") != std::string_view::npos ||
                             comments.find("Processed by SoX") != std::string_view::npos;
-  if (order_differs(info.channels) && !as_they_came) {
-    info.surround = info.channels == 6 ? Surround::bass_only : Surround::reordered;
-  }
+  if (order_differs(info.channels) && !as_they_came) label_surround(info.channels == 6, info);
   read_comments(comments.substr(kVorbisComments.size()), info);
 }
 

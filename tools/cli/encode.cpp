@@ -96,7 +96,7 @@ class Encode final : public Command {
     if (is_batch(inputs_, output_)) {
       if (mix() == Mix::supplied) throw UsageError("--mix FILE is for one recording, not a folder");
       if (input_flags_.join) throw UsageError("--join takes files, and makes one file of them");
-      static_cast<void>(input_flags_.load_array());  // one refusal, not one for each file
+      static_cast<void>(input_flags_.choices());  // one refusal, not one for each file
       run_batch(BatchKind::encoding, inputs_, output_, batch_flags_,
                 [this](const std::string& input, const std::string& output, const Meter& meter) {
                   encode({input}, output, meter);

@@ -1,15 +1,41 @@
 #include "tools/cli/input_flags.h"
 
+#include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include "codec/array/array_presets.h"
 #include "tools/audio/audio_info.h"
 #include "tools/cli/console.h"
 #include "tools/cli/video_flags.h"
+#include "tools/library/mix_layout.h"
 #include "tools/load/array_file.h"
 #include "tools/text/text.h"
 
 namespace bearing::cli {
+namespace {
+
+constexpr std::array<std::string_view, 3> kConventions = {"ambix", "n3d", "fuma"};
+
+std::vector<std::string> input_words() {
+  std::vector<std::string> words = standard_layout_names();
+  words.insert(words.begin(), kConventions.begin(), kConventions.end());
+  return words;
+}
+
+MicrophoneArray load_named_array(const std::string& array) {
+  try {
+    return load_array(array, warn);
+  } catch (const Error& error) {
+    std::error_code ignored;
+    const bool a_file =
+        array.find_first_of("./") != std::string::npos || std::filesystem::exists(array, ignored);
+    if (a_file) throw;
+    throw UsageError(error.what());
+  }
+}
+
+}  // namespace
 
 // Such as "2-5" or "1,4,2,3".
 std::vector<int> parse_channels(const std::string& list) {
@@ -32,10 +58,27 @@ std::vector<int> parse_channels(const std::string& list) {
   return channels;
 }
 
+void InputFlags::declare_input(Command& command, const std::string& help) {
+  Option& option =
+      command.option("--input", "ambix|n3d|fuma|LAYOUT", help, [this](const std::string& given) {
+        if (given.empty()) throw UsageError("the value is empty");
+        const auto name = std::ranges::find(kConventions, fold_name(given));
+        const bool ambisonics = name != kConventions.end();
+        convention = ambisonics
+                         ? std::optional(static_cast<Convention>(name - kConventions.begin()))
+                         : std::nullopt;
+        layout = ambisonics ? "" : given;
+        if (ambisonics || is_mix_layout(given)) return;
+        index_of_choice(given, input_words());  // refuses it, with the nearest word
+      });
+  option.words = input_words();
+}
+
 void InputFlags::declare(Command& command) {
-  command.choice("--input", convention, {"ambix", "n3d", "fuma"},
-                 "The Ambisonic convention: ACN/SN3D, ACN/N3D or Furse-Malham. By default what the "
-                 "file says of itself, or else ambix");
+  declare_input(command,
+                "Ambisonics in ACN/SN3D, ACN/N3D or Furse-Malham; or a loudspeaker mix: a layout "
+                "such as 5.1 or 7.1.4, a layout file, or names such as L,C,R,Ls,Rs,LFE. By default "
+                "what the file says of itself, or else ambix");
   Option& option = command.text(
       "--array", "NAME|FILE", array,
       "The channels are the capsules of this array: a name below, a JSON geometry or a SOFA file "
@@ -56,18 +99,14 @@ void InputFlags::declare_join(Command& command) {
   command.flag("--join", join, "The input files are the parts of one take, not its channels");
 }
 
-std::optional<MicrophoneArray> InputFlags::load_array() const {
-  if (array.empty()) return {};
-  if (convention) throw UsageError("--input is for Ambisonics and --array for capsules; give one");
-  try {
-    return bearing::load_array(array, warn);
-  } catch (const Error& error) {
-    std::error_code ignored;
-    const bool a_file =
-        array.find_first_of("./") != std::string::npos || std::filesystem::exists(array, ignored);
-    if (a_file) throw;
-    throw UsageError(error.what());
+ChannelChoices InputFlags::choices() const {
+  ChannelChoices chosen{.convention = convention, .channels = channels};
+  if (!array.empty() && (convention || !layout.empty())) {
+    throw UsageError("--input is for Ambisonics or a mix, and --array for capsules; give one");
   }
+  if (!array.empty()) chosen.array = load_named_array(array);
+  if (!layout.empty()) chosen.layout = load_mix_layout(layout, warn);
+  return chosen;
 }
 
 }  // namespace bearing::cli

@@ -4,9 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "codec/array/microphone_array.h"
-#include "codec/dsp/conventions.h"
-#include "tools/audio/container.h"
+#include "tools/audio/channel_map.h"
 #include "tools/cli/command.h"
 
 namespace bearing::cli {
@@ -14,12 +12,19 @@ namespace bearing::cli {
 // What the channels of a recording are, for every command that reads one.
 struct InputFlags {
   void declare(Command& command);
+  void declare_input(Command& command, const std::string& help);  // --input alone
   void declare_join(Command& command);  // for one that takes several files
 
-  // Nothing without --array. Throws UsageError for a wrong name, and Error for a bad file.
-  [[nodiscard]] std::optional<MicrophoneArray> load_array() const;
+  // Whether a flag says what the channels are, or picks some.
+  [[nodiscard]] bool describe_channels() const {
+    return convention || !layout.empty() || !array.empty() || !channels.empty();
+  }
 
-  std::optional<Convention> convention;
+  // Loads any layout or array. Throws UsageError for a wrong name, and Error for a bad file.
+  [[nodiscard]] ChannelChoices choices() const;
+
+  std::optional<Convention> convention;  // or the layout, from --input
+  std::string layout;
   std::string array;
   bool join = false;
   std::vector<int> channels;  // from 0; all of them if empty

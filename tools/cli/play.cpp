@@ -108,10 +108,7 @@ class Play final : public Command {
 
   // An Ogg file or a pipe is a stream, unless a flag describes it as a recording.
   [[nodiscard]] bool is_recording() const {
-    if (method_flags_.method || input_flags_.convention || !input_flags_.array.empty() ||
-        !input_flags_.channels.empty()) {
-      return true;
-    }
+    if (method_flags_.method || input_flags_.describe_channels()) return true;
     const auto contents = look_into(input_, input_flags_.request);
     return contents ? !contents->stream : is_source_format(input_);
   }

@@ -11,12 +11,11 @@ constexpr std::size_t kFramesPerRead = 1920;
 
 // The choices come first, so that a slip in the flags is reported before any input is waited for.
 Recording::Recording(const std::vector<std::string>& paths, const InputFlags& flags)
-    : choices_{flags.convention, flags.load_array(), flags.channels},
+    : choices_(flags.choices()),
       reader_(paths, flags.join ? Split::parts : Split::channels, flags.request),
       map_(map_channels(name(), file(), choices_)),
       sensors_(map_.array ? Sensors(*map_.array) : Sensors(map_.shape)),
-      router_(map_.router()),
-      monitor_(map_, file().rate_hz),
+      converter_(map_, file().rate_hz),
       resampler_(file().rate_hz, kSampleRate, map_.outputs),
       stored_(kFramesPerRead * file().channels) {}
 
@@ -28,8 +27,7 @@ std::span<const float> Recording::read() {
       return resampler_.finish();
     }
     frames_read_ += static_cast<std::int64_t>(frames);
-    const auto samples = router_.process(std::span(stored_).first(frames * file().channels));
-    monitor_.observe(samples);
+    const auto samples = converter_.process(std::span(stored_).first(frames * file().channels));
     if (const auto resampled = resampler_.process(samples); !resampled.empty()) return resampled;
   }
   return {};
@@ -48,7 +46,7 @@ void Recording::report_late_labels(const AudioInfo& late) const {
       loss = "the channels were misread, for by them it is " + meant.description;
     }
   } catch (const Error&) {
-    loss = "the channels were misread";
+    loss = late.adm ? "its ADM metadata was not used" : "the channels were misread";
   }
   if (loss.empty()) return;
   warn(name() + ": its labels follow the samples, too late for a pipe, so " + loss +
@@ -57,9 +55,8 @@ void Recording::report_late_labels(const AudioInfo& late) const {
 
 void Recording::report() {
   for (const std::string& line : reader_.warnings()) warn(line);
-  for (const std::string& line : map_.doubts) warn(name() + ": " + line);
   if (const auto& late = reader_.late_info()) report_late_labels(*late);
-  for (const std::string& line : monitor_.warnings()) warn(name() + ": " + line);
+  for (const std::string& line : converter_.warnings()) warn(name() + ": " + line);
 }
 
 }  // namespace bearing::cli

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "encoder/input/array/sensors.h"
-#include "tools/audio/channel_monitor.h"
+#include "tools/audio/channel_converter.h"
 #include "tools/audio/convert/resampler.h"
 #include "tools/cli/input_flags.h"
 #include "tools/files/audio_reader.h"
@@ -15,7 +15,7 @@
 namespace bearing::cli {
 
 // A recording as an input model takes it: at 48 kHz, and as a full AmbiX set or an array's
-// capsules.
+// capsules. A loudspeaker mix or ADM comes as its scene.
 class Recording {
  public:
   // Several paths are the channels or the parts of one recording. Throws Error if they do not fit
@@ -53,8 +53,7 @@ class Recording {
   AudioReader reader_;
   ChannelMap map_;
   Sensors sensors_;
-  Router router_;
-  ChannelMonitor monitor_;
+  ChannelConverter converter_;
   Resampler resampler_;
   std::vector<float> stored_;
   std::int64_t frames_read_ = 0;

@@ -3,6 +3,7 @@
 #include <gst/pbutils/pbutils.h>
 #include <gst/tag/tag.h>
 
+#include "tools/gstreamer/channels.h"
 #include "tools/gstreamer/elements.h"
 #include "tools/gstreamer/settings.h"
 #include "tools/gstreamer/supplied_mix.h"
@@ -52,10 +53,24 @@ static gboolean set_output_format(GstBearingEnc* self) {
   return gst_audio_encoder_set_output_format(GST_AUDIO_ENCODER(self), caps);
 }
 
-static gboolean start_link(GstBearingEnc* self, int channels) {
+/* Of order 1 to 7, perhaps with a head-locked pair. */
+static gboolean could_be_ambisonics(int channels) {
+  for (int degrees = 2; degrees <= 8; ++degrees) {
+    if (channels == degrees * degrees || channels == degrees * degrees + 2) return TRUE;
+  }
+  return FALSE;
+}
+
+/* Unless a property says what the input is, its channel mask does. But recorders and other elements
+ * give Ambisonics a mask too. */
+static gboolean start_link(GstBearingEnc* self, const GstAudioInfo* info) {
   g_clear_pointer(&self->encoder, bearing_encoder_destroy);
+  g_autofree char* masked = layout_of_input(info);
   GST_OBJECT_LOCK(self);
-  const bearing_encoder_settings coding = coding_of(&self->settings, channels);
+  bearing_encoder_settings coding = coding_of(&self->settings, info->channels);
+  const gboolean declared =
+      self->settings.convention_is_set || coding.array != NULL || coding.layout != NULL;
+  if (!declared && !could_be_ambisonics(info->channels)) coding.layout = masked;
   const bearing_result result = bearing_encoder_create(&coding, &self->encoder);
   g_free(self->master_path);
   self->master_path = coding.mix == BEARING_MIX_SUPPLIED ? g_strdup(self->settings.mix) : NULL;
@@ -66,6 +81,14 @@ static gboolean start_link(GstBearingEnc* self, int channels) {
   }
   if (*bearing_last_warnings() != '\0') {
     GST_ELEMENT_WARNING(self, RESOURCE, SETTINGS, ("%s", bearing_last_warnings()), (NULL));
+  }
+  /* wavparse gives any four channels a mask. */
+  if (!declared && masked != NULL && coding.layout == NULL && info->channels > 4) {
+    GST_ELEMENT_WARNING(self, RESOURCE, SETTINGS,
+                        ("read as AmbiX, although by its channel mask it is a loudspeaker mix; if "
+                         "that holds, set layout=%s, and otherwise convention=ambix",
+                         masked),
+                        (NULL));
   }
   bearing_format format = {.size = sizeof format};
   bearing_encoder_get_format(self->encoder, &format);
@@ -78,7 +101,7 @@ static gboolean start_link(GstBearingEnc* self, int channels) {
 }
 
 static gboolean set_format(GstAudioEncoder* base, GstAudioInfo* info) {
-  return start_link(GST_BEARING_ENC(base), GST_AUDIO_INFO_CHANNELS(info));
+  return start_link(GST_BEARING_ENC(base), info);
 }
 
 static GstFlowReturn push_packets(GstBearingEnc* self) {
@@ -123,8 +146,9 @@ static GstFlowReturn handle_frame(GstAudioEncoder* base, GstBuffer* input) {
     end_link(self);
     return flow;
   }
-  const int channels = GST_AUDIO_INFO_CHANNELS(gst_audio_encoder_get_audio_info(base));
-  if (self->encoder == NULL && !start_link(self, channels)) return GST_FLOW_NOT_NEGOTIATED;
+  const GstAudioInfo* info = gst_audio_encoder_get_audio_info(base);
+  const int channels = info->channels;
+  if (self->encoder == NULL && !start_link(self, info)) return GST_FLOW_NOT_NEGOTIATED;
   GstMapInfo map;
   if (!gst_buffer_map(input, &map, GST_MAP_READ)) return GST_FLOW_ERROR;
   const gboolean written =
@@ -199,8 +223,9 @@ static void gst_bearing_enc_class_init(GstBearingEncClass* klass) {
   GstElementClass* element_class = GST_ELEMENT_CLASS(klass);
   add_pad_templates(element_class, BEARING_RAW_CAPS ", channels = (int) [1, MAX]",
                     BEARING_OPUS_CAPS);
-  gst_element_class_set_static_metadata(element_class, "bearing encoder", "Codec/Encoder/Audio",
-                                        "Encodes Ambisonics or a microphone array", BEARING_AUTHOR);
+  gst_element_class_set_static_metadata(
+      element_class, "bearing encoder", "Codec/Encoder/Audio",
+      "Encodes Ambisonics, a microphone array or a loudspeaker mix", BEARING_AUTHOR);
   GObjectClass* object_class = G_OBJECT_CLASS(klass);
   object_class->set_property = set_property;
   object_class->get_property = get_property;

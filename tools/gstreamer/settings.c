@@ -40,6 +40,8 @@ static const Setting kSettings[] = {
     {"all-key", AT(all_key), kFlag, 0, NULL, "Make every packet a key packet, for lossy networks"},
     {"convention", AT(convention), kChoice, 0, kConventions, "Of Ambisonic input"},
     {"array", AT(array), kText, 0, NULL, "The input is the capsules of this preset or array file"},
+    {"layout", AT(layout), kText, 0, NULL,
+     "The input is a mix for these loudspeakers: 5.1, 7.1.4, a layout file or L,C,R,Ls,Rs,LFE"},
     {"analysis", AT(analysis), kChoice, 0, kAnalyses, "How directions are found"},
     {"threads", AT(threads), kNumber, 64, NULL, "More than one adds a packet of delay"},
 };
@@ -70,6 +72,7 @@ void install_settings(GObjectClass* object_class) {
 void set_setting(Settings* settings, guint id, const GValue* value) {
   const Setting* setting = &kSettings[id - 1];
   void* field = G_STRUCT_MEMBER_P(settings, setting->offset);
+  if (field == &settings->coding.convention) settings->convention_is_set = TRUE;
   if (setting->kind == kText) {
     g_free(*(char**)field);
     *(char**)field = g_value_dup_string(value);

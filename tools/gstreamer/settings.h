@@ -7,6 +7,7 @@
 typedef struct {
   bearing_encoder_settings coding;
   char* mix; /* the name of a kind of mix, or a path */
+  gboolean convention_is_set;
 } Settings;
 
 void install_settings(GObjectClass* object_class);

@@ -12,8 +12,9 @@ if(BEARING_STATIC) # a plug-in that links it does not export it
 endif()
 target_link_libraries(bearing_api_decoding PUBLIC bearing_load)
 
-add_library(bearing_encoding STATIC encoding.cpp)
-target_link_libraries(bearing_encoding PUBLIC bearing_encoder bearing_decoder bearing_convert)
+add_library(bearing_encoding STATIC encoding.cpp mix_layout.cpp)
+target_link_libraries(bearing_encoding PUBLIC bearing_encoder bearing_decoder bearing_convert
+  bearing_load)
 
 # bearing.pc finds the rest from where it lies, so an installation can be moved.
 file(RELATIVE_PATH pkgconfig_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})

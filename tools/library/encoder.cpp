@@ -7,6 +7,7 @@
 #include "tools/audio/convert/router.h"
 #include "tools/library/boundary.h"
 #include "tools/library/encoding.h"
+#include "tools/library/mix_layout.h"
 #include "tools/load/array_file.h"
 
 using namespace bearing;
@@ -50,6 +51,18 @@ Input input_of(const bearing_encoder_settings& settings, const Warn& warn) {
   const Convention convention = one_of({Convention::ambix, Convention::n3d, Convention::fuma},
                                        settings.convention, "there is no such convention");
   const std::string found = std::to_string(settings.channels) + " channels";
+  if (settings.layout != nullptr) {
+    require(convention == Convention::ambix && settings.array == nullptr,
+            "a layout goes with neither a convention nor an array");
+    const Layout layout = load_mix_layout(settings.layout, warn).layout;
+    if (layout.channels() != settings.channels) {
+      throw Error(found + " are given, but the layout has " + std::to_string(layout.channels()));
+    }
+    const PannedLayout panned(layout);
+    Input input{panned.shape, make_router(settings, panned.shape.harmonics())};
+    for (const auto [from, to, gain] : panned.routes) input.router.connect(from, to, gain);
+    return input;
+  }
   if (settings.array != nullptr) {
     require(convention == Convention::ambix, "the capsules of an array have no convention");
     const Sensors array = load_array(settings.array, warn);
@@ -63,7 +76,7 @@ Input input_of(const bearing_encoder_settings& settings, const Warn& warn) {
   const auto layout = AmbisonicLayout::find(convention, settings.channels);
   if (!layout) {
     throw Error(found + " are not " + describe(convention) + ", which has " +
-                describe_channel_counts(convention));
+                describe_channel_counts(convention) + "; a loudspeaker mix needs its layout");
   }
   Input input{layout->shape, make_router(settings, channel_count(layout->shape))};
   for (int i = 0; i < settings.channels; ++i) {

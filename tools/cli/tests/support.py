@@ -122,6 +122,20 @@ def decode(*flags, path="in.brg", to="ambix:1"):
     return load("out.wav")
 
 
+def as_read(*words, to="ambix:1"):
+    """The scene that the program takes a recording for, and the finished process."""
+    done = bearing("render", *words, "read.wav", "--method", "linear", "--to", to)
+    return load("read.wav"), done
+
+
+def is_scene(read, ambix, error_db=-90):
+    """Whether as_read() gave this first-order scene. Rendering removes what is above 20 kHz."""
+    expected = as_read(save("expected.wav", ambix), "--input", "ambix")[0]
+    if read.shape != expected.shape:
+        return False
+    return level_db(read - expected) < level_db(expected) + error_db
+
+
 def noise(frames, channels=None, seed=1):
     """White, at -20 dBFS."""
     shape = (frames, channels) if channels else frames

@@ -5,7 +5,8 @@ import pytest
 from conftest import in_empty_folder  # noqa: F401
 from pipelines import PATIENCE, Gst, buffers_of, bytes_of, first_message, playbin, run
 from plain_opus import by_opusdec, dull, miss_db, packets_of
-from support import RATE, as_fuma, bearing, decode, ffmpeg, info, noise, plane_wave, save, tone
+from support import (RATE, as_fuma, bearing, decode, encode, ffmpeg, info, noise, plane_wave, save,
+                     tone)
 from videos import VP9, picture
 
 SCENE = plane_wave(noise(30_001))
@@ -128,3 +129,17 @@ def test_the_mix_of_version_2_gets_a_warning():
     save("in.wav", SCENE)
     pipeline = f"{SOURCE} ! bearingenc stereo=true format-version=2 ! fakesink"
     assert "some players" in first_message(pipeline, Gst.MessageType.WARNING)
+
+
+@pytest.mark.parametrize("properties, channels, mask, layout", [
+    ("layout=5.1", 6, 0x3F, "5.1"), ("", 12, 0x2D63F, "7.1.4")])
+def test_a_loudspeaker_mix_has_a_layout_or_a_mask(properties, channels, mask, layout):
+    encode(noise(9600, channels), "--input", layout, mask=mask)
+    run(f"{SOURCE} ! bearingenc {properties} ! oggmux ! filesink location=a.brg")
+    assert np.array_equal(decode(path="a.brg"), decode())
+
+
+def test_a_mask_that_could_be_a_recorder_s_gets_a_warning():
+    save("in.wav", noise(9600, 6), mask=0x3F)
+    line = first_message(f"{SOURCE} ! bearingenc ! fakesink", Gst.MessageType.WARNING)
+    assert "set layout=L,R,C,LFE,Lrs,Rrs" in line

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "codec/base/error.h"
-#include "tools/audio/channel_monitor.h"
+#include "tools/audio/channel_converter.h"
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/audio/convert/resampler.h"
 
@@ -45,23 +45,22 @@ AudioFile read_ears_or_ambix(AudioReader& reader, std::optional<Convention> conv
   if (channels == 2)
     return {read_at_most(reader, max_seconds, 2, std::identity()), reader.warnings()};
   const Convention likely = convention.value_or(convention_of(reader.info().content));
-  if (reader.info().tracks.empty() && !AmbisonicLayout::find(likely, channels)) {
+  const bool labelled =
+      !reader.info().tracks.empty() || !reader.info().layout.names.empty() || reader.info().adm;
+  if (!labelled && !AmbisonicLayout::find(likely, channels)) {
     throw Error(reader.name() + ": it has " + std::to_string(channels) +
                 " channels, but binaural has 2 and " + describe(likely) + " has " +
                 describe_channel_counts(likely));
   }
   const ChannelMap map = map_channels(reader.name(), reader.info(), {convention});
   if (map.array) throw Error(reader.name() + ": it holds raw capsules, not Ambisonics");
-  Router router = map.router();
-  ChannelMonitor monitor(map, reader.info().rate_hz);
+  ChannelConverter converter(map, reader.info().rate_hz);
   Audio audio = read_at_most(reader, max_seconds, map.outputs, [&](std::span<const float> stored) {
-    const std::span<const float> ambix = router.process(stored);
-    monitor.observe(ambix);
-    return ambix;
+    return converter.process(stored);
   });
   std::vector<std::string> warnings = reader.warnings();
-  for (const auto& lines : {map.doubts, monitor.warnings()}) {
-    for (const std::string& line : lines) warnings.push_back(reader.name() + ": " + line);
+  for (const std::string& line : converter.warnings()) {
+    warnings.push_back(reader.name() + ": " + line);
   }
   return {std::move(audio), std::move(warnings)};
 }

@@ -327,6 +327,23 @@ TEST(Boundary, JunkInTheOldPaddingIsNoField) {
   EXPECT_EQ(heard(0xC7), heard(0));
 }
 
+TEST(Layout, SetsTheOrderAndMustFitTheChannels) {
+  auto settings = coding();
+  settings.channels = 12;
+  settings.layout = "7.1.4";
+  Chunks chunks;
+  auto format = sized<bearing_format>();
+  ASSERT_EQ(bearing_encoder_get_format(make_encoder(settings, chunks).get(), &format), BEARING_OK);
+  EXPECT_EQ(format.order, 4);
+
+  settings.write = [](void*, const bearing_chunk*) { return 0; };
+  for (const char* layout : {"5.1", "9.9", "L,Q"}) {
+    settings.layout = layout;
+    bearing_encoder* encoder = nullptr;
+    EXPECT_EQ(bearing_encoder_create(&settings, &encoder), BEARING_ERROR_ARGUMENT) << layout;
+  }
+}
+
 TEST(Boundary, FailuresAreResultsWithAMessage) {
   auto settings = coding();
   settings.channels = 5;

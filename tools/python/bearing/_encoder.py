@@ -69,11 +69,13 @@ def encode(
     format_version: int | None = None,
     mix: str | npt.ArrayLike | None = None,
     mix_bitrate: int | None = None,
+    layout: str | os.PathLike[str] | None = None,
 ) -> bytes:
-    """Returns the Ogg file of Ambisonics, or of the capsules of `array`.
+    """Returns the Ogg file of Ambisonics, of the capsules of `array`, or of a mix for `layout`.
 
     `samples` is (frames, channels); signed integers are scaled from their full range. `bitrate` is
-    in bit/s and `rate` in Hz. `convention` is "ambix", "n3d" or "fuma".
+    in bit/s and `rate` in Hz. `convention` is "ambix", "n3d" or "fuma". `layout` is a name such as
+    "5.1" or "7.1.4", a layout file, or the channels' names, as in "L,C,R,Ls,Rs,LFE".
 
     `mix` is what other Opus players hear: "cardioids", "binaural", or the samples of your own
     master, as (frames, 2) or mono, at `rate`. Within a second of the recording's length a master is
@@ -115,6 +117,7 @@ def encode(
         quality=quality or 0,
         mix=_MIXES.index(made_mix) if made_mix in _MIXES else native.MIX_SUPPLIED,
         mix_bitrate=mix_bitrate or 0,
+        layout=None if layout is None else os.fsencode(layout),
     )
     encoder = c.c_void_p()
     check(library.bearing_encoder_create(c.byref(settings), c.byref(encoder)))

@@ -96,7 +96,7 @@ class EncoderSettings(Struct):
                 ("tags", c.POINTER(c.c_char_p)),
                 *_fields(c.c_int, "rate_hz convention analysis threads"),
                 *_fields(c.c_int, "format_version stereo constant_quality"), ("quality", c.c_float),
-                *_fields(c.c_int, "mix mix_bitrate")]
+                *_fields(c.c_int, "mix mix_bitrate"), ("layout", c.c_char_p)]
 
 
 class Recording(Struct):

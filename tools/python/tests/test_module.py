@@ -45,6 +45,7 @@ def test_every_source_decodes_as_the_program_does(coded):
      ["--input", "n3d", "--analysis", "music", "--sources", 1]),
     (SCENE, 8000, {"array": "tetra", "analysis": "mpdr"},
      ["--array", "tetra", "--analysis", "mpdr"]),
+    (noise(16_001, 12), 44100, {"layout": "7.1.4"}, ["--input", "7.1.4"]),
 ])
 def test_encoding_is_that_of_the_program(samples, rate, settings, flags):
     samples = samples[:rate // 3 + 1]

@@ -403,7 +403,8 @@ typedef struct bearing_encoder_settings {
   int (*write)(void* user, const bearing_chunk* chunk);
   void* user;
 
-  /* Ambisonics of order 1 to 7, and perhaps a head-locked pair; or the capsules of `array`. */
+  /* Ambisonics of order 1 to 7, and perhaps a head-locked pair; or the capsules of `array`; or
+   * the channels of `layout`. */
   int channels;
   const char* array; /* a preset or a file, as for `bearing encode --array` */
 
@@ -430,6 +431,11 @@ typedef struct bearing_encoder_settings {
   /* Either turns `stereo` on, unless it is zero. The mix has no effect on the scene. */
   bearing_stereo_mix mix;
   int mix_bitrate; /* bit/s, part of `bitrate` if that is set, and otherwise on top of it */
+
+  /* The input is a mix for these loudspeakers, as for `bearing encode --input`: "5.1", "7.1.4", the
+   * path of a layout file, or the channels' names, as in "L,C,R,Ls,Rs,LFE". Each channel becomes a
+   * plane wave, and an LFE one from the front. bearing_format has the order of that scene. */
+  const char* layout;
 } bearing_encoder_settings;
 
 BEARING_API bearing_result bearing_encoder_create(const bearing_encoder_settings* settings,
