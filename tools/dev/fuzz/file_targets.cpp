@@ -7,6 +7,7 @@
 
 #include "codec/array/array_response.h"
 #include "decoder/outputs/loudspeaker_output.h"
+#include "tools/audio/channel_converter.h"
 #include "tools/dev/fuzz/support.h"
 #include "tools/files/audio_reader.h"
 #include "tools/files/audio_writer.h"
@@ -123,6 +124,18 @@ void read_audio(const std::string& path) {
   }
 }
 
+// Many files that can be read hold no scene.
+void use_labels(const std::string& path) {
+  try {
+    const AudioReader reader(path);
+    const AudioInfo& info = reader.info();
+    ChannelConverter converter(map_channels(reader.name(), info, {}), info.rate_hz);
+    converter.process(std::vector<float>(info.channels, 0.5f));
+  } catch (const Error& error) {
+    require(*error.what() != 0, "a refusal gives a cause");
+  }
+}
+
 bool run_wav(Bytes input) {
   const ScratchFile file("");
   std::ofstream(file.path, std::ios::binary) << std::string(input.begin(), input.end());
@@ -135,6 +148,7 @@ bool run_wav(Bytes input) {
     }
   };
   read(file.path);
+  use_labels(file.path);
   if (input.size() <= FilledPipe::kMaxBytes) read(FilledPipe(input).path());
   return accepted;
 }
@@ -191,6 +205,7 @@ std::vector<Input> wav_seeds() {
       bytes_of(written(".wav", {.channels = 9, .max_riff_bytes = 100})),
       bytes_of(written(
           ".amb", {.channels = 4, .samples = SampleFormat::s24, .convention = Convention::fuma})),
+      bytes_of(written(".caf", {.channels = 6, .channel_mask = 0x3F})),
       bytes_of(written(".w64", {.channels = 4})),
       with(caf,
            caf_chunk("info", "\0\0\0\1title\0Seed\0"s) + caf_chunk("chan", std::string(12, 0))),

@@ -20,11 +20,12 @@ struct Target {
   std::vector<Input> (*seeds)();  // valid inputs, made by our own writers where there is one
 };
 
-extern const Target kPacket, kMetadata, kStream, kWav, kMp4, kLayout, kGeometry, kPose, kSofa,
+extern const Target kPacket, kMetadata, kStream, kWav, kAdm, kMp4, kLayout, kGeometry, kPose, kSofa,
     kHead, kOsc, kScene;
 
-inline constexpr std::array kTargets = {&kPacket,   &kMetadata, &kStream, &kWav,  &kMp4, &kLayout,
-                                        &kGeometry, &kPose,     &kSofa,   &kHead, &kOsc, &kScene};
+inline constexpr std::array kTargets = {&kPacket, &kMetadata, &kStream,   &kWav,  &kAdm,
+                                        &kMp4,    &kLayout,   &kGeometry, &kPose, &kSofa,
+                                        &kHead,   &kOsc,      &kScene};
 
 inline void require(bool promise_kept, const std::string& promise) {
   if (!promise_kept) throw std::logic_error("broken: " + promise);
