@@ -23,7 +23,7 @@ SCENE = plane_wave(noise(RATE))
         ("decode a b --to binarual", "did you mean 'binaural'?"),
         ("decode a b --format=s61", "f32, s24, s16"),
         ("encode a", "OUT is missing"),
-        ("info a b", "unexpected argument 'b'"),
+        ("map a b c", "unexpected argument 'c'"),
         ("encode a b --bitrate", "--bitrate"),
         ("encode a b --bitrate 64000", "from 8 to 4000"),
         ("encode a b --sources 1.5", "whole number"),
