@@ -122,7 +122,9 @@ class AlsaCard final : public SoundCard {
       if (result == -EINVAL) continue;
       check(result);
       std::vector<Place> places = mapped_places();
-      if (std::ranges::count(places, 0) == outputs_ && outputs_ <= 8) {
+      if (is_made_up(places)) {
+        std::ranges::fill(places, 0);  // an audio interface, whose sockets have numbers
+      } else if (std::ranges::count(places, 0) == outputs_ && outputs_ <= 8) {
         std::ranges::copy(usual, places.begin());
       }
       try {
@@ -145,7 +147,8 @@ class AlsaCard final : public SoundCard {
     }
     // HDMI has a side pair called rear, and behind it a pair called rear left and right of centre.
     const std::span named(map ? &map->pos[0] : nullptr, map ? map->channels : 0);
-    if (std::ssize(named) == outputs_ && std::ranges::count(named, SND_CHMAP_RLC) > 0) {
+    if (std::ssize(named) == outputs_ && !is_made_up(places) &&
+        std::ranges::count(named, SND_CHMAP_RLC) > 0) {
       for (int i = 0; i < outputs_; ++i) {
         if (named[i] == SND_CHMAP_RL) places[i] = place_named("SL");
         if (named[i] == SND_CHMAP_RR) places[i] = place_named("SR");

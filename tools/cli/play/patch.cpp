@@ -89,6 +89,16 @@ std::vector<Place> places_named(std::string_view names) {
   return places;
 }
 
+bool is_made_up(std::span<const Place> card) {
+  constexpr std::size_t kAlwaysNamed = 12;
+  for (std::size_t output = 0; output < std::min(card.size(), kAlwaysNamed); ++output) {
+    const Place place = Place{1} << output;
+    const Place other = (place & kRears) != 0 ? place << kRearToSide : place;  // the surrounds
+    if (card[output] != place && card[output] != other) return false;
+  }
+  return card.size() > 2 && card.size() != 6;
+}
+
 // Mono needs no place: it takes the first output.
 bool Feed::by_place() const noexcept {
   return outputs.empty() && channels > 1 && std::popcount(mask) == channels &&

@@ -16,6 +16,10 @@ using Place = std::uint32_t;
 Place place_named(std::string_view name);
 std::vector<Place> places_named(std::string_view names);  // parted by spaces
 
+// Whether it is the map that Linux makes up for a USB card that declares no positions: the first
+// places of a channel mask. That of two or of six outputs is also a true one, and is believed.
+bool is_made_up(std::span<const Place> card);
+
 // The channels that are to be played.
 struct Feed {
   int channels;

@@ -66,6 +66,9 @@ def test_through_sdl(to, card, outputs):
     ("7.0", 8, "", [], [1, 2, 5, 3, 4, 7, 8]),
     ("5.1", 6, "FL,FR,LFE,FC,SL,SR", [], [1, 2, 4, 3, 5, 6]),
     ("7.1", 8, "FL,FR,LFE,FC,RL,RR,RLC,RRC", [], [1, 2, 4, 3, 7, 8, 5, 6]),
+    ("quad", 4, "FL,FR,FC,LFE", [], range(1, 5)),  # as Linux names the outputs of a USB card
+    ("7.1", 8, "FL,FR,FC,LFE,RL,RR,FLC,FRC", [], range(1, 9)),
+    ("7.1.4", 12, "FL,FR,FC,LFE,RL,RR,FLC,FRC,RC,SL,SR,TC", [], range(1, 13)),
     ("7.1.4", 18, "", [], range(1, 13)),
     ("6.csv", 6, "", [], range(1, 7)),
     ("64.csv", 64, "", [], range(1, 65)),

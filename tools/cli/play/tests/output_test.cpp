@@ -86,6 +86,18 @@ TEST(Patch, FindsEachLoudspeakersOutput) {
   }
 }
 
+TEST(Patch, KnowsTheMapThatLinuxMakesUp) {
+  for (const char* card :
+       {"FL FR FC LFE", "FL FR FC LFE RL RR FLC FRC", "FL FR FC LFE SL SR FLC FRC",
+        "FL FR FC LFE RL RR FLC FRC RC SL SR TC 13 14"}) {
+    EXPECT_TRUE(is_made_up(places_named(card))) << card;
+  }
+  for (const char* card :
+       {"FL FR", "FL FR RL RR", "FL FR FC LFE RL RR", "FL FR FC LFE RL RR SL SR"}) {
+    EXPECT_FALSE(is_made_up(places_named(card))) << card;
+  }
+}
+
 TEST(Patch, RefusesToLoseOrMisplaceAChannel) {
   EXPECT_THROW(Patch({8, 0x503F}, places_named("FL FR RL RR FC LFE SL SR")), Error);
   EXPECT_THROW(Patch({6, 0x3F}, places_named("1 2 3 4")), Error);
