@@ -47,6 +47,9 @@ std::optional<std::int64_t> time_reference(const TagLines& tags) {
 }
 
 TagLines retimed(TagLines tags, int from_hz, int to_hz, std::int64_t skipped) {
+  if (skipped > 0) {  // a video's counts its frames, whose rate only the picture has
+    std::erase_if(tags, [](const std::string& line) { return TagLine(line).name == "TIMECODE"; });
+  }
   const std::optional<std::int64_t> start = time_reference(tags);
   if (!start) return tags;
   const std::int64_t moved = resampled_length(*start, from_hz, to_hz) + skipped;

@@ -148,4 +148,12 @@ void InputFile::make_seekable() {
   position_ = 0;
 }
 
+void InputFile::store_standard_input() {
+  InputFile input("-");
+  input.make_seekable();
+  if (lseek(input.handle_, 0, SEEK_SET) != 0 || dup2(input.handle_, STDIN_FILENO) < 0) {
+    input.fail("cannot copy it to a temporary file: " + describe_errno(errno));
+  }
+}
+
 }  // namespace bearing

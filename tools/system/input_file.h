@@ -49,6 +49,9 @@ class InputFile {
   // Copies a pipe that has not been read from to a nameless temporary file, and goes on with that.
   void make_seekable();
 
+  // If standard input is a pipe, puts such a file in its place, so that "-" can be read many times.
+  static void store_standard_input();
+
   [[noreturn]] void fail(const std::string& cause) const;
 
  private:

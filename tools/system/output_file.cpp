@@ -42,10 +42,11 @@ bool find_file(const std::string& path, int standard_descriptor, struct stat& st
 
 }  // namespace
 
-OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard output" : path) {
+OutputFile::OutputFile(const std::string& path, Naming naming)
+    : name_(path == "-" ? "standard output" : path), naming_(naming) {
   struct stat old {};
   const bool exists = find_file(path, STDOUT_FILENO, old);
-  if (path == "-" || path == "/dev/stdout") {
+  if (is_standard_output(path)) {
     handle_ = dup(STDOUT_FILENO);
   } else if (exists && !S_ISREG(old.st_mode)) {
     handle_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
@@ -108,10 +109,33 @@ std::string OutputFile::read_back(std::int64_t offset, std::int64_t count) const
 }
 
 void OutputFile::commit() {
-  if (close(std::exchange(handle_, -1)) != 0 ||
-      (seekable() && std::rename(temporary_.c_str(), target_.c_str()) != 0)) {
+  if (close(std::exchange(handle_, -1)) != 0) fail("cannot write: " + describe_errno(errno));
+  if (naming_ == Naming::at_commit) release();
+}
+
+// NOLINTNEXTLINE(readability-make-member-function-const): it changes the file
+void OutputFile::release() {
+  if (seekable() && std::rename(temporary_.c_str(), target_.c_str()) != 0) {
     fail("cannot write: " + describe_errno(errno));
   }
+}
+
+OutputFolder::OutputFolder(const fs::path& path) {
+  std::error_code error;
+  for (fs::path folder = path;
+       folder.has_relative_path() && !fs::exists(fs::symlink_status(folder, error));
+       folder = folder.parent_path()) {
+    made_.push_back(folder);
+  }
+  fs::create_directories(path, error);
+  if (error) {
+    throw Error(path.string() + ": cannot be made a folder: " + describe_errno(error.value()));
+  }
+}
+
+OutputFolder::~OutputFolder() {
+  std::error_code not_empty;
+  for (const fs::path& folder : made_) fs::remove(folder, not_empty);
 }
 
 void write_file(const std::string& path, std::string_view bytes) {
@@ -119,6 +143,8 @@ void write_file(const std::string& path, std::string_view bytes) {
   file.write(bytes);
   file.commit();
 }
+
+bool is_standard_output(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
 
 void refuse_to_overwrite(const std::string& input, const std::string& output) {
   struct stat in {

@@ -6,10 +6,12 @@
 
 extern "C" {
 #include <libavutil/spherical.h>
+#include <libavutil/timecode.h>
 }
 
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/text/text.h"
+#include "tools/video/boxes.h"
 #include "tools/video/tags.h"
 
 namespace bearing {
@@ -41,6 +43,41 @@ bool is_translatable(const AVPacketSideData& spherical) {
   const auto projection = reinterpret_cast<const AVSphericalMapping*>(spherical.data)->projection;
   return projection == AV_SPHERICAL_EQUIRECTANGULAR ||
          projection == AV_SPHERICAL_EQUIRECTANGULAR_TILE || projection == AV_SPHERICAL_CUBEMAP;
+}
+
+// Whether the picture is to be shown rotated or mirrored.
+bool turns(const AVPacketSideData& data) {
+  if (data.type != AV_PKT_DATA_DISPLAYMATRIX) return false;
+  const auto* matrix = reinterpret_cast<const std::int32_t*>(data.data);
+  return matrix[0] < 0 || matrix[1] != 0 || matrix[3] != 0 || matrix[4] < 0;
+}
+
+// Matroska has one pose, for a projection or for a rotation. libavformat writes the latter from
+// FFmpeg 6.1 on.
+bool keeps_rotation(Container container, const AVStream& copy) {
+  if (has_boxes(container)) return true;
+  return LIBAVFORMAT_VERSION_INT >= AV_VERSION_INT(60, 16, 100) &&
+         std::ranges::count(av::side_data_of(copy), AV_PKT_DATA_SPHERICAL,
+                            &AVPacketSideData::type) == 0;
+}
+
+// Gives the copy the timecode of its own first frame, or none if the source's cannot be read.
+void move_timecode(const AVFormatContext& format, const AVStream& source, double skipped_s,
+                   AVStream& copy) {
+  const AVDictionaryEntry* start = AV(av_dict_get)(source.metadata, "timecode", nullptr, 0);
+  if (start == nullptr) start = AV(av_dict_get)(format.metadata, "timecode", nullptr, 0);
+  if (start == nullptr || skipped_s == 0) return;
+  const AVRational rate = source.avg_frame_rate;
+  AVTimecode timecode{};
+  std::array<char, AV_TIMECODE_STR_SIZE> text{};
+  const char* moved = nullptr;
+  if (rate.num > 0 && rate.den > 0 &&
+      AV(av_timecode_init_from_string)(&timecode, rate, start->value, nullptr) == 0) {
+    timecode.flags |= AV_TIMECODE_FLAG_24HOURSMAX;
+    const long frames = std::lround(std::min(skipped_s * av_q2d(rate), 1e9));
+    moved = AV(av_timecode_make_string)(&timecode, text.data(), static_cast<int>(frames));
+  }
+  AV(av_dict_set)(&copy.metadata, "timecode", moved, 0);
 }
 
 }  // namespace
@@ -151,6 +188,7 @@ void Muxer::add_picture_stream(const AVStream& source) {
   copy.disposition = source.disposition;
   AV(av_dict_copy)(&copy.metadata, source.metadata, 0);
   AV(av_dict_set)(&copy.metadata, "duration", nullptr, 0);
+  move_timecode(demuxer.format(), source, picture_->skipped_s(has_boxes(container_)), copy);
 
   // Boxes are copied as they are, since libavformat knows only some projections. Between MP4 and
   // Matroska it translates those. To MOV only some versions do, and without the pose.
@@ -169,6 +207,15 @@ void Muxer::add_picture_stream(const AVStream& source) {
   if (lost && !as_boxes) {
     warnings_.push_back(file_.name() + ": the picture's projection is lost; .mp4 keeps it");
   }
+  if (std::ranges::any_of(av::side_data_of(source), turns) && !keeps_rotation(container_, copy)) {
+    warnings_.push_back(file_.name() + ": the picture's rotation is lost; .mp4 keeps it");
+  }
+}
+
+void Muxer::mark() {
+  marked_ = true;
+  if (has_boxes(container_)) return;
+  AV(av_dict_set)(&format_->metadata, "encoder_name", std::string(kOwnMark).c_str(), 0);
 }
 
 void Muxer::start(std::optional<Convention> convention) {
@@ -229,6 +276,7 @@ std::vector<std::string> Muxer::finish() {
       boxes_.back().edits = mp4::edit_box(pause_frames(), delay, sound_end_);
     }
     mp4::finish_file(file_, boxes_, mp4::cover_box(covers_));
+    if (marked_) file_.write(mp4::make_box("free", kOwnMark));
   }
   const double sound_end_s = static_cast<double>(sound_end_) / sound().sample_rate;
   if (picture_ && lengths_should_agree_ && std::abs(picture_->end_s() - sound_end_s) > 1) {

@@ -25,6 +25,9 @@ class Muxer {
   [[nodiscard]] Container container() const noexcept { return container_; }
   [[nodiscard]] AVCodecParameters& sound() const noexcept { return *sound_->codecpar; }
 
+  // Before start(): marks the file as the program's own. A bearing track needs no mark.
+  void mark();
+
   // A convention names the track, and AmbiX also gets an SA3D box.
   void start(std::optional<Convention> convention);
 
@@ -51,7 +54,7 @@ class Muxer {
 
   OutputFile& file_;
   Container container_;
-  bool itunes_tags_ = true, lengths_should_agree_ = false;
+  bool itunes_tags_ = true, lengths_should_agree_ = false, marked_ = false;
   std::vector<Cover> covers_;  // those that are not written as tags
   std::optional<PictureReader> picture_;
   std::int64_t offset_ = 0;

@@ -34,6 +34,9 @@ PictureReader::PictureReader(const Picture& picture)
   if (picture.skip_s > 0) demuxer_.seek(*streams_[0], zero_s_);
   advance();
   if (!next_) picture.file->fail("its picture is empty, or only refers to another file");
+  if (picture.skip_s == 0) return;
+  skipped_s_ = std::max(zero_s_ - first_frame_s, 0.0);
+  lead_in_s_ = std::clamp(-seconds(next_->pts, *streams_[next_->stream_index]), 0.0, skipped_s_);
 }
 
 void PictureReader::advance() {

@@ -23,6 +23,12 @@ class PictureReader {
     return end_s_;
   }  // of what has been read or is next
 
+  // From the first frame of the source to that of the copy. Without an edit list to hide them, the
+  // copy shows the frames that lead up to an excerpt.
+  [[nodiscard]] double skipped_s(bool has_edit_list) const noexcept {
+    return skipped_s_ - (has_edit_list ? 0 : lead_in_s_);
+  }
+
   // The next packet, if it is decoded by that time. Its stream index counts streams().
   av::Packet read_until(double time_s);
 
@@ -32,6 +38,7 @@ class PictureReader {
   Demuxer demuxer_;
   std::vector<AVStream*> streams_;
   double zero_s_ = 0, sound_start_s_ = 0, stop_s_ = 0, end_s_ = 0;
+  double skipped_s_ = 0, lead_in_s_ = 0;
   av::Packet next_;
   double next_s_ = 0;
 };

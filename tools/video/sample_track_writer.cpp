@@ -95,6 +95,7 @@ struct SampleTrackWriter::State {
     const av::Complaint complaint(codec.get());
     check(AV(avcodec_open2)(codec.get(), encoder, nullptr), complaint);
     check(AV(avcodec_parameters_from_context)(&muxer.sound(), codec.get()), complaint);
+    muxer.mark();
     muxer.start(audio.convention);
   }
 
