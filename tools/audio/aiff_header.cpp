@@ -8,6 +8,7 @@
 #include "tools/audio/core_audio_layout.h"
 #include "tools/audio/labels.h"
 #include "tools/audio/pcm_header.h"
+#include "tools/system/output_file.h"
 #include "tools/text/text.h"
 
 namespace bearing {
@@ -109,7 +110,8 @@ std::string write_aiff_header(const AudioFormat& format, std::optional<std::int6
   if (format.floating()) common += "fl32" + store(0, 2);  // and an empty name for it
   std::string chunks =
       format.floating() ? "AIFC" + aiff_chunk("FVER", store(kAifcVersion, 4)) : "AIFF";
-  chunks += aiff_chunk("COMM", common) + aiff_chunk("CHAN", write_channel_layout(format));
+  chunks += aiff_chunk("COMM", common) + aiff_chunk("CHAN", write_channel_layout(format)) +
+            aiff_chunk("APPL", "brng" + std::string(kOwnMark));
   for (const auto& [id, tag] : kTextChunks) {
     chunks += aiff_chunk(id, std::string(find_tag(format.tags, tag)));
   }

@@ -11,6 +11,7 @@
 #include "tools/audio/labels.h"
 #include "tools/audio/pcm_header.h"
 #include "tools/audio/track_names.h"
+#include "tools/system/output_file.h"
 #include "tools/text/text.h"
 
 namespace bearing {
@@ -157,6 +158,7 @@ std::string write_caf_header(const AudioFormat& format, std::optional<std::int64
       store(format.floating() ? 1 : 0, 4) + store(format.frame_bytes(), 4) + store(1, 4) +
       store(format.channels, 4) + store(std::uint64_t{8} * format.sample_bytes(), 4);
   return "caff" + store(1, 2) + store(0, 2) + caf_chunk("desc", description) +
+         caf_chunk("free", std::string(kOwnMark)) +
          caf_chunk("chan", write_channel_layout(format)) +
          caf_chunk("uuid", write_adaptor(format)) +
          caf_chunk("info", write_strings(tags_with_track_names(format))) + "data" +

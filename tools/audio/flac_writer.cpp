@@ -17,6 +17,7 @@ FlacWriter::FlacWriter(OutputFile& file, const AudioFormat& format)
                 FLAC__metadata_object_delete),
       encoder_(FLAC__stream_encoder_new(), FLAC__stream_encoder_delete) {
   if (!comments_ || !encoder_) throw std::bad_alloc();
+  add_comment("ENCODER=" + std::string(kOwnMark));
   // Without a mask, the count implies loudspeakers. 0 says that there are none (RFC 9639, 8.6.2).
   if (format.channel_mask != 0 || format.channels > 2) {
     std::array<char, 16> mask{};

@@ -6,6 +6,7 @@
 #include "tools/audio/broadcast.h"
 #include "tools/audio/labels.h"
 #include "tools/audio/pcm_header.h"
+#include "tools/system/output_file.h"
 
 namespace bearing {
 namespace {
@@ -164,7 +165,8 @@ std::string write_labels(const AudioFormat& format, std::span<const TrackName> t
   const std::string bext = write_bext(tags);
   const std::string list = wave64 ? "" : write_info_list(tags);
   const std::string ixml = write_ixml(tags, tracks, format.rate_hz, 8 * format.sample_bytes());
-  std::string chunks;
+  const std::string mark(kOwnMark);
+  std::string chunks = wave64 ? wave64_chunk("junk", mark) : riff_chunk("JUNK", mark);
   for (const auto& [id, body] : {std::pair("bext", bext), {"LIST", list}, {"iXML", ixml}}) {
     if (!body.empty()) chunks += wave64 ? wave64_chunk(id, body) : riff_chunk(id, body);
   }

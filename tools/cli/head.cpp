@@ -1,10 +1,9 @@
 #include "tools/cli/head.h"
 
-#include <filesystem>
-
 #include "decoder/outputs/head_file.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
+#include "tools/cli/replacing.h"
 #include "tools/load/sofa_file.h"
 #include "tools/system/input_file.h"
 #include "tools/system/output_file.h"
@@ -21,6 +20,7 @@ class Head final : public Command {
         "--sofa option takes the result too.";
     argument("IN", input_, "A SOFA file of the convention SimpleFreeFieldHRIR");
     argument("OUT", output_, "The .head file");
+    declare_force(*this, force_);
     examples = {{"bearing head mine.sofa mine.head", "For <bearing-player head=\"mine.head\">"}};
   }
 
@@ -31,26 +31,27 @@ class Head final : public Command {
     }
     refuse_to_overwrite(input_, output_);
     const std::vector<uint8_t> head = compact_head(input_);
+    protect_foreign(output_, Product::head, force_);
     OutputFile file(output_);
     file.write(head);
     file.commit();
+    for (const std::string& line : check_name(output_, "a compact head", {".head"})) warn(line);
     note(file.name() + ": " + std::to_string(head.size()) + " bytes");
   }
 
  private:
   std::string input_, output_;
+  bool force_ = false;
 };
 
 }  // namespace
 
 std::vector<uint8_t> compact_head(const std::string& path) {
-  if (std::filesystem::is_regular_file(path)) {
+  if (is_product(path, Product::head)) {
+    static_cast<void>(load_head(path));  // to refuse a damaged one
     InputFile file(path);
-    if (file.peek(0, kHeadFileMagic.size()) == kHeadFileMagic) {
-      static_cast<void>(load_head(path));  // to refuse a damaged one
-      const std::string bytes = file.peek(0, file.size().value_or(0));
-      return {bytes.begin(), bytes.end()};
-    }
+    const std::string bytes = file.peek(0, file.size().value_or(0));
+    return {bytes.begin(), bytes.end()};
   }
   const Sofa sofa = load_sofa(path, warn);
   try {

@@ -4,6 +4,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/map/picture.h"
+#include "tools/cli/replacing.h"
 #include "tools/cli/video_flags.h"
 #include "tools/files/stream_file.h"
 #include "tools/system/output_file.h"
@@ -40,11 +41,13 @@ class Map final : public Command {
         "It plots the energy of the directions that the stream holds, and marks the strongest with "
         "their azimuth, elevation and level.";
     declare_track(*this, request_);
+    declare_force(*this, force_);
     examples = {{"bearing map take.brg take.png", "Check that the front is where it should be"}};
   }
 
   void run() override {
     refuse_to_overwrite(input_, output_);
+    protect_foreign(output_, Product::map, force_);
     StreamFile file(input_, request_);
     PacketReader& reader = file.packets(warn);
     OutputFile picture(output_);
@@ -53,11 +56,13 @@ class Map final : public Command {
     while (reader.next_link()) add_link(reader, map, progress);
     picture.write(draw_map(map, std::filesystem::path(file.name()).filename()));
     picture.commit();
+    for (const std::string& line : check_name(output_, "PNG", {".png"})) warn(line);
   }
 
  private:
   TrackRequest request_;
   std::string input_, output_;
+  bool force_ = false;
 };
 
 }  // namespace

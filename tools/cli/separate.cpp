@@ -5,6 +5,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/recording.h"
+#include "tools/cli/replacing.h"
 #include "tools/files/audio_writer.h"
 #include "tools/methods/separation.h"
 #include "tools/text/text.h"
@@ -29,25 +30,6 @@ std::string file_name(int index, Vec3 bearing) {
          std::to_string((std::lround(azimuth_deg(bearing)) + 360) % 360) + "_el" +
          std::to_string(std::lround(elevation_deg(bearing))) + ".wav";
 }
-
-// Removes the folder again if it was made for a run that wrote nothing into it.
-class OutputFolder {
- public:
-  explicit OutputFolder(const std::string& path) : path_(path) {
-    std::error_code error;
-    made_ = std::filesystem::create_directories(path_, error);
-    if (error) throw Error(path + ": cannot be made a folder: " + lower_case(error.message()));
-  }
-  OutputFolder(const OutputFolder&) = delete;
-  OutputFolder& operator=(const OutputFolder&) = delete;
-  ~OutputFolder() {
-    if (std::error_code not_empty; made_) std::filesystem::remove(path_, not_empty);
-  }
-
- private:
-  std::filesystem::path path_;
-  bool made_ = false;
-};
 
 // One channel of the separated sources, as a file at the recording's rate.
 class Track {
@@ -87,6 +69,7 @@ class Separate final : public Command {
         .repeats = true;
     input_flags_.declare(*this);
     input_flags_.declare_join(*this);
+    declare_force(*this, force_);
     examples = {
         {"bearing separate meeting.wav talkers --array respeaker --channels 2-5", "A table array"},
         {"bearing separate duo.wav parts --bearing 30 --bearing -45 --method cs",
@@ -140,6 +123,7 @@ class Separate final : public Command {
     for (int index = 0; index < std::ssize(bearings_); ++index) {
       const std::string path = std::filesystem::path(folder_) / file_name(index, bearings_[index]);
       for (const std::string& input : inputs_) refuse_to_overwrite(input, path);
+      protect_foreign(path, Product::audio, force_);
       tracks.emplace_back(path, recording.file());
       paths += path + '\n';
     }
@@ -172,6 +156,7 @@ class Separate final : public Command {
   std::optional<int> count_;
   std::vector<Vec3> bearings_;
   std::vector<float> kept_;
+  bool force_ = false;
 };
 
 }  // namespace

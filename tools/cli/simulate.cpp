@@ -3,6 +3,7 @@
 #include "codec/dsp/harmonics.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
+#include "tools/cli/replacing.h"
 #include "tools/files/audio_writer.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/simulate/scene_file.h"
@@ -51,6 +52,7 @@ class Simulate final : public Command {
            })
         .words = plain_receivers();
     text("--sofa", "FILE", sofa_, "The head, for binaural");
+    declare_force(*this, force_);
     std::string sounds;
     for (const std::string_view sound : sim::kSoundNames)
       sounds.append(sounds.empty() ? "" : ", ").append(sound);
@@ -70,6 +72,7 @@ class Simulate final : public Command {
 
   void run() override {
     refuse_to_overwrite(scene_, output_);
+    protect_foreign(output_, Product::audio, force_);
     const Text text = read_text(scene_, warn);
     const sim::SceneFile file = sim::parse_scene(text, std::filesystem::path(scene_).parent_path());
     const std::string& receiver_name = receiver_.empty() ? file.receiver : receiver_;
@@ -80,7 +83,7 @@ class Simulate final : public Command {
     AudioWriter writer(output_, {.channels = receiver.channels});
     const Audio audio = sim::simulate(file.scene, receiver);
     writer.write(audio.samples);
-    writer.commit();
+    for (const std::string& line : writer.commit()) warn(line);
     if (const float highest = peak(audio); highest > 1) {
       warn("the peak is " + format_number(20 * std::log10(highest), 1) +
            " dB over full scale; lower level_db");
@@ -89,6 +92,7 @@ class Simulate final : public Command {
 
  private:
   std::string scene_, output_, receiver_, sofa_;
+  bool force_ = false;
 };
 
 }  // namespace

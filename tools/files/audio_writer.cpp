@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <filesystem>
 #include <utility>
 
 #include "codec/dsp/harmonics.h"
 #include "tools/audio/flac_writer.h"
 #include "tools/audio/pcm_header.h"
 #include "tools/audio/tags.h"
+#include "tools/files/own_files.h"
 #include "tools/text/text.h"
 
 namespace bearing {
@@ -66,7 +66,7 @@ AudioWriter::AudioWriter(const std::string& path, AudioFormat format)
 AudioWriter::~AudioWriter() = default;
 
 AudioWriter::Kind AudioWriter::kind_of(const std::string& path) const {
-  const std::string extension = lower_case(std::filesystem::path(path).extension().string());
+  const std::string extension = extension_of(path);
   if (container_for_name(path)) return Kind::video;
   for (const char* coded : {".brg", ".mp3", ".ogg", ".oga", ".opus", ".aac", ".wv", ".au"}) {
     if (extension == coded) {
@@ -95,6 +95,8 @@ void AudioWriter::fit_format() {
           "a file named .amb has no place for the head-locked pair, which readers would "
           "take for harmonics; use .wav");
     }
+  } else if (kind_ == Kind::wave) {
+    warnings_ = check_name(file_.name(), "WAV", {".wav", ".wave", ".bwf", ".rf64", ".bw64"});
   } else if (kind_ == Kind::flac) {
     format_.samples = format_.samples.value_or(SampleFormat::s24);
     if (format_.channels > 8 || format_.floating()) {

@@ -55,6 +55,9 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);  // of the ASCII letters
 
+// Of a file's name, in lower case and with its dot; empty if it has none.
+std::string extension_of(const std::string& path);
+
 // The form in which keys and names are compared: lower case, without spaces, "_" and "-".
 std::string fold_name(std::string_view name);
 

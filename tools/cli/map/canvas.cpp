@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "codec/base/error.h"
+#include "tools/system/output_file.h"
 #include "tools/system/shared_library.h"
 #include "tools/text/text.h"
 
@@ -24,6 +25,21 @@ cairo_t* new_picture(int width, int height) {
 void set_colour(cairo_t* cairo, Colour colour, double opacity = 1) {
   const auto part = [&](int shift) { return (colour >> shift & 0xFF) / 255.0; };
   CAIRO(set_source_rgba)(cairo, part(16), part(8), part(0), opacity);
+}
+
+// PNG's tEXt, which Cairo does not write.
+std::string text_chunk(const std::string& keyword, std::string_view text) {
+  const auto word = [](std::size_t value) {
+    return std::string{static_cast<char>(value >> 24), static_cast<char>(value >> 16),
+                       static_cast<char>(value >> 8), static_cast<char>(value)};
+  };
+  const std::string chunk = "tEXt" + keyword + '\0' + std::string(text);
+  std::uint32_t crc = ~0U;
+  for (const unsigned char byte : chunk) {
+    crc ^= byte;
+    for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ (crc % 2 * 0xEDB88320);
+  }
+  return word(chunk.size() - 4) + chunk + word(~crc);
 }
 
 }  // namespace
@@ -103,7 +119,8 @@ std::string Canvas::png() const {
   if (status != CAIRO_STATUS_SUCCESS) {
     throw Error(std::string("cannot draw the picture: ") + CAIRO(status_to_string)(status));
   }
-  return bytes;
+  constexpr std::size_t kHeaderBytes = 33;  // the signature and IHDR
+  return bytes.insert(kHeaderBytes, text_chunk("Comment", kOwnMark));
 }
 
 }  // namespace bearing
