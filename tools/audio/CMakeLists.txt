@@ -1,4 +1,3 @@
-pkg_check_modules(Ebur128 REQUIRED IMPORTED_TARGET libebur128)
 pkg_check_modules(Flac REQUIRED IMPORTED_TARGET GLOBAL flac)
 pkg_check_modules(Pugixml REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
@@ -7,4 +6,4 @@ bearing_library(bearing_audio adm)
 bearing_vectorise(adm/renderer.cpp channel_monitor.cpp pcm_source.cpp)
 target_link_libraries(bearing_audio
   PUBLIC bearing_convert bearing_program_system PkgConfig::Flac
-  PRIVATE PkgConfig::Pugixml PkgConfig::SndFile PkgConfig::Ebur128)
+  PRIVATE PkgConfig::Pugixml PkgConfig::SndFile)

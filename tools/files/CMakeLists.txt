@@ -1,5 +1,5 @@
 bearing_library(bearing_files)
 bearing_vectorise(audio_reader.cpp)
-target_link_libraries(bearing_files PUBLIC bearing_load bearing_video)
+target_link_libraries(bearing_files PUBLIC bearing_load bearing_prepare bearing_video)
 
 bearing_tests(files_tests bearing_files)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "codec/format/ogg_writer.h"
-#include "tools/audio/track_gain.h"
+#include "tools/prepare/loudness.h"
 #include "tools/video/track_writer.h"
 
 namespace bearing {
@@ -41,7 +41,7 @@ class StreamWriter {
   OutputFile& file_;
   OpusHead head_;
   Tags tags_;
-  std::optional<TrackGain> gain_;
+  std::optional<LoudnessMeter> meter_;
   std::optional<OggWriter> ogg_;
   std::optional<StreamTrackWriter> track_;
   std::int64_t packet_bytes_ = 0;

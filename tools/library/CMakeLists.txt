@@ -12,7 +12,7 @@ if(BEARING_STATIC) # a plug-in that links it does not export it
 endif()
 target_link_libraries(bearing_api_decoding PUBLIC bearing_load)
 
-add_library(bearing_encoding STATIC encoding.cpp mix_layout.cpp)
+add_library(bearing_encoding STATIC encoding.cpp mix_layout.cpp turned_input.cpp)
 target_link_libraries(bearing_encoding PUBLIC bearing_encoder bearing_decoder bearing_convert
   bearing_load)
 

@@ -2,10 +2,16 @@
 
 #include "decoder/outputs/binaural_output.h"
 #include "tools/audio/convert/resampler.h"
+#include "tools/library/turned_input.h"
 #include "tools/text/text.h"
 
 namespace bearing {
-namespace {
+
+std::unique_ptr<InputModel> input_model(const Sensors& sensors, const Coding& coding) {
+  return turned(
+      make_input_model(sensors, coding.analysis, coding.framing(), coding.settings.sources),
+      coding.orientation);
+}
 
 MixSource mix_source(const Coding& coding) {
   if (coding.mix == Mix::cardioids) return {};
@@ -19,11 +25,8 @@ MixSource mix_source(const Coding& coding) {
   }};
 }
 
-}  // namespace
-
 Encoding::Encoding(const Sensors& sensors, int rate_hz, const Coding& coding, Sink sink)
-    : Encoder(make_input_model(sensors, coding.analysis, coding.framing(), coding.settings.sources),
-              coding.settings, std::move(sink), mix_source(coding)),
+    : Encoder(input_model(sensors, coding), coding.settings, std::move(sink), mix_source(coding)),
       rate_hz_(rate_hz) {}
 
 std::vector<std::string> Encoding::warnings() const {

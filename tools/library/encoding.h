@@ -18,11 +18,17 @@ struct Coding {
   Analysis analysis = Analysis::greedy;
   bool low_delay = false;
   Mix mix = Mix::cardioids;  // with settings.stereo
+  Quaternion orientation{};  // the scene is coded as a head that is turned so would hear it
 
   [[nodiscard]] Framing framing() const {
     return low_delay ? Framing::low_delay() : Framing::standard();
   }
 };
+
+// The two parts of an encoder that those choices decide. The first throws Error if they do not suit
+// the sensors.
+std::unique_ptr<InputModel> input_model(const Sensors& sensors, const Coding& coding);
+MixSource mix_source(const Coding& coding);
 
 // Codes a recording that was made at `rate_hz`, and comes resampled to 48 kHz. The sink hands the
 // packets to a container, which head() describes them to.
