@@ -1,6 +1,8 @@
 #include <iomanip>
 #include <iostream>
+#include <sstream>
 
+#include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/lab/measure/probes.h"
@@ -36,19 +38,41 @@ std::vector<Figure> figures_of(const Score& score) {
           {"gain_db", "gain taken out", format_number(score.gain_db, 3), " dB"}};
 }
 
-void print_table(const std::vector<Figure>& figures) {
+std::string as_table(const std::vector<Figure>& figures) {
+  std::ostringstream text;
   for (const Figure& figure : figures) {
-    std::cout << std::left << std::setw(23) << figure.label << std::right << std::setw(9)
-              << figure.value << figure.unit << '\n';
+    text << std::left << std::setw(23) << figure.label << std::right << std::setw(9) << figure.value
+         << figure.unit << '\n';
   }
+  return text.str();
 }
 
-void print_json(const std::vector<Figure>& figures) {
+std::string as_json(const std::vector<Figure>& figures) {
+  std::string text;
   for (const Figure& figure : figures) {
-    std::cout << (&figure == figures.data() ? "{\"" : ", \"") << figure.key
-              << "\": " << figure.value;
+    text += (text.empty() ? "{\"" : ", \"") + std::string(figure.key) + "\": " + figure.value;
   }
-  std::cout << "}\n";
+  return text + "}\n";
+}
+
+// One of the two folders may hold the other.
+std::vector<Found> find_audio(const std::string& folder, const std::string& other) {
+  std::vector<Found> files = find_inputs({folder}, audio_files());
+  std::erase_if(files, [&](const Found& file) { return file.is_in_subfolder(other); });
+  return files;
+}
+
+// The file of that name, or else the one whose name differs only in its extension, or adds one.
+std::string partner_of(const Found& reference, const std::vector<Found>& tests,
+                       const std::string& folder) {
+  std::vector<std::string> alike;
+  for (const Found& test : tests) {
+    if (test.name == reference.name || test.stem() == reference.name) return test.path;
+    if (test.stem() == reference.stem()) alike.push_back(test.path);
+  }
+  if (alike.size() == 1) return alike[0];
+  throw Error(alike.empty() ? folder + " has no audio file of that name"
+                            : "it could go with any of " + join(alike, ", "));
 }
 
 // What `use` makes of a file's audio, which is not kept.
@@ -70,14 +94,18 @@ auto with_audio(const std::string& path, std::optional<Convention> convention, U
 class Compare final : public Command {
  public:
   Compare() : Command("compare", "Score a recording against a reference, by the cues at the ears") {
-    argument("REFERENCE", reference_, "The original: binaural (2 channels) or Ambisonics");
-    argument("TEST", test_, "What became of it: binaural, or Ambisonics of any order");
+    argument("REFERENCE", reference_,
+             "The original: binaural (2 channels) or Ambisonics; or a folder");
+    argument(
+        "TEST", test_,
+        "What became of it: binaural, or Ambisonics of any order; or a folder with the same names");
     text("--sofa", "FILE", sofa_, "The head that hears Ambisonics; that of any binaural file");
     choice(
         "--input", convention_, {"ambix", "n3d", "fuma"},
         "The convention of REFERENCE. By default, and for TEST, what the file says of itself, or "
         "else ambix");
-    flag("--json", json_, "Print one JSON object");
+    flag("--json", json_, "Print one JSON object, or for folders a list");
+    declare_jobs(*this, jobs_, "one, since each is held in memory");
     description =
         "The error is the mean of three loudness-weighted errors at the ears: level in dB, "
         "interaural level difference in dB, and interaural coherence in steps of 0.15. Zero is "
@@ -95,20 +123,35 @@ class Compare final : public Command {
 
   void run() override {
     if (reference_ == "-" && test_ == "-") throw UsageError("only one file can come from a pipe");
+    if (is_folder(reference_) != is_folder(test_))
+      throw UsageError("give two files, or two folders");
     const Listener listener(load_head(sofa_, warn));
-    const Reference reference = with_audio(reference_, convention_, [&](const Audio& audio) {
-      if (peak(audio) == 0)
-        throw Error(reference_ + ": it is silent, so there is nothing to score");
-      return Reference(listener, audio);
-    });
-    const Score score =
-        with_audio(test_, {}, [&](const Audio& audio) { return reference.score(audio); });
-    (json_ ? print_json : print_table)(figures_of(score));
+    if (!is_folder(reference_)) {
+      std::cout << compare(listener, reference_, test_);
+      return;
+    }
+    const std::vector<Found> tests = find_audio(test_, reference_);
+    report_on_each(find_audio(reference_, test_), {"Comparing", "compared"}, jobs_, json_,
+                   [&](const Found& file, std::string& text) {
+                     text = compare(listener, file.path, partner_of(file, tests, test_));
+                   });
   }
 
  private:
+  [[nodiscard]] std::string compare(const Listener& listener, const std::string& original,
+                                    const std::string& test) const {
+    const Reference reference = with_audio(original, convention_, [&](const Audio& audio) {
+      if (peak(audio) == 0) throw Error(original + ": it is silent, so there is nothing to score");
+      return Reference(listener, audio);
+    });
+    const Score score =
+        with_audio(test, {}, [&](const Audio& audio) { return reference.score(audio); });
+    return (json_ ? as_json : as_table)(figures_of(score));
+  }
+
   std::string reference_, test_, sofa_;
   std::optional<Convention> convention_;
+  std::optional<int> jobs_ = 1;
   bool json_ = false;
 };
 

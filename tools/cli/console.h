@@ -3,6 +3,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -15,6 +16,9 @@ void note(const std::string& message);
 void warn(const std::string& message);
 void report_error(const std::string& message);
 
+// Takes how far the work on one file has come.
+using Meter = std::function<void(double done_s, std::optional<double> total_s)>;
+
 // A line that is redrawn as the work goes on, on a terminal only, and is wiped at the end.
 class Progress {
  public:
@@ -25,6 +29,11 @@ class Progress {
 
   // With a total, in any unit, it shows a bar and the time left. Without, `done` is in seconds.
   void update(double done, std::optional<double> total);
+
+  // It needs this object to stay.
+  Meter meter() {
+    return [this](double done_s, std::optional<double> total_s) { update(done_s, total_s); };
+  }
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -4,6 +4,7 @@
 #include "conformance/dump.h"
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/audio/convert/cover.h"
+#include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/video_flags.h"
@@ -157,8 +158,9 @@ std::string as_json(const Summary& summary) {
 class Info final : public Command {
  public:
   Info() : Command("info", "Show the length, bitrate, scene and tags of a file") {
-    argument("IN", input_, "The stream, in Ogg, MP4, WebM or Matroska");
-    flag("--json", json_, "Write JSON, for programs");
+    arguments("IN", inputs_, "Streams in Ogg, MP4, WebM or Matroska, or folders of them");
+    flag("--json", json_,
+         "Write JSON, for programs: an object, or for a folder or several files a list");
     flag("--dump", dump_, "List the metadata of every packet, as the specification defines");
     declare_track(*this, request_);
     examples = {{"bearing info scene.brg --json | jq .kbps", "The bitrate alone"}};
@@ -166,16 +168,29 @@ class Info final : public Command {
 
   void run() override {
     if (json_ && dump_) throw UsageError("--json and --dump exclude each other");
-    StreamFile source(input_, request_);
-    PacketReader& reader = source.packets(warn, false);
-    if (dump_) return conformance::dump_metadata(reader, std::cout);
-    const Summary found = summarize(reader, source.name());
-    std::cout << (json_ ? as_json(found) : as_text(found));
+    if (inputs_.size() > 1 || is_folder(inputs_[0])) {
+      if (dump_) throw UsageError("--dump is for one file");
+      return report_on_each(
+          find_inputs(inputs_, streams()), {"Reading", "read"}, {}, json_,
+          [this](const Found& file, std::string& text) { text = text_for(file.path); });
+    }
+    if (!dump_) {
+      std::cout << text_for(inputs_[0]);
+      return;
+    }
+    StreamFile source(inputs_[0], request_);
+    conformance::dump_metadata(source.packets(warn, false), std::cout);
   }
 
  private:
+  [[nodiscard]] std::string text_for(const std::string& input) const {
+    StreamFile source(input, request_);
+    const Summary found = summarize(source.packets(warn, false), source.name());
+    return json_ ? as_json(found) : as_text(found);
+  }
+
   TrackRequest request_;
-  std::string input_;
+  std::vector<std::string> inputs_;
   bool json_ = false, dump_ = false;
 };
 

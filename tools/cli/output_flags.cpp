@@ -10,8 +10,6 @@
 namespace bearing::cli {
 namespace {
 
-constexpr double kMaxAngleDeg = 3600, kMaxTimeS = 1e8;
-
 void declare_target(Command& command, TargetOptions& target) {
   command.text("--to", "TARGET", target.to, "What to render for; see the targets below").words =
       target_names();
@@ -51,7 +49,8 @@ void declare_listener(Command& command, ListenerOptions& listener) {
 
 void declare_edit(Command& command, Edit& edit) {
   command.option("--gain", "DB", "Change the level", [&edit](const std::string& text) {
-    edit.gain = static_cast<float>(std::pow(10, number_in_range(text, -120, 60) / 20));
+    edit.gain =
+        static_cast<float>(std::pow(10, number_in_range(text, kMinGainDb, kMaxGainDb) / 20));
   });
   command.option("--balance", "B[,HZ:B...]",
                  "From -1, only ambience, to 1, only direct sound; HZ:B holds from there up",

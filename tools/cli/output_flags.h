@@ -10,6 +10,8 @@
 
 namespace bearing::cli {
 
+inline constexpr double kMaxAngleDeg = 3600, kMaxTimeS = 1e8, kMinGainDb = -120, kMaxGainDb = 60;
+
 // What is heard, and by whom, for every command that renders a scene.
 struct OutputFlags {
   void declare(Command& command);

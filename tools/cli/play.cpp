@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "decoder/stream_reader.h"
-#include "tools/cli/batch.h"
+#include "tools/cli/batch_inputs.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/method_flags.h"

@@ -4,8 +4,11 @@
 #include "codec/format/probe.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
+#include "tools/cli/encode_job.h"
 #include "tools/cli/head.h"
 #include "tools/cli/publish_site.h"
+#include "tools/cli/video_flags.h"
+#include "tools/files/stream_copy.h"
 #include "tools/files/stream_file.h"
 #include "tools/system/output_file.h"
 #include "tools/text/text.h"
@@ -42,6 +45,21 @@ std::optional<std::string> video_ending(const std::string& path) {
   return contents->video == Container::webm ? ".webm" : ".mp4";
 }
 
+// Whether it is the MP4 or WebM that the ending says, and not MOV or Matroska.
+bool fits_ending(const std::string& path, const std::string& ending) {
+  const std::string start = InputFile(path).peek(0, 64);
+  if (ending == ".webm") return start.find("webm") != std::string::npos;
+  return start.find("ftyp") == 4 && start.find("ftypqt") != 4;
+}
+
+// The bearing track of a file, as Ogg.
+void add_sound(Site& site, const std::string& source, const std::string& name) {
+  StreamFile file(source);
+  if (file.track() == nullptr) return site.add_copy(source, name);
+  refuse_to_overwrite(source, site.path(name));
+  copy_stream(file.packets({}, false), site.create(name), {file.name()});
+}
+
 // If they start together, a page can take the sound from a small file and not fetch the video
 // twice.
 bool starts_with_its_sound(const std::string& video) {
@@ -64,8 +82,8 @@ class Publish final : public Command {
     text("--sofa", "FILE", sofa_, "The head to play through, in place of the built-in one");
     text("--video", "FILE|none", video_, "Show this file's picture, and not the input's");
     flag("--flat", flat_, "The picture is an ordinary one, and not of the whole sphere");
-    flag("--force", force_, "Replace an index.html that this command did not write");
-    borrow_encoder_options();
+    flag("--force", force_, "Replace files in the folder that this command did not write");
+    declare_coding();
     examples = {
         {"bearing publish scene.wav site --title 'Dawn chorus'", "A recording"},
         {"bearing publish camera.mp4 site --bitrate 128", "A 360-degree video"},
@@ -87,64 +105,80 @@ class Publish final : public Command {
     if (!ending && !video_.empty() && video_ != "none") {
       InputFile(video_).fail("it has no picture");
     }
+    job_.video = video_;
+    job_.check();
 
     Site site(folder_, force_);
     const std::string stem = input == "-" ? "scene" : fs::path(input).stem().string();
     Page page{.sound = stem + ".opus", .flat = flat_};
     if (ending) page.video = stem + *ending;
+    if (!head.empty()) {
+      page.head = stem + ".head";
+      site.add(page.head, std::string(head.begin(), head.end()));
+    }
     if (coded) {
       copy(site, *coded, page);
     } else {
-      encode(site.path(ending ? page.video : page.sound));
+      encode(site, page);
     }
     if (ending && (!coded || video_.empty())) {
-      if (starts_with_its_sound(site.path(page.video))) {
-        site.add_sound(site.path(page.video), page.sound);
+      if (starts_with_its_sound(site.source_of(page.video))) {
+        add_sound(site, site.source_of(page.video), page.sound);
       } else {
         page.sound = page.video;
       }
     }
-    if (!head.empty()) {
-      page.head = stem + ".head";
-      site.add(page.head, head);
-    }
-    page.title = title(site.path(page.sound), stem);
+    page.title = title(site.source_of(page.sound), stem);
     site.finish(page);
     note(folder_ + ": ready for a web host. To look at it first, run 'python3 -m http.server " +
          "--bind 127.0.0.1' in it, and open http://127.0.0.1:8000");
   }
 
  private:
-  void borrow_encoder_options() {
-    for (const Option& theirs : encode_->options) {
-      const bool own = std::ranges::count(options, theirs.name, &Option::name) > 0;
-      if (own || theirs.positional() || theirs.name == "--jobs") continue;
-      options.emplace_back(theirs).set = [this, &theirs](const std::string& given) {
-        coding_flag_ = theirs.name;
-        theirs.set(given);
+  void declare_coding() {
+    const std::size_t first = options.size();
+    job_.declare(*this);
+    for (Option& added : std::span(options).subspan(first)) {
+      added.set = [this, flag_name = added.name, set = added.set](const std::string& given) {
+        coding_flag_ = flag_name;
+        set(given);
       };
     }
   }
 
-  void encode(const std::string& output) {
-    const auto set = [this](const std::string& option_name, const std::string& given) {
-      std::ranges::find(encode_->options, option_name, &Option::name)->set(given);
-    };
-    for (const std::string& input : inputs_) set("IN", input);
-    set("OUT", output);
-    if (!video_.empty()) set("--video", video_);
-    encode_->run();
+  void encode(Site& site, const Page& page) const {
+    for (const std::string& file : {page.sound, page.video}) {
+      if (file.empty()) continue;
+      job_.protect_inputs_from(inputs_, site.path(file));
+      site.claim(file);
+    }
+    Progress progress("Encoding");
+    job_.encode(inputs_, site.create(page.video.empty() ? page.sound : page.video),
+                progress.meter());
   }
 
-  void copy(const Site& site, const Link& link, Page& page) const {
+  void copy(Site& site, const Link& link, Page& page) const {
     const std::string& input = inputs_.front();
     if (!link.mix) {
       warn(input +
            ": it has no plain stereo, so a browser that cannot run the decoder will be silent");
       page.sound = fs::path(page.sound).replace_extension(".brg");
     }
-    if (!page.video.empty()) site.add_copy(video_.empty() ? input : video_, page.video);
-    if (page.video.empty() || !video_.empty()) site.add_sound(input, page.sound);
+    if (!page.video.empty()) copy_video(site, page.video);
+    if (page.video.empty() || !video_.empty()) add_sound(site, input, page.sound);
+  }
+
+  // One in another container is repacked, with the coded sound.
+  void copy_video(Site& site, const std::string& file) const {
+    const std::string &input = inputs_.front(), &picture = video_.empty() ? input : video_;
+    if (picture != input) refuse_to_overwrite(input, site.path(file));
+    if (fits_ending(picture, extension_of(file))) return site.add_copy(picture, file);
+    refuse_to_overwrite(picture, site.path(file));
+    PictureChoice choice(video_, site.path(file));
+    StreamFile source(input, {.track = std::nullopt, .picture = choice.wants_own()});
+    const CopyRequest request{.source = source.name(), .picture = choice.picture(source.picture())};
+    const CopyReport report = copy_stream(source.packets(warn), site.create(file), request);
+    for (const std::string& line : report.warnings) warn(line);
   }
 
   [[nodiscard]] std::string title(const std::string& sound, const std::string& stem) const {
@@ -157,7 +191,7 @@ class Publish final : public Command {
   std::vector<std::string> inputs_;
   std::string folder_, title_, sofa_, video_;
   bool flat_ = false, force_ = false;
-  std::unique_ptr<Command> encode_ = make_encode();
+  EncodeJob job_;
   std::string coding_flag_;  // the last of the encoder's options that was given
 };
 

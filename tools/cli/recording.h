@@ -11,6 +11,7 @@
 #include "tools/audio/convert/resampler.h"
 #include "tools/cli/input_flags.h"
 #include "tools/files/audio_reader.h"
+#include "tools/prepare/trim.h"
 
 namespace bearing::cli {
 
@@ -19,8 +20,9 @@ namespace bearing::cli {
 class Recording {
  public:
   // Several paths are the channels or the parts of one recording. Throws Error if they do not fit
-  // the flags.
-  Recording(const std::vector<std::string>& paths, const InputFlags& flags);
+  // the flags. Of an excerpt, all lengths below are its own.
+  Recording(const std::vector<std::string>& paths, const InputFlags& flags,
+            const Excerpt& excerpt = {});
 
   [[nodiscard]] const std::string& name() const noexcept { return reader_.name(); }
   [[nodiscard]] const AudioInfo& file() const noexcept { return reader_.info(); }
@@ -37,9 +39,10 @@ class Recording {
   void when_idle(const std::function<bool()>& catch_up) { reader_.when_idle(catch_up); }
 
   // At the file's own rate.
-  [[nodiscard]] std::int64_t frames_read() const noexcept { return frames_read_; }
+  [[nodiscard]] std::int64_t frames_skipped() const noexcept { return trim_.first(); }
+  [[nodiscard]] std::int64_t frames_read() const noexcept { return trim_.frames_kept(); }
   [[nodiscard]] double seconds_read() const noexcept {
-    return static_cast<double>(frames_read_) / file().rate_hz;
+    return static_cast<double>(frames_read()) / file().rate_hz;
   }
   [[nodiscard]] std::optional<double> duration_s() const;  // if the file announces it
 
@@ -56,7 +59,7 @@ class Recording {
   ChannelConverter converter_;
   Resampler resampler_;
   std::vector<float> stored_;
-  std::int64_t frames_read_ = 0;
+  Trim trim_;
   bool ended_ = false;
 };
 

@@ -18,8 +18,7 @@ AudioFormat format_for(const OutputFlags& flags, const Target& target, int chann
                        TagLines tags, const std::optional<Picture>& picture) {
   AudioFormat format{channels,          rate_hz,        flags.format, target.channel_mask,
                      target.convention, std::move(tags)};
-  if (picture)
-    format.picture = {picture->file, picture->sound_start_s, flags.start_s, flags.duration_s};
+  format.picture = picture;
   return format;
 }
 
@@ -46,6 +45,7 @@ void RenderedFile::begin_part() {
   const std::int64_t skipped = std::max<std::int64_t>(first_ - part_start_, 0);
   const std::int64_t position = resampled_length(skipped, rate_hz_, kSampleRate) - kRunUpFrames;
   first_needed_ = std::max<std::int64_t>(position, 0) / period * period;
+  taken_ = 0;
   next_ = resampler_start_ = part_start_ + resampled_length(first_needed_, kSampleRate, rate_hz_);
   resampler_.emplace(kSampleRate, rate_hz_, channels_);
 }
@@ -53,6 +53,7 @@ void RenderedFile::begin_part() {
 void RenderedFile::write(std::int64_t position, std::span<const float> samples) {
   const std::int64_t frames = std::ssize(samples) / channels_;
   const std::int64_t early = std::clamp<std::int64_t>(first_needed_ - position, 0, frames);
+  taken_ += frames - early;
   write_resampled(resampler_->process(samples.subspan(early * channels_)));
 }
 

@@ -25,6 +25,9 @@ class RenderedFile {
   // Whatever comes before this position has no effect on the file, and may be left out.
   [[nodiscard]] std::int64_t first_needed() const noexcept { return first_needed_; }
 
+  // How long the part is so far. After a jump in the positions that were written, it is less.
+  [[nodiscard]] std::int64_t reached() const noexcept { return first_needed_ + taken_; }
+
   // Whether the end of --duration has been written.
   [[nodiscard]] bool full() const noexcept { return end_ && next_ >= *end_ && next_ > first_; }
 
@@ -43,7 +46,7 @@ class RenderedFile {
   int channels_, rate_hz_;
   AudioWriter writer_;
   std::optional<Resampler> resampler_;
-  std::int64_t first_needed_ = 0;
+  std::int64_t first_needed_ = 0, taken_ = 0;
 
   // In frames of the whole output, as it would be without --start and --duration.
   std::int64_t first_;

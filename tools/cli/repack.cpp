@@ -1,5 +1,3 @@
-#include <filesystem>
-
 #include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
@@ -12,18 +10,6 @@ namespace bearing::cli {
 namespace {
 
 double seconds(std::int64_t position) { return static_cast<double>(position) / kSampleRate; }
-
-// It may well be the last of "bearing repack *.mp4".
-void protect_recording(const std::string& output) {
-  namespace fs = std::filesystem;
-  std::error_code absent;
-  if (output == "-" || !fs::is_regular_file(output, absent) || fs::is_empty(output, absent)) return;
-  try {
-    StreamFile(output).packets({}, false).next_link();
-  } catch (const Error&) {
-    throw UsageError(output + ": it exists, and is not a bearing stream; choose another name");
-  }
-}
 
 class Repack final : public Command {
  public:
@@ -47,7 +33,7 @@ class Repack final : public Command {
         .words = {"off"};
     declare_video(*this, video_);
     declare_track(*this, request_);
-    batch_flags_.declare(*this, "Repack again what a folder already has");
+    batch_flags_.declare(*this, Product::stream, "", "Repack again what a folder already has");
     examples = {
         {"bearing repack old.opus new.opus", "A file of version 2, as ordinary Opus"},
         {"bearing repack scene.opus album.m4a --tag ALBUM=Dawn --cover front.jpg",
@@ -59,30 +45,26 @@ class Repack final : public Command {
 
   void run() override {
     tag_flags_.load_cover();
-    if (is_batch(inputs_, output_)) {
-      if (!video_.empty() && video_ != "none") {
-        throw UsageError("--video FILE is for one stream, not a folder");
-      }
-      run_batch(BatchKind::repacking, inputs_, output_, batch_flags_,
-                [this](const std::string& input, const std::string& output, const Meter& meter) {
-                  repack(input, output, meter);
-                });
-      return;
+    if (batch_flags_.applies(inputs_, output_)) {
+      check_video_for_batch(video_);
+      return Batch(inputs_, streams(), output_, batch_flags_)
+          .run({"Repacking", "repacked"}, std::bind_front(&Repack::repack, this));
     }
     if (inputs_.size() > 1) throw UsageError(output_ + ": several inputs need a folder, as 'out/'");
     if (is_source_format(output_)) {
       throw UsageError(output_ + ": the output is a coded file; 'bearing decode' writes audio");
     }
     Progress progress("Repacking");
-    repack(inputs_[0], output_,
-           [&](double done_s, auto total_s) { progress.update(done_s, total_s); });
+    repack(inputs_[0], output_, progress.meter());
   }
 
  private:
   void repack(const std::string& input, const std::string& output, const Meter& meter) const {
     refuse_to_overwrite(input, output);
     tag_flags_.protect_cover_from(output);
-    protect_recording(output);
+    if (!may_replace(output, Product::stream)) {
+      throw UsageError(output + ": it exists, and is not a bearing stream; choose another name");
+    }
     PictureChoice choice(video_, output);
     StreamFile source(input, {request_.track, choice.wants_own()});
     PacketReader& packets = source.packets(warn);

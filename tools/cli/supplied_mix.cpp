@@ -15,19 +15,20 @@ constexpr std::size_t kFramesPerRead = 4096;
 
 }  // namespace
 
-SuppliedMix::SuppliedMix(const std::string& path, std::string recording_name,
-                         std::optional<double> recording_s)
+SuppliedMix::SuppliedMix(const std::string& path, const Excerpt& excerpt,
+                         std::string recording_name, std::optional<double> recording_s)
     : recording_name_(std::move(recording_name)),
       reader_(path),
       resampler_(reader_.info().rate_hz, kSampleRate, reader_.info().channels),
-      stored_(kFramesPerRead * reader_.info().channels) {
+      stored_(kFramesPerRead * reader_.info().channels),
+      trim_(excerpt, reader_.info().rate_hz) {
   const AudioInfo& info = reader_.info();
   if (info.channels > 2) {
     throw Error(reader_.name() + ": it has " + std::to_string(info.channels) +
                 " channels, and a mix is stereo or mono");
   }
   if (recording_s && info.frames) {
-    check_length(*recording_s, static_cast<double>(*info.frames) / info.rate_hz);
+    check_length(*recording_s, static_cast<double>(trim_.kept_of(*info.frames)) / info.rate_hz);
   }
 }
 
@@ -49,7 +50,7 @@ std::span<const float> SuppliedMix::append_to(std::span<const float> samples, in
 std::vector<std::string> SuppliedMix::finish() {
   while (read_more()) waiting_.clear();
   const double recording_s = static_cast<double>(frames_wanted_) / kSampleRate;
-  const double mix_s = static_cast<double>(frames_read_) / reader_.info().rate_hz;
+  const double mix_s = static_cast<double>(trim_.frames_kept()) / reader_.info().rate_hz;
   check_length(recording_s, mix_s);
   std::vector<std::string> warnings = reader_.warnings();
   if (std::abs(mix_s - recording_s) > kRoundingS) {
@@ -63,12 +64,13 @@ std::vector<std::string> SuppliedMix::finish() {
 
 bool SuppliedMix::read_more() {
   if (ended_) return false;
-  const std::size_t frames = reader_.read(stored_);
+  const std::size_t frames = trim_.done() ? 0 : reader_.read(stored_);
   ended_ = frames == 0;
-  frames_read_ += static_cast<std::int64_t>(frames);
+  const int channels = reader_.info().channels;
   const std::span<const float> more =
       ended_ ? resampler_.finish()
-             : resampler_.process(std::span(stored_).first(frames * reader_.info().channels));
+             : resampler_.process(
+                   trim_.process(std::span(stored_).first(frames * channels), channels));
   waiting_.insert(waiting_.end(), more.begin(), more.end());
   return true;
 }

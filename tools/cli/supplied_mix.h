@@ -2,6 +2,7 @@
 
 #include "tools/audio/convert/resampler.h"
 #include "tools/files/audio_reader.h"
+#include "tools/prepare/trim.h"
 
 namespace bearing::cli {
 
@@ -9,8 +10,9 @@ namespace bearing::cli {
 // rate. Within a second of the recording's length it is cut, or filled up with silence.
 class SuppliedMix {
  public:
-  // Throws Error if it is not mono or stereo, or if both lengths are known and too far apart.
-  SuppliedMix(const std::string& path, std::string recording_name,
+  // Throws Error if it is not mono or stereo, or if both lengths are known and too far apart. The
+  // excerpt is the recording's, and is cut from the mix too.
+  SuppliedMix(const std::string& path, const Excerpt& excerpt, std::string recording_name,
               std::optional<double> recording_s);
 
   // Adds left and right to each frame of the recording's, at 48 kHz. Valid until the next call.
@@ -27,7 +29,8 @@ class SuppliedMix {
   AudioReader reader_;
   Resampler resampler_;
   std::vector<float> stored_, waiting_, joined_;
-  std::int64_t frames_read_ = 0, frames_wanted_ = 0;
+  Trim trim_;
+  std::int64_t frames_wanted_ = 0;
   bool ended_ = false;
 };
 

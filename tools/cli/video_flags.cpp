@@ -26,6 +26,11 @@ void declare_video(Command& command, std::string& video) {
                "For .mp4, .mov, .webm and .mkv: copy this file's picture, and not the input's");
 }
 
+void check_video_for_batch(const std::string& video) {
+  if (!video.empty() && video != "none")
+    throw UsageError("--video FILE is for one file, not a folder");
+}
+
 PictureChoice::PictureChoice(const std::string& video, const std::string& output)
     : wants_own_(video.empty() && can_have_picture(output)) {
   if (video.empty() || video == "none") return;
@@ -36,8 +41,13 @@ PictureChoice::PictureChoice(const std::string& video, const std::string& output
   file_.emplace(video).make_seekable();
 }
 
-std::optional<Picture> PictureChoice::picture(const std::optional<Picture>& own) {
-  return file_ ? Picture{&*file_} : own;
+std::optional<Picture> PictureChoice::picture(const std::optional<Picture>& own,
+                                              const Excerpt& excerpt) {
+  std::optional<Picture> chosen = file_ ? Picture{&*file_} : own;
+  if (!chosen) return chosen;
+  chosen->skip_s = excerpt.start_s;
+  chosen->duration_s = excerpt.duration_s;
+  return chosen;
 }
 
 }  // namespace bearing::cli

@@ -6,11 +6,13 @@
 
 #include "tools/audio/container.h"
 #include "tools/cli/command.h"
+#include "tools/prepare/trim.h"
 
 namespace bearing::cli {
 
 void declare_track(Command& command, TrackRequest& request);
 void declare_video(Command& command, std::string& video);
+void check_video_for_batch(const std::string& video);  // throws UsageError
 
 // The picture that goes into one output: that of --video, or else the input's own.
 class PictureChoice {
@@ -21,7 +23,7 @@ class PictureChoice {
   [[nodiscard]] bool wants_own() const noexcept { return wants_own_; }
 
   // It needs this object to stay.
-  std::optional<Picture> picture(const std::optional<Picture>& own);
+  std::optional<Picture> picture(const std::optional<Picture>& own, const Excerpt& excerpt = {});
 
  private:
   bool wants_own_ = false;

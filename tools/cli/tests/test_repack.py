@@ -164,6 +164,13 @@ def test_an_irregular_clock_is_kept_or_refused(files, first_page, frames, said, 
             assert same_sound("old.opus", repacked("old.opus", name)), name
 
 
+def test_a_skipped_gap_adds_no_silence_at_the_end(files):
+    pages = ogg_pages((files / "2.opus").read_bytes())
+    pages[4:] = [moved(page, 31 * RATE) for page in pages[4:]]
+    Path("gap.opus").write_bytes(b"".join(pages))
+    assert samples("gap.opus").shape == samples(files / "2.opus").shape
+
+
 @pytest.mark.parametrize("start, names", [
     (33_333, ["a.opus", *CONTAINERS]), (99_999, ["a.opus", "a.mp4"])])
 def test_an_edit_list_is_kept_to_the_sample(files, start, names):

@@ -303,3 +303,18 @@ def test_only_a_container_loads_libavformat(files):
         return b"libavformat" in done.stderr or b"libavcodec" in done.stderr
 
     assert loads("coded.mp4") and not loads("in.opus")
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
+def test_a_rotation_is_kept_or_its_loss_is_named(files, name):
+    def rotations(path):
+        stream = probe(path, "-show_streams", "-select_streams", "v")["streams"][0]
+        return [data["rotation"] for data in stream.get("side_data_list", []) if "rotation" in data]
+
+    shutil.copy(files / "in.mov", "turned.mov")
+    matrix = struct.pack(">9i", 0, 1 << 16, 0, -1 << 16, 0, 0, 0, 0, 1 << 30)
+    edit_track("turned.mov", 0, [b"tkhd"], lambda body: body[:40] + matrix + body[76:])
+    assert rotations("turned.mov") == [-90]
+    lost = ["rotation is lost" in line for line in bearing("encode", "turned.mov", name).warnings]
+    assert (rotations(name), lost) in [([-90], []), ([], [True])]
+    assert not (lost and name == "a.mp4")
