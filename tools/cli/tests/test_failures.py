@@ -74,9 +74,10 @@ def test_no_input_is_ever_overwritten():
 def test_a_full_disk_leaves_the_old_file(words):
     encode(SCENE)
     old = Path(words.split()[-1])
-    old.write_text("old")
+    bearing(*words.split(), "--duration", 0.1)
+    before = old.read_bytes()
     assert "cannot write" in refusal(*words.split(), "--quiet", **capped(FSIZE=1000))
-    assert old.read_text() == "old"
+    assert old.read_bytes() == before
 
 
 def test_outputs_that_cannot_be_written():
