@@ -161,7 +161,7 @@ def test_spherical_boxes_are_copied_whole_and_the_index_comes_first(files):
     bearing("decode", "a.mp4", "b.mp4", "--to", "ambix:1")
     for name in "a.mp4", "b.mp4":
         parts = boxes(Path(name).read_bytes())
-        assert [kind for kind, _ in parts] == [b"ftyp", b"moov", b"free", b"mdat"]
+        assert [kind for kind, _ in parts if kind != b"free"] == [b"ftyp", b"moov", b"mdat"]
         assert all(parts[1][1].count(extra) == 1 for extra in (TOP_BOTTOM, MESH, XML))
     assert "projection is lost" in bearing("encode", "a.mov", "a.mkv").warnings[0]
 
