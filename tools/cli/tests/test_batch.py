@@ -85,7 +85,8 @@ def test_a_folder_is_rendered_as_its_files_are_one_by_one(command, folder, end):
     for name in NAMES:
         source = Path(folder, name)
         bearing(command, source.with_suffix(end) if end else source, "alone.flac", "--to", "ortf")
-        assert Path("out", name).with_suffix(".flac").read_bytes() == Path("alone.flac").read_bytes()
+        made = Path("out", name).with_suffix(".flac")
+        assert made.read_bytes() == Path("alone.flac").read_bytes()
     assert "3 already" in bearing(command, folder, "out", "--extension", "flac").messages[-1]
 
 
@@ -111,12 +112,13 @@ def test_compare_pairs_the_files_of_two_folders():
     Path("out/day 2/a.caf").unlink()
     done = bearing("compare", "takes", "out", "--json", "--jobs", 2, status=1)
     assert done.messages[0] == "bearing: takes/day 2/a.WAV: out has no audio file of that name"
-    alone = json.loads(bearing("compare", "takes/day 2/b.1.wav", "out/day 2/b.1.caf", "--json").stdout)
-    assert json.loads(done.stdout)[1:] == [{"file": "takes/day 2/b.1.wav"} | alone]
+    pair = "takes/day 2/b.1.wav", "out/day 2/b.1.caf"
+    alone = json.loads(bearing("compare", *pair, "--json").stdout)
+    assert json.loads(done.stdout)[1:] == [{"file": pair[0]} | alone]
 
 
 def test_gnu_parallel_resumes_from_its_job_log():
-    """The recipe of docs/recording.md, with this machine as the only one."""
+    """The recipe of docs/folders.md, with this machine as the only one."""
     def run():
         recipe = (
             "find takes -iname '*.wav' | sort | "

@@ -112,7 +112,7 @@ def test_loudness_from_a_pipe_of_silence_and_with_a_peak():
     assert "no loudness" in encode(np.zeros((RATE, 4)), "--loudness", -23).warnings[0]
     os.mkfifo("fifo")
     assert "reads it twice" in refusal("encode", "fifo", "a.brg", "--loudness", -23)
-    assert "give one" in refusal("encode", "in.wav", "a.brg", "--loudness", -9, "--gain", 1, status=2)
+    assert "give one" in refusal("encode", "in.wav", "a", "--loudness", -9, "--gain", 1, status=2)
 
 
 def test_a_float_take_above_full_scale_keeps_its_peaks():

@@ -49,7 +49,7 @@ def test_a_failure_leaves_the_old_site_whole():
     Path("site/bearing/bearing.wasm").write_text("of an older release")
     before = contents("site")
     for folder in "site", "new/site":
-        line = refusal("publish", "take.wav", folder, "--gain", -9, "--quiet", **capped(FSIZE=20000))
+        line = refusal("publish", "take.wav", folder, "--gain=-9", "--quiet", **capped(FSIZE=20000))
         assert "cannot write" in line and contents("site") == before
 
 
@@ -57,7 +57,8 @@ def test_an_interrupt_leaves_the_old_site_whole():
     data = wav(SCENE, data_size=0xFFFFFFFF)
     bearing("publish", "-", "site", stdin=data)
     before = contents("site")
-    with subprocess.Popen([PROGRAM, "publish", "-", "site", "--quiet"], stdin=subprocess.PIPE) as run:
+    command = [PROGRAM, "publish", "-", "site", "--quiet"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as run:
         run.stdin.write(data)
         run.stdin.flush()
         while len(list(Path("site").iterdir())) < 4 and run.poll() is None:
