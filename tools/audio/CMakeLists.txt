@@ -5,5 +5,5 @@ pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 bearing_library(bearing_audio adm)
 bearing_vectorise(adm/renderer.cpp channel_monitor.cpp pcm_source.cpp)
 target_link_libraries(bearing_audio
-  PUBLIC bearing_convert bearing_program_system PkgConfig::Flac
+  PUBLIC bearing_convert bearing_load bearing_program_system PkgConfig::Flac
   PRIVATE PkgConfig::Pugixml PkgConfig::SndFile)

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "tools/audio/convert/loudspeaker_names.h"
 #include "tools/audio/labels.h"
+#include "tools/load/loudspeaker_names.h"
 #include "tools/text/text.h"
 
 namespace bearing {

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "codec/dsp/harmonics.h"
-#include "tools/audio/convert/loudspeaker_names.h"
 #include "tools/audio/fields.h"
 #include "tools/audio/labels.h"
+#include "tools/load/loudspeaker_names.h"
 #include "tools/text/text.h"
 
 namespace bearing {

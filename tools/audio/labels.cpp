@@ -5,8 +5,8 @@
 #include <cctype>
 #include <charconv>
 
-#include "tools/audio/convert/loudspeaker_names.h"
 #include "tools/audio/track_names.h"
+#include "tools/load/loudspeaker_names.h"
 #include "tools/text/text.h"
 
 namespace bearing {

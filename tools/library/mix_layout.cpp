@@ -3,8 +3,8 @@
 #include <filesystem>
 
 #include "codec/base/error.h"
-#include "tools/audio/convert/loudspeaker_names.h"
 #include "tools/load/layout_file.h"
+#include "tools/load/loudspeaker_names.h"
 
 namespace bearing {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "tools/audio/bed.h"
-#include "tools/audio/convert/loudspeaker_names.h"
+#include "tools/load/loudspeaker_names.h"
 #include "tools/text/text.h"
 
 namespace bearing::adm {

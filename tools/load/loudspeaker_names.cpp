@@ -1,4 +1,4 @@
-#include "tools/audio/convert/loudspeaker_names.h"
+#include "tools/load/loudspeaker_names.h"
 
 #include <algorithm>
 #include <array>
