@@ -166,21 +166,32 @@ bool Json::boolean() const {
   return number_ == 1;
 }
 
-double Json::number() const {
-  if (is_number()) return number_;
-  if (could_be_thousands(string_)) fail("the comma in " + in_quotes(string_) + " is ambiguous");
-  if (const auto value = parse_number(string_)) return *value;
-  fail("expected a number");
-}
+double Json::number() const { return number(-HUGE_VAL, HUGE_VAL); }
 
-double Json::number(double min, double max) const {
-  const double value = number();
-  if (value < min || value > max) {
-    std::ostringstream cause;
-    cause << value << " is outside " << min << " to " << max;
-    fail(cause.str());
+double Json::number(double min, double max) const { return measure(Quantity::count, min, max); }
+
+std::size_t Json::unit_start() const { return string_.find_last_of("0123456789") + 1; }
+
+bool Json::has_unit() const { return find_unit(string_.substr(unit_start())) != nullptr; }
+
+double Json::measure(Quantity quantity, double min, double max) const {
+  double value = number_;
+  if (!is_number()) {
+    const Unit* unit = find_unit(string_.substr(unit_start()));
+    const std::string digits = unit != nullptr ? string_.substr(0, unit_start()) : string_;
+    if (could_be_thousands(digits)) fail("the comma in " + in_quotes(string_) + " is ambiguous");
+    const std::optional<double> parsed = parse_number(digits);
+    if (!parsed) fail("expected a number");
+    if (unit != nullptr && unit->quantity != quantity)
+      fail(in_quotes(string_) + " has a unit of another kind");
+    value = *parsed * (unit != nullptr ? unit->scale : 1);
   }
-  return value;
+  if (const std::optional<double> fitted = within(value, quantity, min, max)) return *fitted;
+  std::ostringstream cause;
+  cause << value << " is outside " << min << " to " << max;
+  const std::string likely = has_unit() ? "" : likely_cause(value, quantity, max);
+  fail(cause.str() + likely +
+       (likely.empty() || quantity != Quantity::length ? "" : ", so write one as in \"42 mm\""));
 }
 
 int Json::integer(int min, int max) const {
@@ -195,9 +206,33 @@ int Json::choice(const std::vector<std::string>& names) const {
   fail(in_quotes(string_) + " is not one of " + join(names, ", ") + suggestion(string_, names));
 }
 
-double Json::number_or(std::string_view key, double absent, double min, double max) const {
+double Json::number_or(std::string_view key, double absent, double min, double max,
+                       Quantity quantity) const {
   const Json* member = find(key);
-  return member != nullptr ? member->number(min, max) : absent;
+  return member != nullptr ? member->measure(quantity, min, max) : absent;
+}
+
+std::vector<const Json*> Json::find_all(std::initializer_list<std::string_view> keys) const {
+  std::vector<const Json*> found;
+  for (const Json& child : children_) {
+    const bool is_value = child.is_number() || child.is_string();
+    if (is_value && std::ranges::count(keys, fold_name(child.key_), fold_name) > 0)
+      found.push_back(&child);
+    std::ranges::copy(child.find_all(keys), std::back_inserter(found));
+  }
+  return found;
+}
+
+void warn_of_radians(const Json& root, std::initializer_list<std::string_view> keys) {
+  const std::vector<const Json*> members = root.find_all(keys);
+  std::vector<double> angles;
+  for (const Json* member : members) {
+    if (!member->has_unit()) angles.push_back(member->number());
+  }
+  if (!look_like_radians(angles)) return;
+  members[0]->warn(
+      "the angles are taken as degrees, and all are near 0; if they are radians, write them as in "
+      "\"1.57 rad\"");
 }
 
 std::string json_string(std::string_view text) {

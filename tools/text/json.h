@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "tools/text/text.h"
+#include "tools/text/units.h"
 
 namespace bearing {
 
@@ -39,17 +40,27 @@ class Json {
   [[nodiscard]] bool boolean() const;   // also 0, 1 and the words in quotes
   [[nodiscard]] double number() const;  // also one in quotes
   [[nodiscard]] double number(double min, double max) const;
+  // In degrees, metres or seconds. In quotes it may have a unit, as in "42 mm".
+  [[nodiscard]] double measure(Quantity quantity, double min, double max) const;
+  [[nodiscard]] bool has_unit() const;
   [[nodiscard]] int integer(int min, int max) const;
   // The index of the string among the names, compared as keys are.
   [[nodiscard]] int choice(const std::vector<std::string>& names) const;
 
   // A member's number, or `absent`.
-  [[nodiscard]] double number_or(std::string_view key, double absent, double min, double max) const;
+  [[nodiscard]] double number_or(std::string_view key, double absent, double min, double max,
+                                 Quantity quantity = Quantity::count) const;
+
+  // The values under these keys, at any depth.
+  [[nodiscard]] std::vector<const Json*> find_all(
+      std::initializer_list<std::string_view> keys) const;
 
   void warn(const std::string& cause) const;
   [[noreturn]] void fail(const std::string& cause) const;
 
  private:
+  [[nodiscard]] std::size_t unit_start() const;
+
   enum class Kind { null, boolean, number, string, array, object };
   class Builder;
 
@@ -60,6 +71,9 @@ class Json {
   std::vector<Json> children_;
   std::shared_ptr<const Text> file_;  // without its content
 };
+
+// Warns if the angles under these keys, anywhere in the file, have no units and look like radians.
+void warn_of_radians(const Json& root, std::initializer_list<std::string_view> keys);
 
 // Any bytes as a JSON string in ASCII, quotes included.
 std::string json_string(std::string_view text);

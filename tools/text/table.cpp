@@ -1,10 +1,8 @@
 #include "tools/text/table.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
-#include <numbers>
 #include <set>
 #include <span>
 
@@ -16,35 +14,8 @@ using Cells = std::vector<std::string>;
 constexpr std::size_t kMaxLineBytes = 1 << 14;
 constexpr std::size_t kLinesToSample = 200;
 
-struct Unit {
-  std::string_view names;
-  Quantity quantity;
-  double scale;
-};
-
-constexpr std::array<Unit, 12> kUnits = {{
-    {"deg degree degrees °", Quantity::angle, 1},
-    {"rad radian radians", Quantity::angle, 180 / std::numbers::pi},
-    {"m metre metres meter meters", Quantity::length, 1},
-    {"cm", Quantity::length, 1e-2},
-    {"mm", Quantity::length, 1e-3},
-    {"ft feet", Quantity::length, 0.3048},
-    {"in inch inches", Quantity::length, 0.0254},
-    {"s sec second seconds", Quantity::time, 1},
-    {"ms msec milliseconds", Quantity::time, 1e-3},
-    {"us µs μs microseconds", Quantity::time, 1e-6},
-    {"ns nanoseconds", Quantity::time, 1e-9},
-    {"minutes", Quantity::time, 60},
-}};
-
 bool is_among(std::string_view word, std::string_view words) {
   return std::ranges::count(split(words, ' '), word) > 0;
-}
-
-const Unit* find_unit(std::string_view word) {
-  const auto* unit = std::ranges::find_if(
-      kUnits, [name = lower_case(word)](const Unit& known) { return is_among(name, known.names); });
-  return unit != kUnits.end() ? unit : nullptr;
 }
 
 // What spreadsheets put below a table, in the commonest languages.
@@ -346,14 +317,41 @@ double Table::number(int row, int column) const {
 }
 
 double Table::measure(int row, int column, Quantity quantity) const {
-  if (column >= std::ssize(units_) || units_[column].empty() || units_[column] == "#") {
-    return number(row, column);
-  }
+  if (!has_unit(column)) return number(row, column);
   const Unit* unit = find_unit(units_[column]);
   if (unit == nullptr || unit->quantity != quantity) {
     fail_in_header(in_quotes(units_[column]) + " is no unit of " + in_quotes(header_[column]));
   }
   return number(row, column) * unit->scale;
+}
+
+bool Table::has_unit(int column) const {
+  return column < std::ssize(units_) && !units_[column].empty() && units_[column] != "#";
+}
+
+bool Table::is_clockwise(int column) const {
+  const Unit* unit = has_unit(column) ? find_unit(units_[column]) : nullptr;
+  return unit != nullptr && unit->scale < 0;
+}
+
+void Table::warn_of_bare(std::span<const std::optional<int>> alike,
+                         const std::string& taken_as) const {
+  std::optional<int> scaled, bare;
+  for (const std::optional<int> column : alike) {
+    if (!column) continue;
+    if (has_unit(*column)) {
+      const Unit* unit = find_unit(units_[*column]);
+      if (unit != nullptr && std::abs(unit->scale) != 1) scaled = column;
+      continue;
+    }
+    for (int row = 0; row < rows() && !bare; ++row) {
+      if (parse_number(cell(row, *column)).value_or(0) != 0) bare = column;
+    }
+  }
+  if (!scaled || !bare) return;
+  cells_.warn(header_line_, in_quotes(header_[*scaled]) + " is in " + units_[*scaled] + ", but " +
+                                in_quotes(header_[*bare]) + " has no unit and is taken as " +
+                                taken_as);
 }
 
 bool Table::counts_rows(int column) const {

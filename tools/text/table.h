@@ -7,10 +7,9 @@
 #include <vector>
 
 #include "tools/text/text.h"
+#include "tools/text/units.h"
 
 namespace bearing {
-
-enum class Quantity { angle, length, time, count };
 
 // Rows of numbers, as a spreadsheet exports them or a person types them. Cells are parted by
 // semicolons, tabs, commas or spaces, and may be quoted. Titles above the header, comments, blank
@@ -30,6 +29,8 @@ class Table {
   [[nodiscard]] const std::vector<std::string>& header() const noexcept { return header_; }
   // The unit that stood after a column's name, folded.
   [[nodiscard]] const std::string& unit(int column) const { return units_.at(column); }
+  [[nodiscard]] bool has_unit(int column) const;
+  [[nodiscard]] bool is_clockwise(int column) const;
   // The column that has one of these names. A heading that is nearly one of them is refused.
   [[nodiscard]] std::optional<int> find_column(std::initializer_list<std::string_view> names) const;
 
@@ -44,6 +45,8 @@ class Table {
   [[nodiscard]] int sums_in_last_row() const;
   // Warns of the columns that are not among `used`, but for names, remarks, zeros and counts.
   void warn_of_others(const std::vector<std::optional<int>>& used, const std::string& known) const;
+  // Warns if one of these columns has no unit, while another has one that needs converting.
+  void warn_of_bare(std::span<const std::optional<int>> alike, const std::string& taken_as) const;
 
   void warn(int row, const std::string& cause) const;
   [[noreturn]] void fail(int row, const std::string& cause) const;

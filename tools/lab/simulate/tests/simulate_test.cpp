@@ -111,6 +111,24 @@ TEST(RandomScene, StaysInsideItsRoom) {
 
 SceneFile parse(const std::string& json) { return parse_scene({"scene.json", json}, "."); }
 
+TEST(SceneFile, TakesUnitsAndWarnsOfRadians) {
+  std::string warnings;
+  const auto source = [&](const std::string& keys) {
+    const Text text{"scene.json", R"({"sources": [{"sound": "noise", )" + keys + "}]}",
+                    [&](const std::string& line) { warnings += line; }};
+    return parse_scene(text, ".").scene.sources.at(0);
+  };
+  const Source with_units = source(
+      R"("azimuth_deg": "30 cw", "elevation_deg": "1.571 rad", "distance_m": "150 cm", "start_s": "250 ms")");
+  EXPECT_EQ(with_units.place.azimuth_deg, -30);
+  EXPECT_EQ(with_units.place.elevation_deg, 90);
+  EXPECT_EQ(with_units.place.distance_m, 1.5f);
+  EXPECT_EQ(with_units.start_s, 0.25f);
+  EXPECT_EQ(warnings, "");
+  source(R"("azimuth_deg": 1.57)");
+  EXPECT_NE(warnings.find("radians"), std::string::npos);
+}
+
 TEST(SceneFile, ReadsARoomAndAMovingSource) {
   const auto [scene, receiver] = parse(R"({"duration_s": 3, "receiver": "array:em32", "seed": 7,
       "room": {"size_m": [7, 6, 3], "rt60_s": 0.5},
