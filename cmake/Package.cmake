@@ -16,7 +16,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libsdl2-2.0-0, libasound2, libjack-jackd2-0 | libjack0, \
-libcairo2, libhdf5-103-1, python3-numpy, gstreamer1.0-plugins-base")
+libcairo2, libhdf5-103-1, libyaml-0-2, python3-numpy, gstreamer1.0-plugins-base")
 if(BEARING_FFMPEG AND BEARING_AVFORMAT_VERSION MATCHES "^[0-9]+")
   string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", libavformat${CMAKE_MATCH_0}")
 endif()

@@ -5,8 +5,9 @@
 
 namespace bearing {
 
-// Reads the JSON of the IEM plug-ins, an AmbDec preset, or a table (docs/outputs.md). Warns through
-// `text` of what it passes over or has to guess. Throws Error.
+// Reads the JSON of the IEM plug-ins, an AmbDec preset, the YAML of the EBU ADM Renderer, or a
+// table (docs/outputs.md). Warns through `text` of what it passes over or has to guess. Throws
+// Error.
 Layout parse_layout(const Text& text);
 
 }  // namespace bearing

@@ -94,10 +94,6 @@ Pose pose_of(const Table& table, int row, const Columns& columns) {
   return sanitized(pose);
 }
 
-bool has_unit(const Table& table, int column) {
-  return !table.header().empty() && !table.unit(column).empty();
-}
-
 // The quaternion decides. Angles that say otherwise show that one of the two has other axes.
 void compare_angles_with_quaternion(const Table& table, const Columns& columns) {
   if (!columns.quaternion[0] || std::ranges::none_of(columns.angles, &Column::has_value)) return;
@@ -112,18 +108,68 @@ void compare_angles_with_quaternion(const Table& table, const Columns& columns) 
   }
 }
 
-void warn_of_radians(const Table& table, const Columns& columns, const Text& text) {
-  double largest = 0;
-  for (const Column column : columns.angles) {
-    if (!column) continue;
-    if (columns.quaternion[0] || has_unit(table, *column)) return;
-    for (int row = 0; row < table.rows(); ++row) {
-      largest = std::max(largest, std::abs(table.number(row, *column)));
-    }
+// Those of the columns that have no unit.
+std::vector<double> bare_numbers(const Table& table, std::span<const Column> columns) {
+  std::vector<double> numbers;
+  for (const Column column : columns) {
+    if (!column || table.has_unit(*column)) continue;
+    for (int row = 0; row < table.rows(); ++row) numbers.push_back(table.number(row, *column));
   }
-  if (largest > 0 && largest < 6.3) {
-    text.warn(0, "the angles are taken as degrees, and none is over " + format_number(largest, 1) +
+  return numbers;
+}
+
+double largest_of(std::span<const double> numbers) {
+  double largest = 0;
+  for (const double number : numbers) largest = std::max(largest, std::abs(number));
+  return largest;
+}
+
+void warn_of_units(const Table& table, const Columns& columns, const Text& text) {
+  constexpr double kFarM = 10;
+  table.warn_of_bare(columns.angles, "degrees");
+  table.warn_of_bare(columns.position, "metres");
+  const std::vector<double> angles = bare_numbers(table, columns.angles);
+  const auto has_unit = [&](Column column) { return column && table.has_unit(*column); };
+  if (!columns.quaternion[0] && std::ranges::none_of(columns.angles, has_unit) &&
+      look_like_radians(angles)) {
+    text.warn(0, "the angles are taken as degrees, and none is over " +
+                     format_number(largest_of(angles), 1) +
                      "; head them as in 'yaw (rad)' or 'yaw (deg)'");
+  }
+  if (const double far_m = largest_of(bare_numbers(table, columns.position)); far_m > kFarM) {
+    text.warn(0, "the positions are taken as metres, and reach " + format_number(far_m, 0) +
+                     "; head them as in 'x (cm)' or 'x (m)'");
+  }
+}
+
+// Trackers for games and virtual reality put w last, or measure from the floor with y up.
+void warn_of_axes(const Table& table, const Columns& columns, const Text& text) {
+  if (table.header().empty() && columns.quaternion[0] &&
+      std::abs(pose_of(table, 0, columns).orientation.z) > 0.9f) {
+    text.warn(0,
+              "the quaternion is taken as w, x, y, z, so the head starts facing backwards; head "
+              "the columns, as in time,qx,qy,qz,qw");
+  }
+  for (const int axis : {1, 2}) {
+    const Column column = columns.position[axis];
+    bool standing = column.has_value();
+    for (int row = 0; standing && column && row < table.rows(); ++row) {
+      const double value_m = table.measure(row, *column, Quantity::length);
+      standing = value_m > 1 && value_m < 2.1;
+    }
+    if (!standing) continue;
+    text.warn(0, in_quotes(axis == 1 ? "y" : "z") +
+                     " stays between 1 and 2.1 m, as a height above the floor would; positions are "
+                     "taken from the microphone, with x front, y left and z up");
+  }
+}
+
+// Two rows with one time are a jump, but a third has no effect.
+void warn_of_rounding(const Table& table, std::span<const double> times_s) {
+  for (int row = 2; row < table.rows(); ++row) {
+    if (times_s[row] != times_s[row - 2]) continue;
+    return table.warn(row,
+                      "three rows have this time, so the head jumps; give the times more digits");
   }
 }
 
@@ -142,10 +188,10 @@ std::vector<double> times_of(const Table& table, int column) {
   constexpr std::array kUnits = {"seconds", "milliseconds", "microseconds", "nanoseconds"};
   std::size_t unit = 0;
   double scale = 1;
-  for (; !has_unit(table, column) && first * scale >= kYear5138 && unit < 3; ++unit) scale /= 1000;
+  for (; !table.has_unit(column) && first * scale >= kYear5138 && unit < 3; ++unit) scale /= 1000;
   for (double& time_s : times_s) time_s = (time_s - first) * scale;
   table.warn(0, "the times are a clock's" +
-                    (has_unit(table, column) ? "" : std::string(", in ") + kUnits[unit]) +
+                    (table.has_unit(column) ? "" : std::string(", in ") + kUnits[unit]) +
                     ", so this row is taken as the start of the sound");
   return times_s;
 }
@@ -177,7 +223,9 @@ PoseTrack::PoseTrack(const Text& text, const Pose& origin) : file_{text.name, {}
                       origin.position_m + origin.orientation.rotate(pose.position_m)}});
   }
   compare_angles_with_quaternion(table, columns);
-  warn_of_radians(table, columns, text);
+  warn_of_units(table, columns, text);
+  warn_of_axes(table, columns, text);
+  warn_of_rounding(table, times_s);
   if (table.rows() > 4 && table.sums_in_last_row() > 0) {
     table.warn(table.rows() - 1, "this row is the sum of those above, but is taken as a pose");
   }

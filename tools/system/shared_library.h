@@ -1,4 +1,4 @@
-// Heavy libraries that few runs need are opened at their first call, so that the rest works without
+// Libraries that few runs need are opened at their first call, so that the rest works without
 // them. bearing_load_on_demand() in cmake/Targets.cmake finds their headers and names.
 #pragma once
 

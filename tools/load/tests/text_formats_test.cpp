@@ -103,6 +103,74 @@ TEST(LayoutFile, WhatIsPassedOverOrOddIsReported) {
   }
 }
 
+TEST(LayoutFile, NamesOrAHeadingShowAClockwiseAzimuth) {
+  for (const auto& [text, words] :
+       Cases{{"name,azimuth\nLeft,-30\nRight,30\nCentre,0\nLeftSurround,-110\n", "turn clockwise"},
+             {"L 330\nR 30\nRs 110\n", "turn clockwise"},
+             {"add_spkr LF 2 -30 0\nadd_spkr RF 2 30 0\n", "turn clockwise"},
+             {R"([{"Azimuth": -30, "Name": "M+030"}, {"Azimuth": 30, "Name": "M-030"}])",
+              "turn clockwise"},
+             {"azimuth (clockwise)\n-30\n30\n", ""},
+             {"name;az (rad, cw)\nL;-0,5236\nR;0,5236\n", ""},
+             {"name,az\nStage right,30\nStage left,-30\n", ""}}) {
+    const Layout room = layout(text);
+    EXPECT_NEAR(azimuth_deg(room.loudspeakers[0].direction), 30, 0.01) << text;
+    EXPECT_NEAR(azimuth_deg(room.loudspeakers[1].direction), -30, 0.01) << text;
+    EXPECT_TRUE(*words != 0 ? warned(words) : warnings.empty()) << text << warnings;
+  }
+}
+
+TEST(LayoutFile, DoubtfulSignsAndUnitsAreReported) {
+  for (const auto& [text, words] :
+       Cases{{"-30\n30\n0\n-110\n110\n", "'azimuth (clockwise)'"},
+             {"L 30\nR -30\nLs -110\nRs 110\n", "'Ls' lies on the right"},
+             {"name,x,y\nL,-1,2\nR,1,2\n", "'R' lies on the left"},
+             {"name,az,el\nTop,0,-45\nC,0,0\n", "'Top' lies below"},
+             {"az,r\n30,84\n-30,90\n", "'distance (cm)'"},
+             {"az (rad),el\n0.5,0.3\n-0.5,0.3\n", "'el' has no unit"},
+             {"x (cm),y\n200,1\n200,-2\n", "'y' has no unit"}}) {
+    layout(text);
+    EXPECT_TRUE(warned(words)) << text << warnings;
+  }
+  layout("-45\n45\n135\n-135\n");  // a ring
+  EXPECT_EQ(warnings, "");
+  EXPECT_TRUE(refuses([] { layout("30 0 210\n"); }, "without a unit is in metres"));
+  EXPECT_TRUE(refuses([] { layout("30 120\n"); }, "90 minus it"));
+}
+
+TEST(LayoutFile, ARoundedPoleIsThePole) {
+  for (const char* text :
+       {"az,el (rad)\n0,1.571\n", R"([{"Azimuth": 0, "Elevation": 90.00001}])"}) {
+    EXPECT_NEAR(elevation_deg(layout(text).loudspeakers[0].direction), 90, 1e-3) << text;
+  }
+}
+
+TEST(LayoutFile, TakesTheYamlOfTheEbuRenderer) {
+  const Layout room = layout(R"(# a room
+speakers:
+  - {channel: 1, names: M-030, position: {az: -28.5, el: 5.0, r: 2.1}}
+  - channel: 0
+    names: [U+045, UH+045]
+    gain_linear: 0.5
+  - {channel: 3, names: LFE1}
+screen: {type: polar}
+)");
+  ASSERT_EQ(room.loudspeakers.size(), 2);
+  EXPECT_EQ(room.channels(), 4);
+  EXPECT_EQ(room.loudspeakers[0].channel, 1);
+  EXPECT_LT(angle_between_deg(room.loudspeakers[0].direction, direction_from(-28.5f, 5)), 1e-3);
+  EXPECT_LT(angle_between_deg(room.loudspeakers[1].direction, direction_from(45, 30)), 1e-3);
+  EXPECT_FLOAT_EQ(room.loudspeakers[1].distance_m, 2.1f);
+  EXPECT_TRUE(warned("line 6: 'gain_linear': not used") && warned("channel 4 is a subwoofer's"));
+
+  for (const auto& fault : Cases{{"- {channel: 0, names: M+030\n", "not valid YAML"},
+                                 {"- {channel: 0, names: Door}\n", "needs a position"},
+                                 {"- {channel: &a 0, names: *a}\n", "aliases"},
+                                 {"\n- {channel: -1, names: M+000}\n", "line 2: 'channel'"}}) {
+    EXPECT_TRUE(refuses([&] { layout(fault.first); }, fault.second)) << fault.first;
+  }
+}
+
 TEST(LayoutFile, AFaultIsNamed) {
   for (const auto& fault : std::initializer_list<std::pair<const char*, const char*>>{
            {"30 0\n0 110\n", "room: line 2: the elevation"},
@@ -123,7 +191,8 @@ TEST(PoseTrack, EveryFormGivesTheSameTurn) {
   for (const char* text :
        {"1,0\n3,90\n", "1 0 0 0\n3 90 0 0\n",
         "Time (ms);Pitch;YAW (rad)\r\n1000;0;0\r\n3000;0;1,5708\r\n",
-        "1,1,0,0,0\n3,-0.70711,0,0,-0.70711\n", "t,x,y,z,w\n1,0,0,0,1\n3,0,0,0.70711,0.70711\n"}) {
+        "time,yaw (clockwise)\n1,0\n3,-90\n", "1,1,0,0,0\n3,-0.70711,0,0,-0.70711\n",
+        "t,x,y,z,w\n1,0,0,0,1\n3,0,0,0.70711,0.70711\n"}) {
     const PoseTrack turn = track(text);
     EXPECT_EQ(warnings, "") << text;
     for (const auto& [time_s, yaw_deg] : {std::pair(0.0, 0.0), {1.5, 22.5}, {3, 90}, {9, 90}}) {
@@ -155,6 +224,11 @@ TEST(PoseTrack, WhatIsPassedOverOrOddIsReported) {
              {"time,yaw\n0,0\n1,1.57\n", "'yaw (rad)'"},
              {"t,yaw,qw,qx,qy,qz\n0,0,1,0,0,0\n1,90,0.707,0,0,-0.707\n", "line 3: the angles and"},
              {"time,yaw\n0,0\n1,90\nTotal,90\n", "line 4: the row 'Total'"},
+             {"time,yaw (rad),pitch\n0,0,0\n1,1,0.5\n", "'pitch' has no unit"},
+             {"time,x\n0,0\n1,35\n", "'x (cm)'"},
+             {"time,x,y,z\n0,0,1.62,0\n1,0.2,1.6,0\n", "'y' stays between"},
+             {"0,0,0,0,1\n1,0,0,0.6,0.8\n", "qx,qy,qz,qw"},
+             {"0,0\n0,10\n0,20\n1,30\n", "line 3: three rows"},
              {"5000,0\n5001,90\n", "runs from 5000.0 to 5001.0 s"},
              {"0,0\n1500,90\n", "'time (ms)'"}}) {
     track(text).compare_with(2);
@@ -177,6 +251,29 @@ TEST(ArrayFile, TakesAQuotedPatternAndReportsIdleKeys) {
   EXPECT_TRUE(warned("'pattern' is null"));
   array(R"("radius": 0.1,)", R"({"position": [0.1, 0, 0], "aim": [0, 0, 1]})");
   EXPECT_TRUE(warned("'aim': not used") && warned("'radius': not used"));
+}
+
+TEST(ArrayFile, TakesUnitsAndReportsDoubtfulOnes) {
+  const auto array = [](const std::string& capsules) {
+    return parse_array(text_of("mic", R"({"capsules": [)" + capsules + "]}"));
+  };
+  const MicrophoneArray pair = array(
+      R"(["1 cm", "-20mm", 0], {"azimuth": "0.5 rad", "elevation": "1.571 rad", "radius": "1 in"})");
+  EXPECT_EQ(warnings, "");
+  EXPECT_LT(length(pair.capsules[0].position_m - Vec3{0.01f, -0.02f, 0}), 1e-7);
+  EXPECT_LT(length(pair.capsules[1].position_m - Vec3{0, 0, 0.0254f}), 1e-7);
+
+  for (const auto& [capsules, words] :
+       Cases{{R"({"azimuth": 0.79, "radius": 0.1}, {"azimuth": 3.93, "radius": 0.1})", "radians"},
+             {"[0.8, 0, 0], [-0.8, 0, 0]", "800.0 mm from the centre"},
+             {"[0.01, 0, 0], [0, 0.01, 0], [0.01, 0, 0]", "capsules 1 and 3 are the same"},
+             {R"({"name": "FLU", "position": [0.01, -0.01, 0.01]}, [0, 0, 0])",
+              "'FLU' lies on the right"}}) {
+    array(capsules);
+    EXPECT_TRUE(warned(words)) << capsules << warnings;
+  }
+  EXPECT_TRUE(refuses([&] { array("[42, 0, 0], [0, 0, 0]"); }, "\"42 mm\""));
+  EXPECT_TRUE(refuses([&] { array(R"(["1 s", 0, 0], [0, 0, 0])"); }, "a unit of another kind"));
 }
 
 TEST(PoseTrack, AFaultIsNamed) {
