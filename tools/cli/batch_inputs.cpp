@@ -32,8 +32,8 @@ bool opens(const std::string& path, const auto& open) {
   return true;
 }
 
-bool is_readable_audio(const std::string& path) {
-  return opens(path, [&] { const AudioReader reader(path); });
+bool is_readable_audio(const std::string& path, const TrackRequest& request = {}) {
+  return opens(path, [&] { const AudioReader reader({path}, Split::channels, request); });
 }
 
 bool is_named_as_audio(const std::string& path) {
@@ -92,9 +92,9 @@ Wanted audio_files() {
 
 Wanted recordings(const InputFlags& flags) {
   return {"audio", [&flags](const std::string& path) {
-            return is_named_as_audio(path) || (is_readable_audio(path) && opens(path, [&] {
-                                                 const Recording recording({path}, flags);
-                                               }));
+            const auto open = [&] { const Recording recording({path}, flags); };
+            return is_named_as_audio(path) ||
+                   (is_readable_audio(path, flags.request) && opens(path, open));
           }};
 }
 

@@ -78,8 +78,9 @@ void RenderedFile::commit(const std::string& input) {
   }
   for (const std::string& line : writer_.commit()) warn(line);
   if (const auto overshoot_db = writer_.overshoot_db()) {
-    warn("the output clips by " + format_number(*overshoot_db, 1) + " dB; lower it with --gain " +
-         format_number(-std::ceil(*overshoot_db), 0) + ", or use --format f32");
+    warn(writer_.name() + ": the output clips by " + format_number(*overshoot_db, 1) +
+         " dB; lower it with --gain " + format_number(-std::ceil(*overshoot_db), 0) +
+         ", or use --format f32");
   }
 }
 

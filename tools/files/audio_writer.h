@@ -23,6 +23,8 @@ class AudioWriter {
   AudioWriter(const std::string& path, AudioFormat format);  // "-" is standard output
   ~AudioWriter();
 
+  [[nodiscard]] const std::string& name() const noexcept { return file_.name(); }  // for messages
+
   void write(std::span<const float> samples);
 
   // Without it there is no file. Gives lines about what could not be kept.

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from adm import axml, block, channel, chna, polar
 from support import (
     RATE, bearing, bext, decode, degrees_from, encode, ffmpeg, info, level_db, noise, plane_wave,
     refusal, save, spectrum, tetrahedral, tone, wav,
@@ -40,6 +41,14 @@ def test_a_trim_ends_with_the_take_and_cannot_start_after_it():
     assert info("in.brg")["duration_s"] == 0.1
     line = refusal("encode", "in.wav", "a.brg", "--start", 0.5, "--quiet")
     assert line == "bearing: in.wav: --start is past its end at 0.500 s"
+
+
+def test_an_object_that_moves_keeps_its_time_after_a_trim():
+    path = channel(0x31001, block(polar(0), start=0, duration=0.2),
+                   block(polar(90), start=0.2, duration=0.01),
+                   block(polar(90), start=0.21, duration=0.29))
+    encode(SOUND[:, None], "--start", 0.3, "--duration", 0.1, after=chna(0x31001) + axml(path))
+    assert degrees_from(decode(), 90, 0) < 3
 
 
 def test_fades_gain_and_high_pass_reach_the_file():
