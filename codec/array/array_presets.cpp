@@ -23,6 +23,9 @@ constexpr Angles kEm32[] = {
     {180, 21},  {-148, 0},  {180, -21}, {148, 0},  {180, 58}, {-135, 35}, {-111, 0},  {-135, -35},
     {180, -58}, {135, -35}, {111, 0},   {135, 35}, {-91, 69}, {-90, 32},  {-90, -32}, {-89, -69}};
 
+// Capsules 6, 10, 26 and 22 of the em32.
+constexpr Angles kDcase[] = {kEm32[5], kEm32[9], kEm32[25], kEm32[21]};
+
 constexpr Angles kEm64[] = {
     {-162.54, 73.23},  {115.73, 68.03},   {81.91, 47.61},    {-46.64, 76.72},   {43.18, 67.33},
     {46.73, 37.31},    {-24.00, 52.19},   {14.54, 46.61},    {-155.55, 46.06},  {-153.46, 19.69},
@@ -104,6 +107,8 @@ constexpr ArrayPreset kPresets[] = {
     {"h3-vr", "Zoom H3-VR, A-format", [] { return tetrahedron(0.012f); }},
     {"em32", "Eigenmike em32", [] { return rigid_sphere(kEm32, 0.042f); }},
     {"em64", "Eigenmike em64", [] { return rigid_sphere(kEm64, 0.042f); }},
+    {"dcase", "DCASE's MIC format: four capsules of an em32",
+     [] { return rigid_sphere(kDcase, 0.042f); }},
     {"zylia", "Zylia ZM-1", [] { return rigid_sphere(kZylia, 0.049f); }},
     {"respeaker", "ReSpeaker USB 4-mic, the four capsules", [] { return ring(4, 0.0323f, 45); }},
     {"uma8", "miniDSP UMA-8, the seven capsules", [] { return board(kUma8); }},

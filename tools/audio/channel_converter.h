@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <string>
@@ -23,11 +24,26 @@ class ChannelConverter {
   [[nodiscard]] std::vector<std::string> warnings();
 
  private:
+  // The first four channels of a mix that may be Ambisonics under a wrong label.
+  class FirstFour {
+   public:
+    explicit FirstFour(int channels) : channels_(channels) {}
+
+    void observe(std::span<const float> samples) noexcept;
+    [[nodiscard]] bool seem_ambix() const noexcept;
+
+   private:
+    std::size_t channels_;
+    std::array<float, 4> last_{};
+    std::array<double, 4> energy_{};  // of the steps, in which an LFE has next to none
+  };
+
   std::vector<std::string> doubts_;
   std::string other_reading_;
   Router router_;
   std::optional<adm::Renderer> renderer_;
   std::optional<ChannelMonitor> monitor_;
+  std::optional<FirstFour> first_four_;
 };
 
 }  // namespace bearing

@@ -35,8 +35,14 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kMicroph
 constexpr std::array<std::string_view, 9> kVorbisPlaces = {
     "", "", "", "1,3,2", "", "1,3,2,4,5", "1,3,2,6,4,5", "1,3,2,7,6,4,5", "1,3,2,8,6,7,4,5"};
 
-// What FFmpeg calls any four channels that come without a layout.
-constexpr std::string_view kFfmpegGuess = "L,R,C,Cs";
+// What FFmpeg calls any 4 or 16 channels that come without a layout, by its version and the format.
+bool is_ffmpeg_s_guess(const Bed& bed) {
+  constexpr std::array kGuesses = {"L,R,C,Cs",
+                                   "L,R,C,Ls,Rs,Cs,Lss,Rss,Ltf,Ctf,Rtf,Ltr,Ctb,Rtr,Lw,Rw",
+                                   "L,R,C,Lrs,Rrs,Cs,Ls,Rs,Ltf,Ctf,Rtf,Ltr,Ctb,Rtr,Lw,Rw",
+                                   "L,R,C,LFE,Lrs,Rrs,Lc,Rc,Ls,Rs,Ltf,Rtf,Ltr,Rtr,Ltm,Rtm"};
+  return std::ranges::count(kGuesses, bed.name) > 0;
+}
 
 // A layout file may put a loudspeaker this far from where its name does.
 constexpr float kSameLoudspeakerDeg = 27;
@@ -84,6 +90,7 @@ class Mapper {
       take_declared_bed(*choices_.layout, sets);
     } else if (bed_ && !declared() && !bed_is_doubtful()) {
       take_stated_bed(*bed_, "detected from " + bed_evidence_);
+      doubt_layout(*bed_);
     } else {
       take_recording(sets);
     }
@@ -156,7 +163,7 @@ class Mapper {
     bed_ = find_bed(file_.layout.names, picks_);
     bed_evidence_ = file_.layout.evidence;
     bed_is_mask_ = file_.layout.is_mask || count() < file_.channels ||
-                   file_.content != Content::unknown || (bed_ && bed_->name == kFfmpegGuess);
+                   file_.content != Content::unknown || (bed_ && is_ffmpeg_s_guess(*bed_));
   }
 
   [[nodiscard]] bool bed_is_doubtful() const {
@@ -191,6 +198,16 @@ class Mapper {
     } else if (!bed_ && file_.content != Content::unknown) {
       overrule(file_.content, file_.evidence);
     }
+  }
+
+  // FFmpeg gives any six channels the layout of 5.1.
+  void doubt_layout(const Bed& bed) {
+    const bool fourth_is_lfe =
+        std::ranges::count(bed.layout.loudspeakers, 3, &Loudspeaker::channel) == 0;
+    if (!fourth_is_lfe || !AmbisonicLayout::find(Convention::ambix, file_.channels)) return;
+    map_.other_reading = "read as " + bed.name +
+                         ", although its LFE has treble and its levels are those of Ambisonics; if "
+                         "that is what it is, give --input ambix";
   }
 
   void take_stated_bed(const Bed& bed, const std::string& reason) {
@@ -441,9 +458,10 @@ class Mapper {
   }
 
   void doubt_assumption() {
+    map_.assumed = true;
     if (bed_ && file_.surround == Surround::none) {
       const std::string doubt = "read as AmbiX, although " + advice_for(*bed_);
-      if (bed_->name == kFfmpegGuess || count() < file_.channels) {
+      if (is_ffmpeg_s_guess(*bed_) || count() < file_.channels) {
         map_.other_reading = doubt;
       } else {
         map_.doubts.push_back(doubt + ", and otherwise --input ambix");

@@ -31,6 +31,7 @@ struct ChannelMap {
   std::optional<MicrophoneArray> array;
   SceneShape shape;  // these two without an array
   Convention convention = Convention::ambix;
+  bool assumed = false;  // neither the file nor the user says what the channels are
 
   int inputs = 0, outputs = 0;
   std::vector<Route> routes;

@@ -28,6 +28,8 @@ constexpr float kCompactReachM = 0.1f;
 constexpr double kDegreeToleranceDb = 0.3;
 constexpr double kEmptyRatio = 1e-3, kEmptyDegreeDb = -40;
 
+constexpr double kCommonShare = 0.65;
+
 double to_db(double ratio) { return 10 * std::log10(ratio + 1e-30); }
 
 double median(std::vector<double> values) {
@@ -205,6 +207,19 @@ std::string ChannelMonitor::harmonic_fault(int acn) const {
              : "";
 }
 
+// In the bass the capsules of a small array have most of their sound in common: all of it if they
+// are omnis, and three quarters if they are cardioids. First-order AmbiX can look so too, with a
+// source ahead, up and to the left; but then Y, Z and X still have the power of W.
+bool ChannelMonitor::seem_capsules() const {
+  if (!map_.assumed || !convention_check_ || stretches_ < kFewestStretches) return false;
+  double each = 0, together = 0;
+  for (int one = 0; one < watched_; ++one) {
+    each += bass(one, one);
+    for (int other = 0; other < watched_; ++other) together += bass(one, other);
+  }
+  return together > kCommonShare * watched_ * each && convention_check_->bass_is_unlike_ambix();
+}
+
 void ChannelMonitor::find_scene_faults(std::vector<std::string>& lines) const {
   if (std::ranges::max(energy_) == 0) return;
   if (degree_level_db(1) > -to_db(kEmptyRatio) || energy_[0] == 0) {
@@ -237,8 +252,14 @@ std::vector<std::string> ChannelMonitor::warnings() {
     lines.resize(kMostLines);
     lines.back() = std::to_string(count + 1 - kMostLines) + " more channels have such faults";
   }
-  if (const auto line = convention_check_ ? convention_check_->warning() : std::nullopt)
-    lines.push_back(*line);
+  const auto contradiction = convention_check_ ? convention_check_->warning() : std::nullopt;
+  if (contradiction) {
+    lines.push_back(*contradiction);
+  } else if (seem_capsules()) {
+    lines.emplace_back(
+        "its channels are alike in the bass, as raw capsules are; if they are, name the "
+        "microphone with --array, such as tetra, or dcase for DCASE's MIC format");
+  }
   return lines;
 }
 

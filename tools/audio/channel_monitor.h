@@ -11,8 +11,9 @@
 namespace bearing {
 
 // Watches capsules or Ambisonic channels for the faults that spoil directions: one that is empty,
-// a copy or only noise, a capsule that is clipped or inverted, and levels of another convention. It
-// must see the samples at the rate of the recording, since resampling hides clipping.
+// a copy or only noise, a capsule that is clipped or inverted, raw capsules that are taken for
+// Ambisonics, and levels of another convention. It must see the samples at the rate of the
+// recording, since resampling hides clipping.
 class ChannelMonitor {
  public:
   ChannelMonitor(ChannelMap map, int rate_hz);
@@ -40,6 +41,7 @@ class ChannelMonitor {
   [[nodiscard]] std::string name_of(int acn) const;
   [[nodiscard]] double degree_level_db(int degree) const;
   [[nodiscard]] bool is_empty(int acn) const;
+  [[nodiscard]] bool seem_capsules() const;
   void find_scene_faults(std::vector<std::string>& lines) const;
 
   ChannelMap map_;

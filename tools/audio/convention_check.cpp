@@ -97,28 +97,40 @@ double ConventionCheck::expected_db(Convention truth) const {
   return stored_ratio_db(truth) - stored_ratio_db(used_);
 }
 
+// Of Y, Z and X to W, in each bin that has sound.
+std::vector<double> ConventionCheck::ratios_db(int first_octave, int octaves) const {
+  const auto bin_at = [&](int octave) {
+    return std::min((kLowestHz << octave) * window_.size() / rate_hz_, bins_.size());
+  };
+  const double floor = kFloor * std::ranges::max(std::span(pressure_).subspan(2));
+  std::vector<double> ratios;
+  for (auto bin = bin_at(first_octave); bin < bin_at(first_octave + octaves); ++bin) {
+    if (pressure_[bin] <= floor) continue;
+    ratios.push_back(10 * std::log10(velocity_[bin] / pressure_[bin] + 1e-30));
+  }
+  return ratios;
+}
+
+bool ConventionCheck::bass_is_unlike_ambix() const {
+  const std::vector<double> bass = ratios_db(0, 3);
+  const auto off =
+      std::ranges::count_if(bass, [](double db) { return std::abs(db) > kToleranceDb; });
+  return ratios_db(0, kOctaves).size() >= kFewestBins && 4 * off > 3 * std::ssize(bass);
+}
+
 // By how much Y, Z and X are too loud, if that can be told from the room and the microphone.
 std::optional<double> ConventionCheck::excess_db() const {
-  const auto bin_at = [&](int hz) {
-    return std::min(hz * window_.size() / rate_hz_, bins_.size());
-  };
   const auto total = [](const std::vector<double>& powers) {
     return std::accumulate(powers.begin() + 2, powers.end(), 1e-30);  // without any offset
   };
   const double overall_db = 10 * std::log10(total(velocity_) / total(pressure_));
-  const double floor = kFloor * std::ranges::max(std::span(pressure_).subspan(2));
 
-  std::vector<double> all;
   double least_db = overall_db + kToleranceDb / 2;
   for (int octave = 0; octave < kOctaves; ++octave) {
-    std::vector<double> ratios_db;
-    for (auto bin = bin_at(kLowestHz << octave); bin < bin_at(2 * kLowestHz << octave); ++bin) {
-      if (pressure_[bin] <= floor) continue;
-      ratios_db.push_back(10 * std::log10(velocity_[bin] / pressure_[bin] + 1e-30));
-    }
-    if (!ratios_db.empty()) least_db = std::min(least_db, median(ratios_db));
-    all.insert(all.end(), ratios_db.begin(), ratios_db.end());
+    const std::vector<double> ratios = ratios_db(octave, 1);
+    if (!ratios.empty()) least_db = std::min(least_db, median(ratios));
   }
+  const std::vector<double> all = ratios_db(0, kOctaves);
   const bool few = all.size() < kFewestBins;
   const double usual_db = few ? overall_db : median(all);
   const auto explains = [&](Convention other) {

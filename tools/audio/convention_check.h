@@ -24,8 +24,13 @@ class ConventionCheck {
   // For the end.
   [[nodiscard]] std::optional<std::string> warning();
 
+  // Whether Y, Z and X together are far from the power of W at most frequencies up to 1.6 kHz. A
+  // few tones prove nothing.
+  [[nodiscard]] bool bass_is_unlike_ambix() const;
+
  private:
   void analyse() noexcept;
+  [[nodiscard]] std::vector<double> ratios_db(int first_octave, int octaves) const;
   [[nodiscard]] std::optional<double> excess_db() const;
   [[nodiscard]] double expected_db(Convention truth) const;
 
