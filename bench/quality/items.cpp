@@ -25,7 +25,7 @@ Item read_item(const std::filesystem::path& path, std::optional<Convention> conv
     convention = convention_of(named);
     notes.push_back(reader.name() + ": read as " + describe(*convention) + ", as its name says");
   }
-  const auto [audio, warnings] = read_ears_or_ambix(reader, convention, seconds);
+  const auto [audio, warnings] = read_ears_or_ambix(reader, {convention}, seconds);
   notes.insert(notes.end(), warnings.begin(), warnings.end());
   if (audio.channels < 4) throw Error(reader.name() + ": it is not Ambisonics");
   if (audio.frames() < kSampleRate || peak(audio) == 0) {

@@ -5,6 +5,7 @@
 #include "tools/cli/batch.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
+#include "tools/cli/input_flags.h"
 #include "tools/lab/measure/probes.h"
 #include "tools/lab/measure/score.h"
 #include "tools/lab/read/audio_file.h"
@@ -77,10 +78,10 @@ std::string partner_of(const Found& reference, const std::vector<Found>& tests,
 
 // What `use` makes of a file's audio, which is not kept.
 template <class Use>
-auto with_audio(const std::string& path, std::optional<Convention> convention, Use use) {
+auto with_audio(const std::string& path, const ChannelChoices& choices, Use use) {
   AudioReader reader(path);
   try {
-    const auto [audio, warnings] = read_ears_or_ambix(reader, convention, 60 * kMaxMinutes);
+    const auto [audio, warnings] = read_ears_or_ambix(reader, choices, 60 * kMaxMinutes);
     for (const std::string& line : warnings) warn(line);
     if (audio.frames() == 60 * kMaxMinutes * kSampleRate) {
       warn(reader.name() + ": only the first " + std::to_string(kMaxMinutes) + " minutes count");
@@ -95,15 +96,15 @@ class Compare final : public Command {
  public:
   Compare() : Command("compare", "Score a recording against a reference, by the cues at the ears") {
     argument("REFERENCE", reference_,
-             "The original: binaural (2 channels) or Ambisonics; or a folder");
+             "The original: binaural (2 channels), Ambisonics or a mix; or a folder");
     argument(
         "TEST", test_,
         "What became of it: binaural, or Ambisonics of any order; or a folder with the same names");
     text("--sofa", "FILE", sofa_, "The head that hears Ambisonics; that of any binaural file");
-    choice(
-        "--input", convention_, {"ambix", "n3d", "fuma"},
-        "The convention of REFERENCE. By default, and for TEST, what the file says of itself, or "
-        "else ambix");
+    input_flags_.declare_input(*this,
+                               "The convention of REFERENCE, or the loudspeaker layout of each "
+                               "file that has its number of "
+                               "channels. By default what a file says of itself, or else ambix");
     flag("--json", json_, "Print one JSON object, or for folders a list");
     declare_jobs(*this, jobs_, "one, since each is held in memory");
     description =
@@ -123,6 +124,7 @@ class Compare final : public Command {
 
   void run() override {
     if (reference_ == "-" && test_ == "-") throw UsageError("only one file can come from a pipe");
+    choices_ = input_flags_.choices();
     if (is_folder(reference_) != is_folder(test_))
       throw UsageError("give two files, or two folders");
     const Listener listener(load_head(sofa_, warn));
@@ -140,17 +142,18 @@ class Compare final : public Command {
  private:
   [[nodiscard]] std::string compare(const Listener& listener, const std::string& original,
                                     const std::string& test) const {
-    const Reference reference = with_audio(original, convention_, [&](const Audio& audio) {
+    const Reference reference = with_audio(original, choices_, [&](const Audio& audio) {
       if (peak(audio) == 0) throw Error(original + ": it is silent, so there is nothing to score");
       return Reference(listener, audio);
     });
-    const Score score =
-        with_audio(test, {}, [&](const Audio& audio) { return reference.score(audio); });
+    const Score score = with_audio(test, {.layout = choices_.layout},
+                                   [&](const Audio& audio) { return reference.score(audio); });
     return (json_ ? as_json : as_table)(figures_of(score));
   }
 
   std::string reference_, test_, sofa_;
-  std::optional<Convention> convention_;
+  InputFlags input_flags_;
+  ChannelChoices choices_;
   std::optional<int> jobs_ = 1;
   bool json_ = false;
 };

@@ -1,5 +1,6 @@
 """Mixes for loudspeakers as input: declared, or told from a file's labels."""
 
+import json
 import struct
 from pathlib import Path
 
@@ -164,7 +165,8 @@ def test_a_mask_that_only_counts_the_tracks_is_no_layout():
 def test_xiph_s_formats_are_read_in_their_own_orders(name, codec, layout, places, flags):
     time = np.arange(RATE // 4) / RATE
     tones = 0.1 * np.sin(2 * np.pi * np.outer(time, 40 + 8 * np.arange(len(places))))
-    ffmpeg("-channel_layout", layout, "-i", save("in.wav", tones), "-c:a", *codec.split(), name)
+    ffmpeg("-i", save("in.wav", tones, mask=0x3F if layout == "5.1" else 0x63F),
+           "-c:a", *codec.split(), name)
     scene, done = as_read(name, *flags)
     assert not done.warnings and is_scene(scene, as_read("in.wav", "--input", layout)[0], -15)
 
@@ -184,3 +186,12 @@ def test_a_layout_that_does_not_fit_is_refused():
     assert "'Q' is not the name of a loudspeaker" in refusal(*words, "L,R,Q")
     assert "absent.csv: not found" in refusal(*words, "absent.csv")
     assert "give one" in refusal(*words, "7.1", "--array", "uma8", status=2)
+
+
+def test_compare_takes_a_layout_for_each_file_that_fits_it():
+    save("in.wav", noise(RATE // 2, 6), mask=0x3F)
+    bearing("render", "in.wav", "scene.wav", "--input", "5.1", "--method", "linear",
+            "--to", "ambix:3")
+    for pair in ("in.wav", "scene.wav"), ("in.wav", "in.wav"):
+        done = bearing("compare", *pair, "--input", "5.1", "--json")
+        assert not done.warnings and json.loads(done.stdout)["rating"] > 95

@@ -39,20 +39,21 @@ Audio read_at_most(AudioReader& reader, double seconds, int channels, Convert co
 
 }  // namespace
 
-AudioFile read_ears_or_ambix(AudioReader& reader, std::optional<Convention> convention,
-                             double max_seconds) {
+AudioFile read_ears_or_ambix(AudioReader& reader, ChannelChoices choices, double max_seconds) {
   const int channels = reader.info().channels;
-  if (channels == 2)
+  if (choices.layout && choices.layout->layout.channels() != channels) choices.layout.reset();
+  if (channels == 2 && !choices.layout) {
     return {read_at_most(reader, max_seconds, 2, std::identity()), reader.warnings()};
-  const Convention likely = convention.value_or(convention_of(reader.info().content));
+  }
+  const Convention likely = choices.convention.value_or(convention_of(reader.info().content));
   const bool labelled =
       !reader.info().tracks.empty() || !reader.info().layout.names.empty() || reader.info().adm;
-  if (!labelled && !AmbisonicLayout::find(likely, channels)) {
+  if (!labelled && !choices.layout && !AmbisonicLayout::find(likely, channels)) {
     throw Error(reader.name() + ": it has " + std::to_string(channels) +
                 " channels, but binaural has 2 and " + describe(likely) + " has " +
-                describe_channel_counts(likely));
+                describe_channel_counts(likely) + "; a loudspeaker mix needs --input");
   }
-  const ChannelMap map = map_channels(reader.name(), reader.info(), {convention});
+  const ChannelMap map = map_channels(reader.name(), reader.info(), choices);
   if (map.array) throw Error(reader.name() + ": it holds raw capsules, not Ambisonics");
   ChannelConverter converter(map, reader.info().rate_hz);
   Audio audio = read_at_most(reader, max_seconds, map.outputs, [&](std::span<const float> stored) {
