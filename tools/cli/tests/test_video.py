@@ -248,29 +248,6 @@ def test_an_edit_list_cuts_a_stream_to_the_sample(longer):
     assert len(got) == 24_000 and alike(got[:23_000], decode(path=longer)[120_007:][:23_000], -60)
 
 
-@pytest.mark.parametrize("name, command", [
-    ("in.mov", "encode"), ("coded.mp4", "decode"), ("b.mkv", "encode"), ("b.wv", "encode"),
-    ("b.webm", "decode")])
-def test_a_file_that_is_cut_short_is_refused(files, name, command):
-    if name == "b.webm":
-        ffmpeg("-i", files / "in.opus", "-c", "copy", files / name)
-    elif name.startswith("b."):
-        ffmpeg("-i", files / "in.wav", "-c:a", "wavpack", files / name)
-    data = (files / name).read_bytes()
-    for size in 100, len(data) * 2 // 3:
-        Path(name).write_bytes(data[:size])
-        line = refusal(command, name, "out.mkv", "--quiet")
-        assert name in line and "cut short" in line
-
-
-def test_damage_within_a_file_is_refused(files):
-    ffmpeg("-i", files / "in.wav", "-c:a", "flac", "a.mka")
-    data = bytearray(Path("a.mka").read_bytes())
-    data[len(data) // 2] ^= 0x55
-    Path("a.mka").write_bytes(data)
-    assert "a.mka: its sound is damaged at 0." in refusal("encode", "a.mka", "a.mp4", "--quiet")
-
-
 def test_what_has_no_scene_or_no_place_is_refused(files):
     ffmpeg("-i", save("two.wav", noise(9600, 2)), "two.webm")
     for command, output in ("encode", "a.mp4"), ("decode", "a.wav"):

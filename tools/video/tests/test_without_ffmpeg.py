@@ -19,12 +19,14 @@ def test_other_files_work():
     bearing("encode", "in.wav", "in.brg")  # looks into the file that it replaces
     bearing("repack", "in.brg", "a.opus")
     assert degrees_from(decode(path="a.opus")) < 3
+    ffmpeg("-i", "in.wav", "a.wv")
+    bearing("encode", "a.wv", "a.brg")
     assert "track 2, but it has 1" in refusal("encode", "in.wav", "a.brg", "--track", 2)
 
 
 @pytest.mark.parametrize("name, kind", [
     ("a.mp4", "MP4 or MOV"), ("a.mov", "MP4 or MOV"), ("a.webm", "WebM or Matroska"),
-    ("a.mkv", "WebM or Matroska"), ("a.wv", "WavPack")])
+    ("a.mkv", "WebM or Matroska")])
 def test_what_cannot_be_read_is_named(name, kind):
     ffmpeg("-i", "in.wav", "-ac", 1, name)
     cause = f"cannot read {kind}: {MISSING}"
