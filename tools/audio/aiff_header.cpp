@@ -20,6 +20,8 @@ constexpr int kBias = 16383 + 63;  // of an 80-bit float whose mantissa is read 
 constexpr std::array<std::pair<const char*, std::string_view>, 4> kTextChunks = {
     {{"NAME", "TITLE"}, {"AUTH", "ARTIST"}, {"ANNO", "COMMENT"}, {"(c) ", "COPYRIGHT"}}};
 
+constexpr std::array kBigEndianCodings = {"none", "twos", "in24", "in32"};
+
 std::uint64_t field(std::string_view bytes, std::size_t offset, std::size_t size) {
   return load_field(bytes, offset, size, true);
 }
@@ -28,12 +30,14 @@ std::uint64_t field(std::string_view bytes, std::size_t offset, std::size_t size
 bool read_common(const InputFile& file, std::string_view body, bool aifc, PcmHeader& header) {
   if (body.size() < 18) file.fail("its format chunk is cut short");
   const std::string coding = aifc ? lower_case(body.substr(18, 4)) : "none";
-  header.sample_bytes = static_cast<int>(field(body, 6, 2) + 7) / 8;
-  header.big_endian = coding != "sowt";
+  header.form.bytes = static_cast<int>(field(body, 6, 2) + 7) / 8;
+  header.form.big_endian = coding != "sowt" && coding != "23ni" && !coding.starts_with("42n");
   if (coding == "fl32" || coding == "fl64") {
-    header.coding = PcmHeader::Coding::floating;
-    header.sample_bytes = coding == "fl32" ? 4 : 8;
-  } else if (coding != "none" && coding != "twos" && coding != "sowt") {
+    header.form.coding = SampleForm::Coding::floating;
+    header.form.bytes = coding == "fl32" ? 4 : 8;
+  } else if (coding == "raw ") {
+    header.form.coding = SampleForm::Coding::unsigned_integer;
+  } else if (header.form.big_endian && std::ranges::count(kBigEndianCodings, coding) == 0) {
     return false;
   }
 

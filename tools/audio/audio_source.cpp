@@ -1,5 +1,7 @@
 #include "tools/audio/audio_source.h"
 
+#include <algorithm>
+
 #include "tools/text/text.h"
 
 namespace bearing {
@@ -16,7 +18,13 @@ void check_limits(const InputFile& file, double channels, double rate_hz) {
 }
 
 void AudioSource::report(std::vector<std::string>& lines) const {
-  for (const std::string& warning : warnings) lines.push_back(name + ": " + warning);
+  for (const std::string& warning : warnings) add_line(warning, lines);
+}
+
+// The tracks of one file share its damage.
+void AudioSource::add_line(const std::string& warning, std::vector<std::string>& lines) const {
+  std::string line = name + ": " + warning;
+  if (std::ranges::count(lines, line) == 0) lines.push_back(std::move(line));
 }
 
 }  // namespace bearing

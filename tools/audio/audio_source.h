@@ -26,6 +26,9 @@ class AudioSource {
   AudioInfo info;
   std::optional<AudioInfo> late_info;  // see AudioReader
   std::vector<std::string> warnings;
+
+ protected:
+  void add_line(const std::string& warning, std::vector<std::string>& lines) const;
 };
 
 // Uncompressed WAV, RF64, BW64, W64, CAF and AIFF, which libsndfile misreads without a word when
@@ -34,6 +37,9 @@ std::unique_ptr<AudioSource> open_pcm_source(InputFile& file);
 
 // Ogg Opus of mapping family 3. Null for any other file, with nothing read.
 std::unique_ptr<AudioSource> open_projection_source(InputFile& file);
+
+// Null for any other file, with nothing read.
+std::unique_ptr<AudioSource> open_wavpack_source(InputFile& file);
 
 // Whatever libsndfile reads.
 std::unique_ptr<AudioSource> open_sndfile_source(InputFile& file);

@@ -34,17 +34,18 @@ bool read_description(const InputFile& file, std::string_view body, PcmHeader& h
   check_limits(file, static_cast<double>(channels), rate_hz);
   header.info.channels = static_cast<int>(channels);
   header.info.rate_hz = static_cast<int>(rate_hz);
-  header.sample_bytes =
-      static_cast<int>(std::min<std::uint64_t>(field(body, 16, 4) / channels, 16));
-  if ((flags & 1) != 0) header.coding = PcmHeader::Coding::floating;
-  header.big_endian = (flags & 2) == 0;
+  header.form.bytes = static_cast<int>(std::min<std::uint64_t>(field(body, 16, 4) / channels, 16));
+  const auto needed = static_cast<int>(std::min<std::uint64_t>(field(body, 28, 4), 64) + 7) / 8;
+  header.form.padding_bytes = needed > 0 ? std::max(header.form.bytes - needed, 0) : 0;
+  if ((flags & 1) != 0) header.form.coding = SampleForm::Coding::floating;
+  header.form.big_endian = (flags & 2) == 0;
   return true;
 }
 
 // The matrix of extended AmbiX, which is in the byte order of the samples.
 void read_adaptor(const InputFile& file, std::string_view body, PcmHeader& header) {
   const auto word = [&](std::size_t index) {
-    return static_cast<std::uint32_t>(load_field(body, 16 + 4 * index, 4, header.big_endian));
+    return static_cast<std::uint32_t>(load_field(body, 16 + 4 * index, 4, header.form.big_endian));
   };
   const std::size_t rows = word(0), columns = word(1);
   if (rows < 1 || rows > kMaxHarmonics || columns < 1 ||

@@ -11,7 +11,6 @@ std::optional<Container> container_of(InputFile& file) {
   const std::string start = file.peek(0, 8);
   if (start.size() < 8) return std::nullopt;
   if (start.starts_with("\x1A\x45\xDF\xA3")) return Container::matroska;
-  if (start.starts_with("wvpk")) return Container::wavpack;
   // QuickTime is older than the box "ftyp".
   for (const char* first_box : {"ftyp", "moov", "mdat", "wide", "free", "skip"}) {
     if (start.ends_with(first_box)) return Container::mp4;

@@ -1,4 +1,4 @@
-// How MP4, MOV, WebM, Matroska and WavPack are recognised, and what a caller can ask of them.
+// How MP4, MOV, WebM and Matroska are recognised, and what a caller can ask of them.
 #pragma once
 
 #include <optional>
@@ -8,7 +8,7 @@
 
 namespace bearing {
 
-enum class Container { mp4, mov, webm, matroska, wavpack };
+enum class Container { mp4, mov, webm, matroska, wavpack };  // WavPack only by its name
 
 // By the first bytes, which stay unread. MOV counts as MP4, and WebM as Matroska.
 std::optional<Container> container_of(InputFile& file);

@@ -22,7 +22,7 @@ struct Named {
 
 // clang-format off
 constexpr Named kTags[] = {
-    {101, "L R"}, {108, "L R Ls Rs"}, {109, "M+072 M-072 M+144 M-144 C"},
+    {100, "C"}, {101, "L R"}, {108, "L R Ls Rs"}, {109, "M+072 M-072 M+144 M-144 C"},
     {110, "M+060 M-060 M+120 M-120 C Cs"}, {111, "M+045 M-045 Lrs Rrs C Cs Lss Rss"},
     {113, "L R C"}, {114, "C L R"}, {115, "L R C Cs"}, {116, "C L R Cs"},
     {117, "L R C Ls Rs"}, {118, "L R Ls Rs C"}, {119, "L C R Ls Rs"}, {120, "C L R Ls Rs"},

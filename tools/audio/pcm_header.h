@@ -8,6 +8,7 @@
 
 #include "tools/audio/audio_format.h"
 #include "tools/audio/fields.h"
+#include "tools/audio/sample_form.h"
 #include "tools/system/input_file.h"
 
 namespace bearing {
@@ -17,12 +18,9 @@ inline constexpr std::int64_t kMaxChunkBytes = 1 << 16;
 inline constexpr int kMaxChunks = 1000;
 
 struct PcmHeader {
-  enum class Coding { signed_integer, unsigned_integer, floating };
-
   AudioInfo info;
-  Coding coding = Coding::signed_integer;
-  int sample_bytes = 0;
-  bool big_endian = false, big_endian_chunks = false;
+  SampleForm form;
+  bool big_endian_chunks = false;
   std::int64_t data_offset = 0;
   std::optional<std::int64_t> data_bytes;  // none: to the end of the file
   bool size_may_be_stale = false;          // a recorder may have gone on past it
@@ -35,6 +33,7 @@ struct PcmHeader {
 std::optional<PcmHeader> read_wave_header(InputFile& file);
 std::optional<PcmHeader> read_caf_header(InputFile& file);
 std::optional<PcmHeader> read_aiff_header(InputFile& file);
+std::optional<PcmHeader> read_pcm_header(InputFile& file);  // whichever it is
 
 // Reads the chunks from the position of a pipe on, and says whether any had labels or tags.
 bool read_wave_trailer(InputFile& file, AudioInfo& info);

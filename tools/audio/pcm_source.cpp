@@ -1,48 +1,22 @@
 #include <algorithm>
-#include <bit>
 #include <cctype>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
 #include "tools/audio/audio_source.h"
 #include "tools/audio/pcm_header.h"
+#include "tools/audio/sample_check.h"
 #include "tools/text/text.h"
 
 namespace bearing {
 namespace {
 
-using Coding = PcmHeader::Coding;
-using Converter = void (*)(const char* bytes, std::span<float> samples);
+// The samples are checked in so many pieces from all over a file.
+constexpr std::int64_t kProbes = 32, kProbeSamples = 1024;
 
-// From little-endian bytes.
-template <Coding kCoding, int kBytes>
-void convert(const char* bytes, std::span<float> samples) {
-  for (float& sample : samples) {
-    std::conditional_t<kBytes == 8, std::uint64_t, std::uint32_t> word = 0;
-#pragma GCC unroll 8
-    for (int i = 0; i < kBytes; ++i)
-      word |= decltype(word){static_cast<std::uint8_t>(bytes[i])} << 8 * i;
-    bytes += kBytes;
-    if constexpr (kCoding == Coding::floating) {
-      using Float = std::conditional_t<kBytes == 8, double, float>;
-      sample = static_cast<float>(std::bit_cast<Float>(word));
-    } else {
-      const std::uint32_t offset = kCoding == Coding::unsigned_integer ? 0x80000000 : 0;
-      sample = static_cast<float>(static_cast<std::int32_t>((word << (32 - 8 * kBytes)) ^ offset)) *
-               0x1p-31f;
-    }
-  }
-}
-
-Converter find_converter(Coding coding, int bytes) {
-  if (coding == Coding::unsigned_integer) return convert<Coding::unsigned_integer, 1>;
-  if (coding == Coding::floating && bytes == 4) return convert<Coding::floating, 4>;
-  if (coding == Coding::floating) return bytes == 8 ? convert<Coding::floating, 8> : nullptr;
-  if (bytes == 1) return convert<Coding::signed_integer, 1>;
-  if (bytes == 2) return convert<Coding::signed_integer, 2>;
-  if (bytes == 3) return convert<Coding::signed_integer, 3>;
-  return bytes == 4 ? convert<Coding::signed_integer, 4> : nullptr;
-}
+// 24-bit integers that were put in 32 bits as they were stay below this.
+constexpr float kUnshiftedPeak = 0x1p-8f;
 
 bool looks_like_chunk(std::string_view bytes, std::int64_t room, bool big_endian) {
   const auto letter = [](unsigned char c) { return std::isalnum(c) != 0 || c == ' ' || c == '_'; };
@@ -87,10 +61,9 @@ class PcmSource final : public AudioSource {
   PcmSource(InputFile& file, PcmHeader header)
       : file_(file),
         header_(std::move(header)),
-        convert_(find_converter(header_.coding, header_.sample_bytes)),
-        frame_bytes_(std::int64_t{header_.sample_bytes} * header_.info.channels) {
-    if (convert_ == nullptr) {
-      file.fail("samples of " + std::to_string(8 * header_.sample_bytes) + " bits cannot be read");
+        frame_bytes_(std::int64_t{header_.form.bytes} * header_.info.channels) {
+    if (!header_.form.can_be_read()) {
+      file.fail("samples of " + std::to_string(8 * header_.form.bytes) + " bits cannot be read");
     }
     info = header_.info;
     if (!header_.adaptor.empty()) {
@@ -103,6 +76,7 @@ class PcmSource final : public AudioSource {
       check_stated_end();
       const std::int64_t end = std::min(end_.value_or(*size), *size);
       info.frames = std::max<std::int64_t>(end - header_.data_offset, 0) / frame_bytes_;
+      check_form(probe(*info.frames * header_.info.channels));
     } else if (header_.data_bytes > 0) {
       info.frames = *header_.data_bytes / frame_bytes_;
     }
@@ -113,25 +87,53 @@ class PcmSource final : public AudioSource {
     if (frames == 0 && !file_.size() && std::exchange(header_.riff, false)) {
       if (AudioInfo all = info; read_wave_trailer(file_, all)) late_info = std::move(all);
     }
-    if (header_.big_endian) {
-      const int width = header_.sample_bytes;
-      for (std::size_t at = 0; at < frames * frame_bytes_; at += width) {
-        std::reverse(&bytes_[at], &bytes_[at] + width);
-      }
-    }
+    if (!form_is_checked_) check_form({bytes_.data(), frames * frame_bytes_});
+    samples = samples.first(frames * info.channels);
     if (header_.adaptor.empty()) {
-      convert_(bytes_.data(), samples.first(frames * info.channels));
+      header_.form.convert(bytes_, samples);
     } else {
       for (std::size_t frame = 0; frame < frames; ++frame) {
-        adapt(&bytes_[frame * frame_bytes_], samples.subspan(frame * info.channels));
+        adapt(std::span(bytes_).subspan(frame * frame_bytes_),
+              samples.subspan(frame * info.channels));
       }
     }
+    watch_level(samples);
     return frames;
   }
 
  private:
   [[nodiscard]] int harmonics() const {
     return static_cast<int>(header_.adaptor.size()) / header_.adaptor_columns;
+  }
+
+  std::string probe(std::int64_t samples) {
+    const std::int64_t step = std::max(samples / kProbes, kProbeSamples),
+                       width = header_.form.bytes;
+    std::string stored;
+    for (std::int64_t first = 0; first < samples; first += step) {
+      stored += file_.peek(header_.data_offset + first * width,
+                           std::min(kProbeSamples, samples - first) * width);
+    }
+    return stored;
+  }
+
+  // Where that finds only silence, and on a pipe, the first samples with sound are checked.
+  void check_form(std::string_view stored) {
+    const std::optional<FoundForm> found = find_sample_form(header_.form, stored);
+    if (!found) return;
+    form_is_checked_ = true;
+    header_.form = found->form;
+    may_be_unshifted_ = found->may_be_unshifted;
+    if (!found->warning.empty()) warnings.push_back(found->warning);
+  }
+
+  void watch_level(std::span<const float> samples) {
+    const auto quiet = [](float sample) { return std::abs(sample) <= kUnshiftedPeak; };
+    may_be_unshifted_ = may_be_unshifted_ && std::ranges::all_of(samples, quiet);
+    if (!samples.empty() || !std::exchange(may_be_unshifted_, false)) return;
+    warnings.emplace_back(
+        "its 32-bit samples all stay below -48 dBFS; if they are 24-bit ones that were stored "
+        "unshifted, give --gain 48");
   }
 
   void check_stated_end() {
@@ -174,9 +176,9 @@ class PcmSource final : public AudioSource {
   }
 
   // Extended AmbiX: the matrix makes the full set, and any further channels follow it.
-  void adapt(const char* bytes, std::span<float> frame) {
+  void adapt(std::span<char> bytes, std::span<float> frame) {
     stored_.resize(header_.info.channels);
-    convert_(bytes, stored_);
+    header_.form.convert(bytes, stored_);
     const auto extra = stored_.begin() + header_.adaptor_columns;
     auto row = header_.adaptor.begin();
     for (int acn = 0; acn < harmonics(); ++acn, row += header_.adaptor_columns) {
@@ -187,7 +189,7 @@ class PcmSource final : public AudioSource {
 
   InputFile& file_;
   PcmHeader header_;
-  Converter convert_;
+  bool form_is_checked_ = false, may_be_unshifted_ = false;
   std::int64_t frame_bytes_;
   std::optional<std::int64_t> end_;
   std::vector<char> bytes_;
@@ -196,10 +198,14 @@ class PcmSource final : public AudioSource {
 
 }  // namespace
 
-std::unique_ptr<AudioSource> open_pcm_source(InputFile& file) {
+std::optional<PcmHeader> read_pcm_header(InputFile& file) {
   auto header = read_wave_header(file);
   if (!header) header = read_caf_header(file);
-  if (!header) header = read_aiff_header(file);
+  return header ? header : read_aiff_header(file);
+}
+
+std::unique_ptr<AudioSource> open_pcm_source(InputFile& file) {
+  std::optional<PcmHeader> header = read_pcm_header(file);
   if (!header) return nullptr;
   skip_repeated_headers(file, *header);
   return std::make_unique<PcmSource>(file, std::move(*header));

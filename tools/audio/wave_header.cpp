@@ -48,31 +48,44 @@ bool is_placeholder(std::uint64_t size) {
   return size >= kMaxSize || (size >> 32 == 0 && ((size - 1) & 0x7FFFFFFF) >= 0x7FFF0000);
 }
 
+// Samples may be stored wider than their bits. But some writers get the size of a frame wrong, and
+// then the bytes per second may still be right.
+int sample_bytes(int bits, int channels, int rate_hz, std::uint64_t frame_bytes,
+                 std::uint64_t bytes_per_s) {
+  const int needed = (bits + 7) / 8;
+  const int stated = frame_bytes % channels == 0 ? static_cast<int>(frame_bytes) / channels : 0;
+  const bool rate_fits = bytes_per_s == static_cast<std::uint64_t>(needed) * channels * rate_hz;
+  return rate_fits && (bits != 24 || stated != 4) ? needed : std::max(needed, stated);
+}
+
 // False for compressed samples.
 bool read_format(const InputFile& file, std::string_view body, PcmHeader& header) {
+  const auto number = [&](std::size_t offset, std::size_t size) {
+    return load_field(body, offset, size, header.big_endian_chunks);
+  };
   if (body.size() < 16) file.fail("its format chunk is cut short");
-  auto code = field(body, 0, 2);
-  const bool extensible = code == kWaveExtensible;
-  if (extensible) {
-    code = field(body, 24, 2);
-    if (body.size() >= 40 && body.substr(26, 14) == kBFormatGuidTail) {
-      label(Content::fuma, "the B-format GUID", header.info);
-    }
+  const bool extensible = number(0, 2) == kWaveExtensible;
+  // In RIFX some writers swap the GUID's first two bytes, and some its first four.
+  const std::uint64_t code = extensible ? std::max(number(24, 2), number(26, 2)) : number(0, 2);
+  if (extensible && body.size() >= 40 && body.substr(26, 14) == kBFormatGuidTail) {
+    label(Content::fuma, "the B-format GUID", header.info);
   }
   if (code != kWaveInteger && code != kWaveFloat) return false;
 
-  const int channels = static_cast<int>(field(body, 2, 2));
-  check_limits(file, channels, double(field(body, 4, 4)));
+  const int channels = static_cast<int>(number(2, 2)), bits = static_cast<int>(number(14, 2));
+  check_limits(file, channels, static_cast<double>(number(4, 4)));
   header.info.channels = channels;
-  header.info.rate_hz = static_cast<int>(field(body, 4, 4));
-  if (extensible) label_mask(field(body, 20, 4), header.info);
-  // Samples may be stored wider than their bits, but some writers get the frame size wrong.
-  const int needed = static_cast<int>(field(body, 14, 2) + 7) / 8;
-  const int frame_bytes = static_cast<int>(field(body, 12, 2));
-  header.sample_bytes = std::max(needed, frame_bytes % channels == 0 ? frame_bytes / channels : 0);
-  header.coding = code == kWaveFloat         ? PcmHeader::Coding::floating
-                  : header.sample_bytes == 1 ? PcmHeader::Coding::unsigned_integer
-                                             : PcmHeader::Coding::signed_integer;
+  header.info.rate_hz = static_cast<int>(number(4, 4));
+  if (extensible) label_mask(number(20, 4), header.info);
+
+  SampleForm& form = header.form;
+  form.bytes = sample_bytes(bits, channels, header.info.rate_hz, number(12, 2), number(8, 4));
+  form.big_endian = header.big_endian_chunks;
+  const int valid_bits = extensible && number(18, 2) > 0 ? static_cast<int>(number(18, 2)) : bits;
+  form.padding_bytes = valid_bits > 0 ? std::max(form.bytes - (valid_bits + 7) / 8, 0) : 0;
+  form.coding = code == kWaveFloat ? SampleForm::Coding::floating
+                : form.bytes == 1  ? SampleForm::Coding::unsigned_integer
+                                   : SampleForm::Coding::signed_integer;
   return true;
 }
 
@@ -178,9 +191,10 @@ std::string write_labels(const AudioFormat& format, std::span<const TrackName> t
 std::optional<PcmHeader> read_wave_header(InputFile& file) {
   const std::string start = file.peek(0, 12);
   const bool wave64 = start.starts_with("riff");
+  const bool rifx = start.starts_with("RIFX");  // big-endian
   const bool riff =
       start.starts_with("RIFF") || start.starts_with("RF64") || start.starts_with("BW64");
-  if (!wave64 && !(riff && start.ends_with("WAVE"))) return {};
+  if (!wave64 && !((riff || rifx) && start.ends_with("WAVE"))) return {};
 
   const std::int64_t header_bytes = wave64 ? kWave64HeaderBytes : 8, alignment = wave64 ? 8 : 2;
   PcmHeader header;
@@ -188,13 +202,15 @@ std::optional<PcmHeader> read_wave_header(InputFile& file) {
   adm::Chunks adm{&file, {}, {}};
   bool has_adm = false;
   header.riff = riff;
+  header.big_endian_chunks = rifx;
   Labels labels;
   std::int64_t offset = wave64 ? 40 : 12;
   for (int count = 0; count < kMaxChunks; ++count) {
     const std::string chunk = file.peek(offset, header_bytes);
     if (std::ssize(chunk) < header_bytes) break;
     const std::string id = chunk.substr(0, 4);
-    std::uint64_t size = wave64 ? field(chunk, 16, 8) - header_bytes : field(chunk, 4, 4);
+    std::uint64_t size =
+        wave64 ? field(chunk, 16, 8) - header_bytes : load_field(chunk, 4, 4, rifx);
     if (size == kUnknownSize) size = long_size(ds64, id);
     offset += header_bytes;
     const auto body = [&] {

@@ -25,6 +25,7 @@ std::unique_ptr<AudioSource> open_source(InputFile& file, const TrackRequest& re
   const bool from_pipe = !file.size();
   std::unique_ptr<AudioSource> source = open_container_source(file, request);
   if (!source) source = open_pcm_source(file);
+  if (!source) source = open_wavpack_source(file);
   if (!source) source = open_projection_source(file);
   if (!source) source = open_sndfile_source(file);
   source->name = file.name();
