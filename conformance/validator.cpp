@@ -375,6 +375,7 @@ void validate(Track& track, const Report& report) {
     link.add({{std::move(sample->bytes)}, timeline.next_time(), false, false});
   }
   link.finish();
+  if (track.is_cut()) report({kOggOpus, 0, std::nullopt, "its container is cut short"});
 }
 
 std::vector<float> remaining_lengths(const StreamConfig& config, int band, const SlotList& slots) {

@@ -26,6 +26,9 @@ class Track {
   // Whether the last read, which gave nothing, may give more later.
   [[nodiscard]] virtual bool starved() const { return false; }
 
+  // Whether the container is cut short. Asked once a read has given nothing.
+  [[nodiscard]] virtual bool is_cut() const { return false; }
+
   // If it is seekable: to a packet that starts at `time` or before, or else to the first.
   virtual void seek(int64_t time) = 0;
 

@@ -114,6 +114,9 @@ void TrackReader::add_packet() {
   const int64_t end = timeline_.next_time(), start = end - link_.timing.block;
   finished_ = ahead_.empty() || end >= track_.end;
   if (!finished_) return;
+  if (end < track_.end && track_.is_cut()) {
+    warn({Warning::Kind::truncated, link_.timing.position_of(end)});
+  }
   timeline_.trim(std::min({std::max(end - present_.end_trim, start), track_.end,
                            track_.stated_end > start ? track_.stated_end : end}));
   timeline_.finish();

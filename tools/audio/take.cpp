@@ -152,34 +152,33 @@ class Group : public AudioSource {
   AudioSources sources_;  // NOLINT(misc-non-private-member-variables-in-classes)
 };
 
-class SideBySide final : public Group {
- public:
-  explicit SideBySide(AudioSources files) : Group(std::move(files)), short_(sources_.size()) {
-    describe(restore_numbers(sources_));
-    info.sign_of_parts = sign_of_parts(sources_);
+// The channels of one source after those of the other.
+class Columns : public Group {
+ protected:
+  using Group::Group;
+
+  // Once they are in order, and described.
+  void line_up(std::string warning_if_short) {
+    warning_if_short_ = std::move(warning_if_short);
+    short_.resize(sources_.size());
     info.channels = 0;
     info.tracks.clear();
     info.layout.names.clear();
-    for (const Source& file : sources_) {
-      info.tracks.insert(info.tracks.end(), file->info.tracks.begin(), file->info.tracks.end());
-      std::ranges::copy(file->info.layout.names, std::back_inserter(info.layout.names));
-      info.channels += file->info.channels;
+    for (const Source& source : sources_) {
+      const AudioInfo& part = source->info;
+      std::ranges::copy(part.tracks, std::back_inserter(info.tracks));
+      std::ranges::copy(part.layout.names, std::back_inserter(info.layout.names));
+      info.channels += part.channels;
       info.tracks.resize(info.channels);
       info.layout.names.resize(info.channels);
-      info.frames = std::max(info.frames, file->info.frames);
-      if (info.tracks_evidence.empty()) info.tracks_evidence = file->info.tracks_evidence;
-      const auto start = time_reference(file->info.tags), common = time_reference(info.tags);
-      if (start && common && start != common) {
-        file->warnings.push_back("its timecode differs from that of " + sources_[0]->name +
-                                 "; both are taken to start together");
-      }
+      info.frames = std::max(info.frames, part.frames);
+      if (info.tracks_evidence.empty()) info.tracks_evidence = part.tracks_evidence;
+      if (info.layout.evidence.empty()) info.layout.evidence = part.layout.evidence;
     }
-    info.last_file_channels = sources_.back()->info.channels;
     if (info.channels > kMaxFileChannels) {
       throw Error(name + ": they have " + std::to_string(info.channels) + " channels; 1 to " +
                   std::to_string(kMaxFileChannels) + " can be read");
     }
-    if (std::ssize(sources_) == info.channels) name_mono_files();
   }
 
   std::size_t read(std::span<float> samples) override {
@@ -200,7 +199,7 @@ class SideBySide final : public Group {
     for (std::size_t i = 0; i < counts.size(); ++i) {
       if (counts[i] == frames || short_[i]) continue;
       short_[i] = true;
-      sources_[i]->warnings.emplace_back("shorter than the others; padded with silence");
+      sources_[i]->warnings.push_back(warning_if_short_);
     }
     return frames;
   }
@@ -218,6 +217,38 @@ class SideBySide final : public Group {
     return frames;
   }
 
+  std::string warning_if_short_;
+  std::vector<bool> short_;
+  std::vector<float> scratch_;
+};
+
+class Tracks final : public Columns {
+ public:
+  explicit Tracks(AudioSources tracks) : Columns(std::move(tracks)) {
+    describe(false);
+    name = sources_[0]->name;
+    line_up("one of its tracks is shorter than the others; padded with silence");
+  }
+};
+
+class SideBySide final : public Columns {
+ public:
+  explicit SideBySide(AudioSources files) : Columns(std::move(files)) {
+    describe(restore_numbers(sources_));
+    info.sign_of_parts = sign_of_parts(sources_);
+    info.last_file_channels = sources_.back()->info.channels;
+    line_up("shorter than the others; padded with silence");
+    for (const Source& file : sources_) {
+      const auto start = time_reference(file->info.tags), common = time_reference(info.tags);
+      if (start && common && start != common) {
+        file->warnings.push_back("its timecode differs from that of " + sources_[0]->name +
+                                 "; both are taken to start together");
+      }
+    }
+    if (std::ssize(sources_) == info.channels) name_mono_files();
+  }
+
+ private:
   // A file's name outranks the one within, which an editor may have copied to every track.
   void name_mono_files() {
     info.tracks_are_files = true;
@@ -232,9 +263,6 @@ class SideBySide final : public Group {
     info.tracks = std::move(stems);
     info.tracks_evidence = "the file names";
   }
-
-  std::vector<bool> short_;
-  std::vector<float> scratch_;
 };
 
 class InTurn final : public Group {
@@ -320,6 +348,8 @@ Source side_by_side(AudioSources files) {
   if (files.size() == 1) return std::move(files[0]);
   return std::make_unique<SideBySide>(std::move(files));
 }
+
+Source tracks_together(AudioSources tracks) { return std::make_unique<Tracks>(std::move(tracks)); }
 
 Source one_after_another(AudioSources files) {
   AudioSources parts = gather_tracks(std::move(files));

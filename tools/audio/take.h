@@ -14,6 +14,9 @@ using AudioSources = std::vector<std::unique_ptr<AudioSource>>;
 // The files hold channels. Throws Error if their rates differ.
 std::unique_ptr<AudioSource> side_by_side(AudioSources files);
 
+// The same for the tracks of one file.
+std::unique_ptr<AudioSource> tracks_together(AudioSources tracks);
+
 // The files hold parts, each of which may be a run of mono files. Throws Error if the parts differ
 // in rate or tracks.
 std::unique_ptr<AudioSource> one_after_another(AudioSources files);

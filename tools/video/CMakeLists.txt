@@ -12,5 +12,6 @@ endif()
 if(BEARING_FFMPEG AND BEARING_AVFORMAT_FOUND)
   set_source_files_properties(without_ffmpeg.cpp PROPERTIES HEADER_FILE_ONLY ON)
 else()
-  set_property(TARGET bearing_video PROPERTY SOURCES boxes.cpp mp4_index.cpp without_ffmpeg.cpp)
+  set_property(TARGET bearing_video PROPERTY SOURCES boxes.cpp mp4_index.cpp sound_entry.cpp
+    without_ffmpeg.cpp)
 endif()

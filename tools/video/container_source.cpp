@@ -1,6 +1,8 @@
 #include <algorithm>
 
 #include "tools/audio/labels.h"
+#include "tools/audio/take.h"
+#include "tools/load/loudspeaker_names.h"
 #include "tools/text/text.h"
 #include "tools/video/contents.h"
 #include "tools/video/sound_decoder.h"
@@ -8,9 +10,6 @@
 
 namespace bearing {
 namespace {
-
-// The longest silence that is made up. A few damaged bytes could claim years.
-constexpr std::int64_t kLongestPauseS = 60;
 
 SoundTrack& recording(SoundTrack& track) {
   if (track.facts().kind == SoundTrack::Kind::stream) {
@@ -23,27 +22,33 @@ SoundTrack& recording(SoundTrack& track) {
 // time against the picture.
 class ContainerSource final : public AudioSource {
  public:
-  ContainerSource(InputFile& file, const TrackRequest& request)
+  // Another track of the same recording gives `lead_s`: how much of its pause the first left out.
+  ContainerSource(InputFile& file, const TrackRequest& request, std::optional<double> lead_s = {})
       : file_(file),
         track_(file, request, SoundTrack::Kind::recording),
         decoder_(recording(track_)),
         edits_(track_.edits(decoder_.rate_hz())) {
     info = track_.facts().info;
+    name = file.name();
     info.channels = decoder_.channels();
     info.rate_hz = decoder_.rate_hz();
-    if (info.content == Content::unknown && decoder_.has_cut_channel())
-      info.surround = Surround::bass_only;
+    label_channels();
     info.track = track_.name();
+    info.other_tracks = track_.advice();
     for (const Tag& tag : read_tags(track_.demuxer().format(), *track_.facts().stream)) {
       add_comment(tag.name, tag.value, info);
     }
     std::int64_t& pause = edits_[0].pause;
     const bool late = !track_.has_picture() || pause > kLongestPauseS * info.rate_hz;
-    const double start_s = late ? seconds(std::exchange(pause, 0)) : 0;
-    if (request.picture && track_.has_picture()) info.picture = Picture{&file, start_s};
+    lead_s_ = lead_s.value_or(late ? seconds(pause) : 0);
+    pause = std::max<std::int64_t>(pause - std::llround(lead_s_ * info.rate_hz), 0);
+    if (request.picture && track_.has_picture()) info.picture = Picture{&file, lead_s_};
     info.frames = announced_frames();
     next_ = edits_[0].start - pause;
   }
+
+  [[nodiscard]] std::vector<int> group() const { return track_.group(); }
+  [[nodiscard]] double lead_s() const { return lead_s_; }
 
   std::size_t read(std::span<float> samples) override {
     while (edit_ < edits_.size()) {
@@ -54,17 +59,46 @@ class ContainerSource final : public AudioSource {
         return give(edit, samples);
       } else if (decoder_.next()) {
         if (decoder_.start() > next_) note_gap(decoder_.start() - next_);
-      } else if (edit.end != edit.kOpen && track_.demuxer().container() == Container::wavpack) {
-        file_.fail("it is cut short: " + format_number(seconds(edit.end - next_), 3) +
-                   " s are missing");
       } else {
         start_next_edit();
       }
     }
-    return 0;
+    if (has_sounded_) return 0;
+    const std::string& damage = track_.demuxer().damage();
+    file_.fail(damage.empty() ? "its audio track has no sound within its edit list"
+                              : damage + ", and no sound is left");
+  }
+
+  void report(std::vector<std::string>& lines) const override {
+    if (const std::string& damage = track_.demuxer().damage(); !damage.empty()) {
+      add_line(damage + "; all that can be read is taken", lines);
+    }
+    if (!decoder_.damage().empty()) add_line(decoder_.damage(), lines);
+    AudioSource::report(lines);
   }
 
  private:
+  // A codec has its own order of loudspeakers. What it says of four or fewer is its default.
+  void label_channels() {
+    const mp4::SoundEntry& entry = track_.entry();
+    const bool pcm = av::is_pcm(*track_.facts().stream);
+    if (info.channels > 1) info.tracks.clear();
+    if (std::string fault = entry.label_channels(pcm || info.channels == 1, info); !fault.empty()) {
+      warnings.push_back(std::move(fault));
+    }
+    if (!pcm && info.channels > 4) {
+      const bool stated = !entry.core_audio_layout.empty();
+      bearing::label_channels({names_of_mask(decoder_.channel_mask()),
+                               stated ? "the MOV channel layout" : "its coding", !stated},
+                              info);
+    }
+    if (info.channels == 2)
+      info.layout = {};  // a camera's own sound, beside the track that is meant
+    if (info.content == Content::unknown && decoder_.has_cut_channel()) {
+      info.surround = Surround::bass_only;
+    }
+  }
+
   [[nodiscard]] double seconds(std::int64_t frames) const {
     return static_cast<double>(frames) / info.rate_hz;
   }
@@ -88,6 +122,7 @@ class ContainerSource final : public AudioSource {
       check_pause(sound - next_);
       std::fill_n(samples.begin(), frames * info.channels, 0);
     } else {
+      has_sounded_ = true;
       std::copy_n(&decoder_.samples()[(next_ - decoder_.start()) * info.channels],
                   frames * info.channels, samples.begin());
     }
@@ -107,7 +142,7 @@ class ContainerSource final : public AudioSource {
   }
 
   void note_gap(std::int64_t frames) {
-    if (!warnings.empty() || next_ == edits_[edit_].start) return;
+    if (next_ == edits_[edit_].start || std::exchange(has_gaps_, true)) return;
     warnings.push_back("its sound has gaps, the first of " + format_number(seconds(frames), 3) +
                        " s at " + format_number(seconds(next_), 3) + " s; filled with silence");
   }
@@ -116,14 +151,34 @@ class ContainerSource final : public AudioSource {
   SoundTrack track_;
   SoundDecoder decoder_;
   std::vector<SoundTrack::Edit> edits_;
+  double lead_s_ = 0;
+  bool has_sounded_ = false, has_gaps_ = false;
   std::size_t edit_ = 0;
   std::int64_t next_ = 0;  // the position to be read; before the edit's start during its pause
 };
 
+// Each track is read by a demuxer of its own.
+std::unique_ptr<AudioSource> open_tracks(InputFile& file, const TrackRequest& request) {
+  auto chosen = std::make_unique<ContainerSource>(file, request);
+  const std::vector<int> group = request.track ? std::vector<int>() : chosen->group();
+  if (group.empty()) return chosen;
+  if (!file.size()) file.fail("it has a mono track for each channel; give the file by name");
+  AudioSources tracks;
+  std::vector<std::string> numbers;
+  for (const int number : group) {
+    tracks.push_back(std::make_unique<ContainerSource>(file, TrackRequest{number, request.picture},
+                                                       chosen->lead_s()));
+    numbers.push_back(std::to_string(number));
+  }
+  std::unique_ptr<AudioSource> source = tracks_together(std::move(tracks));
+  source->info.track = "the set of audio tracks " + join(numbers, ", ");
+  return source;
+}
+
 }  // namespace
 
 std::unique_ptr<AudioSource> open_container_source(InputFile& file, const TrackRequest& request) {
-  if (container_of(file)) return std::make_unique<ContainerSource>(file, request);
+  if (container_of(file)) return open_tracks(file, request);
   check_track(file, request, 1);
   return nullptr;
 }

@@ -18,7 +18,7 @@ struct ContainerContents {
 std::optional<ContainerContents> look_into(const std::string& path,
                                            const TrackRequest& request = {});
 
-// MP4, MOV, WebM, Matroska and WavPack. Null for any other file, with nothing read.
+// MP4, MOV, WebM and Matroska. Null for any other file, with nothing read.
 std::unique_ptr<AudioSource> open_container_source(InputFile& file, const TrackRequest& request);
 
 struct StreamTrack : Track {

@@ -1,15 +1,13 @@
 #pragma once
 
-#include <map>
-
 #include "tools/audio/container.h"
 #include "tools/video/libav.h"
 #include "tools/video/mp4_index.h"
 
 namespace bearing {
 
-// The streams and packets of a container. Several may read one file, if it can seek. Damage of any
-// kind throws Error.
+// The streams and packets of a container. Several may read one file, if it can seek. Damage throws
+// Error only if it keeps the file from opening.
 class Demuxer {
  public:
   enum class Use {
@@ -30,7 +28,13 @@ class Demuxer {
   // An empty one outside MP4.
   [[nodiscard]] const mp4::Track& mp4_track(const AVStream& stream) const;
 
-  // Null at the end.
+  // What is wrong with the file, as far as it has been read; empty if nothing is.
+  [[nodiscard]] const std::string& damage() const noexcept { return damage_; }
+
+  // Whether the last packets are missing. Known once the end has been read.
+  [[nodiscard]] bool is_cut() const noexcept { return index_.cut || ends_in_damage_; }
+
+  // Null at the end. A packet that cannot be read is passed over.
   av::Packet read();
 
   // To the last key packet at or before that time.
@@ -38,12 +42,15 @@ class Demuxer {
 
  private:
   void open_io();
+  void note_damage(const std::string& cause);
   int receive(std::span<char> bytes);
   std::int64_t move(std::int64_t offset, int whence) noexcept;
 
   InputFile& file_;
   Container container_ = Container::mp4;
-  std::map<int, mp4::Track> mp4_tracks_;
+  mp4::Index index_;
+  std::string damage_;
+  bool ends_in_damage_ = false;
   std::int64_t offset_ = 0;
   av::Relay relay_;
   av::Owned<AVIOContext> io_;

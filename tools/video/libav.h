@@ -104,6 +104,11 @@ inline bool is_picture(const AVStream& stream) {
          (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) == 0;
 }
 
+inline bool is_pcm(const AVStream& stream) {
+  const AVCodecID id = stream.codecpar->codec_id;
+  return id >= AV_CODEC_ID_PCM_S16LE && id < AV_CODEC_ID_ADPCM_IMA_QT;
+}
+
 std::string codec_name(const AVStream& stream);
 
 // Those of the codec, without the side data. Gives FFmpeg's result.

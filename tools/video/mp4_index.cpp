@@ -1,10 +1,7 @@
 #include "tools/video/mp4_index.h"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
-#include "tools/audio/audio_info.h"
 #include "tools/video/boxes.h"
 
 namespace bearing::mp4 {
@@ -18,10 +15,6 @@ constexpr std::size_t kTableStart = 8;
 constexpr std::size_t kVideoEntryBytes = 78;
 constexpr std::string_view kSphericalUuid =
     "\xFF\xCC\x82\x63\xF8\x55\x4A\x93\x88\x14\x58\x7A\x02\x52\x1F\xDD";
-
-// SA3D: version 1, type 1, order 4, ordering 1, normalisation 1, channels 4, and 4 for each.
-constexpr std::size_t kAmbixCountOffset = 8, kAmbixMapOffset = 12;
-constexpr std::uint64_t kHeadLockedFlag = 0x80;  // in the type
 
 // Version 1 of a box has times of 64 bits.
 std::size_t time_bytes(std::string_view box) { return get(box, 0, 1) == 1 ? 8 : 4; }
@@ -55,24 +48,8 @@ std::vector<Track::Edit> read_edits(std::string_view list, double movie_tick_s,
   return edits;
 }
 
-// Empty unless the box says ACN and SN3D, and names every channel once.
-std::vector<int> read_ambix_channels(std::string_view box) {
-  const std::uint64_t count = get(box, kAmbixCountOffset, 4);
-  const bool ambix = (get(box, 0, 2) & ~kHeadLockedFlag) == 0 && get(box, 6, 2) == 0;
-  if (!ambix || count > kMaxFileChannels) return {};
-  std::vector<int> channels(count), each(count);
-  std::iota(each.begin(), each.end(), 0);
-  for (const int i : each) channels[i] = static_cast<int>(get(box, kAmbixMapOffset + 4 * i, 4));
-  return std::ranges::is_permutation(channels, each) ? channels : std::vector<int>{};
-}
-
-// QuickTime has three versions of the fields before the boxes.
-std::size_t sound_entry_bytes(std::string_view entry) {
-  const std::uint64_t version = get(entry, 8, 2);
-  return version == 2 ? 64 : version == 1 ? 44 : 28;
-}
-
-Track read_track(std::string_view trak, double movie_tick_s, bool fragments) {
+Track read_track(std::string_view trak, double movie_tick_s, bool fragments,
+                 std::vector<SoundEntry::Patch>& patches) {
   Track track;
   const double media_tick_s = tick_s(find(trak, {"mdia", "mdhd"}));
   const std::string_view tables = find(trak, {"mdia", "minf", "stbl"});
@@ -90,12 +67,15 @@ Track read_track(std::string_view trak, double movie_tick_s, bool fragments) {
     if (box.type != "uuid" || !box.body.starts_with(kSphericalUuid)) continue;
     track.spherical.in_track += make_box(box.type, box.body);
   }
-  const std::vector<Box> entries = children(find(tables, {"stsd"}), kTableStart);
+  const std::string_view descriptions = find(tables, {"stsd"});
+  const std::vector<Box> entries = children(descriptions, kTableStart);
+  const std::string_view handler = find(trak, {"mdia", "hdlr"});
   if (entries.empty()) return track;
-  const std::string_view entry = entries[0].body;
-  const bool video = find(trak, {"mdia", "hdlr"}).find("vide") == 8;
-  for (const Box& box : children(entry, video ? kVideoEntryBytes : sound_entry_bytes(entry))) {
-    if (box.type == "SA3D") track.ambix_channels = read_ambix_channels(box.body);
+  if (handler.find("soun") == 8) {
+    track.sound = SoundEntry::read(entries[0], get(descriptions, 0, 1) == 1, patches);
+  }
+  if (handler.find("vide") != 8) return track;
+  for (const Box& box : children(entries[0].body, kVideoEntryBytes)) {
     // The last two are Apple's, and all that FFmpeg 7.1 and later write to MOV.
     if (box.type == "st3d" || box.type == "sv3d" || box.type == "vexu" || box.type == "hfov") {
       track.spherical.in_sample_entry += make_box(box.type, box.body);
@@ -104,25 +84,35 @@ Track read_track(std::string_view trak, double movie_tick_s, bool fragments) {
   return track;
 }
 
+struct Movie {
+  std::string body;  // of "moov"
+  std::int64_t offset = 0;
+  bool cut = false;
+};
+
 // Cameras put data of their own after the last box, so only a known box counts as cut.
-std::string read_index(InputFile& file) {
+Movie find_movie(InputFile& file) {
   const std::int64_t size = file.size().value_or(0);
-  std::string index;
+  Movie movie;
   std::int64_t at = 0;
   while (const auto header = read_header(file.peek(at, kMaxHeaderBytes), size - at)) {
-    if (header->box_size > static_cast<std::uint64_t>(size - at)) {
-      if (header->type != "mdat" && header->type != "moov" && header->type != "moof") break;
-      file.fail("it is cut short: " + std::to_string(header->box_size - (size - at)) +
-                " bytes or more are missing");
-    }
-    if (header->type == "moov" && index.empty()) {
+    if (header->type == "moov" && movie.body.empty()) {
       if (header->box_size > kMaxIndexBytes) file.fail("its index is larger than 256 MiB");
-      index = file.peek(at, header->box_size).substr(header->size);
+      movie.offset = at + static_cast<std::int64_t>(header->size);
+      movie.body = file.peek(movie.offset, header->box_size - header->size);
+    }
+    if (header->box_size > static_cast<std::uint64_t>(size - at)) {
+      movie.cut = header->type == "mdat" || header->type == "moov" || header->type == "moof";
+      break;
     }
     at += static_cast<std::int64_t>(header->box_size);
   }
-  if (index.empty()) file.fail("it has no index (moov): it is cut short, or was never finished");
-  return index;
+  if (find(movie.body, {"trak"}).empty()) {
+    file.fail(
+        "it is cut short or was never finished, and lacks the index (moov) that says where its "
+        "sound is; try the camera's own repair");
+  }
+  return movie;
 }
 
 // How the tables of chunk offsets change when the media move.
@@ -192,25 +182,21 @@ std::string with_items(std::string_view type, std::string_view body, std::string
 
 }  // namespace
 
-std::map<int, Track> read_tracks(InputFile& file) {
-  const std::string index = read_index(file);
-  const double movie_tick_s = tick_s(find(index, {"mvhd"}));
-  const bool fragments = !find(index, {"mvex"}).empty();
-  std::map<int, Track> tracks;
-  for (const Box& box : children(index)) {
+Index read_index(InputFile& file) {
+  const Movie movie = find_movie(file);
+  const double movie_tick_s = tick_s(find(movie.body, {"mvhd"}));
+  const bool fragments = !find(movie.body, {"mvex"}).empty();
+  Index index{{}, movie.cut, {}};
+  std::vector<SoundEntry::Patch> patches;
+  for (const Box& box : children(movie.body)) {
     if (box.type != "trak") continue;
     const auto id = static_cast<int>(field_after_dates(find(box.body, {"tkhd"})));
-    tracks[id] = read_track(box.body, movie_tick_s, fragments);
+    index.tracks[id] = read_track(box.body, movie_tick_s, fragments, patches);
   }
-  return tracks;
-}
-
-std::string ambix_box(int channels) {
-  const int degrees = static_cast<int>(std::sqrt(channels));
-  std::string body = put(0, 1) + put(channels > degrees * degrees ? kHeadLockedFlag : 0, 1) +
-                     put(degrees - 1, 4) + put(0, 2) + put(channels, 4);
-  for (int channel = 0; channel < channels; ++channel) body += put(channel, 4);
-  return make_box("SA3D", body);
+  for (const auto& [at, bytes] : patches) {
+    index.patches[movie.offset + (at - movie.body.data())] = bytes;
+  }
+  return index;
 }
 
 std::string edit_box(std::int64_t pause, std::int64_t start, std::int64_t frames) {

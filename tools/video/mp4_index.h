@@ -11,6 +11,7 @@
 #include "tools/audio/convert/cover.h"
 #include "tools/system/input_file.h"
 #include "tools/system/output_file.h"
+#include "tools/video/sound_entry.h"
 
 namespace bearing::mp4 {
 
@@ -29,17 +30,22 @@ struct Track {
   };
 
   std::vector<Edit> edits;
-  double edit_step_s = 0;           // what their durations are rounded to
-  std::optional<double> media_s;    // unknown if the file is in fragments
-  std::vector<int> ambix_channels;  // from SA3D: the channel that holds each ACN
-  ExtraBoxes spherical;             // projection and stereo mode, in any of their boxes
+  double edit_step_s = 0;         // what their durations are rounded to
+  std::optional<double> media_s;  // unknown if the file is in fragments
+  SoundEntry sound;
+  ExtraBoxes spherical;  // projection and stereo mode, in any of their boxes
 };
 
-// By their IDs. Throws Error if the file is cut short or has no index.
-std::map<int, Track> read_tracks(InputFile& file);
+struct Index {
+  std::map<int, Track> tracks;  // by their IDs
+  bool cut = false;             // the file ends within a box
 
-// Says that a track is AmbiX, perhaps with a head-locked pair after it.
-std::string ambix_box(int channels);
+  // What libavformat is to see in place of the bytes from each offset on.
+  std::map<std::int64_t, std::string> patches;
+};
+
+// Throws Error if the file has no index.
+Index read_index(InputFile& file);
 
 // Plays `frames` from `start` on, after a pause. The movie and the media must both count frames.
 std::string edit_box(std::int64_t pause, std::int64_t start, std::int64_t frames);

@@ -279,6 +279,10 @@ std::vector<std::string> Muxer::finish() {
     if (marked_) file_.write(mp4::make_box("free", kOwnMark));
   }
   const double sound_end_s = static_cast<double>(sound_end_) / sound().sample_rate;
+  if (picture_ && !picture_->demuxer().damage().empty()) {
+    warnings_.push_back(picture_->demuxer().file().name() +
+                        ": it is damaged or cut short, so frames of its picture may be missing");
+  }
   if (picture_ && lengths_should_agree_ && std::abs(picture_->end_s() - sound_end_s) > 1) {
     warnings_.push_back(file_.name() + ": the picture lasts " +
                         format_number(picture_->end_s(), 1) + " s, and the sound " +

@@ -1,6 +1,7 @@
 #include "tools/video/sound_decoder.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <type_traits>
 
@@ -45,12 +46,26 @@ void convert(const AVFrame& frame, std::vector<float>& out) {
   from(frame, format != packed, out);
 }
 
-// Empty if no channel moves.
-std::vector<float> matrix_for_order(const std::vector<int>& sources) {
-  if (std::ranges::is_sorted(sources)) return {};
-  std::vector<float> matrix(sources.size() * sources.size());
-  for (std::size_t i = 0; i < sources.size(); ++i) matrix[sources[i] * sources.size() + i] = 1;
-  return matrix;
+AVCodecID codec_of(const SampleForm& form) {
+  const auto either = [&](AVCodecID little, AVCodecID big) {
+    return form.big_endian ? big : little;
+  };
+  if (form.coding == SampleForm::Coding::floating) {
+    return form.bytes == 4 ? either(AV_CODEC_ID_PCM_F32LE, AV_CODEC_ID_PCM_F32BE)
+                           : either(AV_CODEC_ID_PCM_F64LE, AV_CODEC_ID_PCM_F64BE);
+  }
+  return form.bytes == 1   ? AV_CODEC_ID_PCM_S8
+         : form.bytes == 2 ? either(AV_CODEC_ID_PCM_S16LE, AV_CODEC_ID_PCM_S16BE)
+         : form.bytes == 3 ? either(AV_CODEC_ID_PCM_S24LE, AV_CODEC_ID_PCM_S24BE)
+         : form.bytes == 4 ? either(AV_CODEC_ID_PCM_S32LE, AV_CODEC_ID_PCM_S32BE)
+                           : either(AV_CODEC_ID_PCM_S64LE, AV_CODEC_ID_PCM_S64BE);
+}
+
+// libavformat has no name for a codec that is new to it.
+std::string describe_codec(const AVStream& stream, const std::string& entry_type) {
+  if (entry_type == "apac") return "Apple's positional audio, APAC";
+  const bool known = stream.codecpar->codec_id != AV_CODEC_ID_NONE || entry_type.empty();
+  return known ? av::codec_name(stream) : "of the type " + in_quotes(printable(entry_type));
 }
 
 }  // namespace
@@ -59,29 +74,30 @@ SoundDecoder::SoundDecoder(SoundTrack& track)
     : track_(track), frame_(av::own(AV(av_frame_alloc)())) {
   open_codec();
   const InputFile& file = track.demuxer().file();
-  if (!receive_frame()) file.fail("its audio track is empty");
+  if (!receive_frame()) file.fail(damage_.empty() ? "its audio track is empty" : damage_);
   decoded_channels_ = frame_->ch_layout.nb_channels;
   rate_hz_ = frame_->sample_rate;
   check_limits(file, decoded_channels_, rate_hz_);
 
-  const std::vector<int>& order = track.demuxer().mp4_track(*track.facts().stream).ambix_channels;
   channels_ =
       matrix_.empty() ? decoded_channels_ : static_cast<int>(matrix_.size()) / decoded_channels_;
-  if (!order.empty() && std::ssize(order) != channels_) {
-    file.fail("its SA3D box is for " + std::to_string(order.size()) + " channels, but it has " +
-              std::to_string(channels_));
-  }
-  if (matrix_.empty()) matrix_ = matrix_for_order(order);
   take_frame();
 }
 
 void SoundDecoder::open_codec() {
   const AVStream& stream = *track_.facts().stream;
   AVCodecParameters& parameters = *stream.codecpar;
+  const mp4::SoundEntry& entry = track_.entry();
+  if (entry.pcm) {
+    parameters.codec_id = codec_of(*entry.pcm);
+    if (entry.rate_hz > 0) parameters.sample_rate = entry.rate_hz;
+    if (entry.pcm->low_aligned) gain_ = std::ldexp(1.0f, 8 * entry.pcm->padding_bytes);
+  }
   const AVCodec* codec = AV(avcodec_find_decoder)(parameters.codec_id);
   if (codec == nullptr) {
-    track_.demuxer().file().fail("there is no decoder for its sound, which is " +
-                                 av::codec_name(stream));
+    track_.demuxer().file().fail("there is no decoder for " +
+                                 (track_.name().empty() ? "its sound" : track_.name()) +
+                                 ", which is " + describe_codec(stream, entry.type));
   }
   if (const std::optional<OpusHead>& head = track_.facts().opus_head; head && head->family == 3) {
     unwrap_projection(*head, parameters);
@@ -115,36 +131,54 @@ void SoundDecoder::unwrap_projection(const OpusHead& head, AVCodecParameters& co
 }
 
 bool SoundDecoder::receive_frame() {
-  while (true) {
+  constexpr int kMostFailures = 100;  // with no new packet to blame
+  for (int failures = 0;;) {
     const av::Complaint complaint(codec_.get());
     int result = AV(avcodec_receive_frame)(codec_.get(), frame_.get());
-    if (result == 0 || result == AVERROR_EOF) return result == 0;
+    if (result == AVERROR_EOF) return false;
+    if (result == 0) {
+      if (channels_ == 0 ||
+          (frame_->ch_layout.nb_channels == decoded_channels_ && frame_->sample_rate == rate_hz_)) {
+        return true;
+      }
+      note_damage("its channels or its rate change");
+    }
     if (result == AVERROR(EAGAIN)) {
       packet_ = track_.read();
       if (packet_ && packet_->size == 0) continue;
       result = AV(avcodec_send_packet)(codec_.get(), packet_.get());
     }
-    if (result < 0) fail(complaint.cause(result));
+    if (result < 0) note_damage(complaint.cause(result));
+    if (result < 0 && !packet_ && ++failures == kMostFailures) return false;
   }
+}
+
+// Silence takes the place of what damage has cost, however little.
+void SoundDecoder::place(const AVPacket& packet) {
+  const std::int64_t stated = track_.position_of(packet, rate_hz_).value_or(start_ + drift_);
+  const std::int64_t step = stated - start_ - drift_;
+  const double least_gap_s = std::exchange(after_damage_, false) ? 0.001 : kShortestGapS;
+  if (!std::exchange(placed_, true)) {
+    start_ = stated;
+  } else if (std::min(step, stated - start_) > kLongestPauseS * rate_hz_) {
+    note_damage("its clock jumps by " + std::to_string(step / rate_hz_) + " s, which are left out");
+  } else if (static_cast<double>(std::min(step, stated - start_)) > least_gap_s * rate_hz_) {
+    start_ += step;
+  }
+  drift_ = stated - start_;
 }
 
 void SoundDecoder::take_frame() {
   start_ = end();
-  if (frame_->ch_layout.nb_channels != decoded_channels_ || frame_->sample_rate != rate_hz_) {
-    fail("its channels or its rate change");
-  }
   if (const av::Packet packet = std::move(packet_)) {
-    const std::int64_t stated = track_.position_of(*packet, rate_hz_).value_or(start_ + drift_);
-    const std::int64_t step = stated - start_ - drift_;
-    if (!std::exchange(placed_, true)) {
-      start_ = stated;
-    } else if (static_cast<double>(std::min(step, stated - start_)) > kShortestGapS * rate_hz_) {
-      start_ += step;
-    }
-    drift_ = stated - start_;
+    place(*packet);
     frame_->nb_samples -= std::min(av::end_trim(*packet), frame_->nb_samples);
   }
-  if (matrix_.empty()) return convert(*frame_, samples_);
+  if (matrix_.empty()) {
+    convert(*frame_, samples_);
+    for (float& sample : samples_) sample *= gain_;
+    return;
+  }
 
   convert(*frame_, decoded_);
   samples_.assign(static_cast<std::size_t>(frame_->nb_samples) * channels_, 0);
@@ -156,10 +190,15 @@ void SoundDecoder::take_frame() {
   }
 }
 
-bool SoundDecoder::has_cut_channel() const {
+// FFmpeg's bits are those of a WAV file, as far as that has any.
+std::uint32_t SoundDecoder::channel_mask() const {
   const AVChannelLayout& layout = codec_->ch_layout;
+  return layout.order == AV_CHANNEL_ORDER_NATIVE ? static_cast<std::uint32_t>(layout.u.mask) : 0;
+}
+
+bool SoundDecoder::has_cut_channel() const {
   return (codec_->codec_descriptor->props & AV_CODEC_PROP_LOSSLESS) == 0 &&
-         layout.order == AV_CHANNEL_ORDER_NATIVE && (layout.u.mask & AV_CH_LOW_FREQUENCY) != 0;
+         (channel_mask() & AV_CH_LOW_FREQUENCY) != 0;
 }
 
 bool SoundDecoder::next() {
@@ -177,10 +216,15 @@ void SoundDecoder::seek(std::int64_t position) {
   placed_ = false;
 }
 
-void SoundDecoder::fail(const std::string& cause) const {
+void SoundDecoder::note_damage(const std::string& cause) {
+  after_damage_ = true;
+  if (!damage_.empty()) return;
   const double time_s = channels_ > 0 ? static_cast<double>(end()) / rate_hz_ : 0;
-  track_.demuxer().file().fail("its sound is damaged at " +
-                               format_number(std::max(time_s, 0.0), 3) + " s: " + cause);
+  damage_ = "its sound is damaged at " + format_number(std::max(time_s, 0.0), 3) + " s: " + cause;
+}
+
+void SoundDecoder::fail(const std::string& cause) const {
+  track_.demuxer().file().fail("its sound cannot be decoded: " + cause);
 }
 
 }  // namespace bearing

@@ -6,8 +6,11 @@
 
 namespace bearing {
 
+// The longest silence that is made up. A few damaged bytes could claim years.
+inline constexpr std::int64_t kLongestPauseS = 60;
+
 // Decodes a track to interleaved floats, piece by piece, and keeps each piece's position. The
-// channels are in the order that the encoder was given them, or that of an SA3D box.
+// channels are in the order that the encoder was given them.
 class SoundDecoder {
  public:
   // Decodes the first piece, since headers may be wrong about channels and rate.
@@ -15,6 +18,9 @@ class SoundDecoder {
 
   [[nodiscard]] int channels() const noexcept { return channels_; }
   [[nodiscard]] int rate_hz() const noexcept { return rate_hz_; }
+
+  // The loudspeakers that the codec takes its channels for, as a WAV file's mask; 0 if none.
+  [[nodiscard]] std::uint32_t channel_mask() const;
 
   // Whether a lossy codec has taken one of the channels for an LFE.
   [[nodiscard]] bool has_cut_channel() const;
@@ -25,7 +31,10 @@ class SoundDecoder {
     return start_ + std::ssize(samples_) / channels_;
   }
 
-  // False at the end. A piece starts where the last ended, unless the track has a gap.
+  // Where a packet first failed to decode, and why; empty if none has.
+  [[nodiscard]] const std::string& damage() const noexcept { return damage_; }
+
+  // False at the end. A piece starts where the last ended, unless the track has a gap or damage.
   bool next();
 
   // The next piece starts early enough for the codec to have settled at `position`.
@@ -36,6 +45,8 @@ class SoundDecoder {
   void unwrap_projection(const OpusHead& head, AVCodecParameters& codec);
   bool receive_frame();
   void take_frame();
+  void place(const AVPacket& packet);
+  void note_damage(const std::string& cause);
   [[noreturn]] void fail(const std::string& cause) const;
 
   SoundTrack& track_;
@@ -44,10 +55,12 @@ class SoundDecoder {
   av::Packet packet_;          // that the frame came from, until the frame has been taken
   std::vector<float> matrix_;  // [decoded channel][channel]; empty if they are the same
   int decoded_channels_ = 0, channels_ = 0, rate_hz_ = 0;
+  float gain_ = 1;
   std::vector<float> samples_, decoded_;
   std::int64_t start_ = 0;
   std::int64_t drift_ = 0;  // by which the track's times are ahead of the count of frames
-  bool placed_ = false;
+  bool placed_ = false, after_damage_ = false;
+  std::string damage_;
 };
 
 }  // namespace bearing

@@ -10,6 +10,7 @@
 #include "codec/format/packet.h"
 #include "tools/audio/convert/ambisonic_layout.h"
 #include "tools/audio/labels.h"
+#include "tools/text/text.h"
 
 namespace bearing {
 namespace {
@@ -34,15 +35,18 @@ SoundTrack::Facts facts_of(AVStream& stream, const mp4::Track& boxes) {
   if (codec.codec_id == AV_CODEC_ID_OPUS) {
     facts.opus_head = read_opus_head({codec.extradata, codec.extradata + codec.extradata_size});
   }
-  if (!boxes.ambix_channels.empty()) {
-    facts.info.channels = static_cast<int>(boxes.ambix_channels.size());
-    label(Content::ambix, "the SA3D box", facts.info);
-  }
+  static_cast<void>(boxes.sound.label_channels(false, facts.info));  // enough to choose by
   if (facts.opus_head && (facts.opus_head->family == 2 || facts.opus_head->family == 3)) {
     label(Content::ambix, "the Opus mapping family", facts.info);
   }
   for (const char* key : {"title", "handler_name"}) {
     label(content_of_words(metadata(stream.metadata, key)), "the track's name", facts.info);
+  }
+  if (const std::string title = metadata(stream.metadata, "title"),
+      handler = metadata(stream.metadata, "handler_name");
+      facts.info.channels == 1) {
+    label_tracks({{1, to_utf8(title.empty() ? handler : title)}}, "the names of its tracks",
+                 facts.info);
   }
   return facts;
 }
@@ -71,7 +75,10 @@ SoundTrack::SoundTrack(InputFile& file, const TrackRequest& request, Kind wanted
   }
   std::erase_if(ahead_, [&](const av::Packet& packet) { return packet->stream_index != index; });
   av::Packet first = read();
-  if (!first) file.fail("its audio track is empty, or only refers to another file");
+  if (!first) {
+    file.fail(demuxer_.damage().empty() ? "its audio track is empty, or only refers to another file"
+                                        : demuxer_.damage() + ", and no sound is left");
+  }
   if (first->pts != AV_NOPTS_VALUE) {
     skipped_ticks_ = ticks_left_out(*first);
     first_ticks_ = first->pts -= skipped_ticks_;
@@ -133,6 +140,32 @@ std::string SoundTrack::name() const {
   return "audio track " + std::to_string(chosen_ + 1) + " of " + std::to_string(tracks_.size());
 }
 
+std::vector<int> SoundTrack::group() const {
+  const int chosen = static_cast<int>(chosen_) + 1, channels = facts().info.channels;
+  const auto scene = AmbisonicLayout::find(Convention::ambix, channels);
+  std::vector<int> monos;
+  for (int number = 1; const Facts& track : tracks_) {
+    if (scene && !scene->shape.head_locked && entry().ambisonics && track.info.channels == 2 &&
+        demuxer_.mp4_track(*track.stream).sound.head_locked) {
+      return {chosen, number};
+    }
+    if (track.info.channels == 1) monos.push_back(number);
+    ++number;
+  }
+  return channels <= 2 && monos.size() > 2 ? monos : std::vector<int>();
+}
+
+std::string SoundTrack::advice() const {
+  if (tracks_.size() == 1) return "";
+  const std::string count = std::to_string(tracks_.size());
+  const auto is_pair = [](const Facts& track) { return track.info.channels == 2; };
+  if (!std::ranges::all_of(tracks_, is_pair))
+    return "--track N takes another of its " + count + " tracks";
+  return "if its tracks are the channels of one recording, merge them first: ffmpeg -i IN "
+         "-filter_complex amerge=" +
+         count + " -c:a pcm_f32le merged.wav";
+}
+
 SoundTrack::Edit SoundTrack::whole_track(int rate_hz) const {
   const AVStream& stream = *facts().stream;
   const double tick_s = av_q2d(stream.time_base);
@@ -147,8 +180,6 @@ SoundTrack::Edit SoundTrack::whole_track(int rate_hz) const {
     // libavformat has taken the codec delay from the times, in whole ticks.
     const double delay_ticks = std::round(static_cast<double>(padding) / (tick_s * rate_hz));
     edit.pause = frames_in((static_cast<double>(first_ticks_) + delay_ticks) * tick_s, rate_hz);
-  } else if (demuxer_.container() == Container::wavpack) {
-    if (stream.duration > 0) edit.end = first + stream.duration;
   } else if (const std::optional<double> media_s = demuxer_.mp4_track(stream).media_s) {
     edit.end = frames_in(*media_s, rate_hz);
   }

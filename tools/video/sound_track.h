@@ -35,10 +35,21 @@ class SoundTrack {
 
   [[nodiscard]] const Demuxer& demuxer() const noexcept { return demuxer_; }
   [[nodiscard]] const Facts& facts() const noexcept { return tracks_[chosen_]; }
+  [[nodiscard]] const mp4::SoundEntry& entry() const {
+    return demuxer_.mp4_track(*facts().stream).sound;
+  }
   [[nodiscard]] bool has_picture() const;
 
   // Such as "audio track 2 of 3", or empty for the only one.
   [[nodiscard]] std::string name() const;
+
+  // The numbers of the tracks that make one recording with this one, in the order of their
+  // channels: it and its head-locked pair, or a mono track for each channel. Empty if it stands
+  // alone.
+  [[nodiscard]] std::vector<int> group() const;
+
+  // For a refusal: what else there is to try. Empty for the only track.
+  [[nodiscard]] std::string advice() const;
 
   // At least one, without the encoder's delay and padding.
   [[nodiscard]] std::vector<Edit> edits(int rate_hz) const;

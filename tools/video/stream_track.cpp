@@ -48,6 +48,8 @@ class ContainerTrack final : public StreamTrack {
                   av::end_trim(*packet)};
   }
 
+  [[nodiscard]] bool is_cut() const override { return track_->demuxer().is_cut(); }
+
   // The index may be that of the picture, which can go on after the sound or lie ahead of it.
   void seek(std::int64_t time) override {
     const std::int64_t length = track_->demuxer().format().duration;

@@ -13,9 +13,7 @@ constexpr const char* kMissing = ": that needs FFmpeg, and this program was buil
 void refuse_container(InputFile& file) {
   const std::optional<Container> container = container_of(file);
   if (!container) return;
-  const std::string name = container == Container::mp4        ? "MP4 or MOV"
-                           : container == Container::matroska ? "WebM or Matroska"
-                                                              : describe(*container);
+  const std::string name = container == Container::mp4 ? "MP4 or MOV" : "WebM or Matroska";
   file.fail("cannot read " + name + kMissing);
 }
 

@@ -159,7 +159,11 @@ void use_mp4(Bytes input) {
   const ScratchFile scratch("");
   std::ofstream(scratch.path, std::ios::binary) << std::string(input.begin(), input.end());
   InputFile file(scratch.path);
-  for (const auto& [id, track] : mp4::read_tracks(file)) {
+  for (const auto& [id, track] : mp4::read_index(file).tracks) {
+    AudioInfo info;
+    info.channels = 6;
+    static_cast<void>(track.sound.label_channels(true, info));
+    require(info.tracks.empty() || info.tracks.size() == 6, "each channel has a name, or none has");
     for (const mp4::Track::Edit& edit : track.edits) {
       require(std::isfinite(edit.duration_s + edit.start_s.value_or(0)), "times are finite");
     }
