@@ -97,11 +97,12 @@ double ConventionCheck::expected_db(Convention truth) const {
   return stored_ratio_db(truth) - stored_ratio_db(used_);
 }
 
+std::size_t ConventionCheck::bin_at(int octave) const {
+  return std::min((kLowestHz << octave) * window_.size() / rate_hz_, bins_.size());
+}
+
 // Of Y, Z and X to W, in each bin that has sound.
 std::vector<double> ConventionCheck::ratios_db(int first_octave, int octaves) const {
-  const auto bin_at = [&](int octave) {
-    return std::min((kLowestHz << octave) * window_.size() / rate_hz_, bins_.size());
-  };
   const double floor = kFloor * std::ranges::max(std::span(pressure_).subspan(2));
   std::vector<double> ratios;
   for (auto bin = bin_at(first_octave); bin < bin_at(first_octave + octaves); ++bin) {
@@ -112,10 +113,17 @@ std::vector<double> ConventionCheck::ratios_db(int first_octave, int octaves) co
 }
 
 bool ConventionCheck::bass_is_unlike_ambix() const {
-  const std::vector<double> bass = ratios_db(0, 3);
-  const auto off =
-      std::ranges::count_if(bass, [](double db) { return std::abs(db) > kToleranceDb; });
-  return ratios_db(0, kOctaves).size() >= kFewestBins && 4 * off > 3 * std::ssize(bass);
+  constexpr int kBassOctaves = 2;
+  constexpr double kLeastFlatness = 0.1;  // the geometric mean of the powers over their mean
+  const std::vector<double> ratios = ratios_db(0, kBassOctaves);
+  const auto bins = static_cast<double>(bin_at(kBassOctaves) - bin_at(0));
+  double mean = 0, mean_log = 0;
+  for (std::size_t bin = bin_at(0); bin < bin_at(kBassOctaves); ++bin) {
+    mean += pressure_[bin] / bins;
+    mean_log += std::log(pressure_[bin] + 1e-300) / bins;
+  }
+  return !ratios.empty() && std::exp(mean_log) > kLeastFlatness * mean &&
+         std::abs(median(ratios)) > kToleranceDb;
 }
 
 // By how much Y, Z and X are too loud, if that can be told from the room and the microphone.

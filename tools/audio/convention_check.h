@@ -24,12 +24,13 @@ class ConventionCheck {
   // For the end.
   [[nodiscard]] std::optional<std::string> warning();
 
-  // Whether Y, Z and X together are far from the power of W at most frequencies up to 1.6 kHz. A
+  // Whether Y, Z and X together are far from the power of W from 200 to 800 Hz. A
   // few tones prove nothing.
   [[nodiscard]] bool bass_is_unlike_ambix() const;
 
  private:
   void analyse() noexcept;
+  [[nodiscard]] std::size_t bin_at(int octave) const;
   [[nodiscard]] std::vector<double> ratios_db(int first_octave, int octaves) const;
   [[nodiscard]] std::optional<double> excess_db() const;
   [[nodiscard]] double expected_db(Convention truth) const;
