@@ -91,8 +91,8 @@ std::string label_ambisonics(std::string_view box, AudioInfo& info) {
   }
   label(Content::ambix, "the SA3D box", info);
   const std::uint64_t count = get(box, kAmbixCountOffset, 4);
-  const std::string misfit = "its SA3D box is for " + std::to_string(count) +
-                             " channels, but it has " + std::to_string(info.channels);
+  std::string misfit = "its SA3D box is for " + std::to_string(count) + " channels, but it has " +
+                       std::to_string(info.channels);
   if (count == 0 || count > static_cast<std::uint64_t>(info.channels)) return misfit;
   std::vector<int> map(count), each(count);
   std::iota(each.begin(), each.end(), 0);

@@ -41,8 +41,11 @@ std::vector<Input> layout_seeds() {
       "Studio\nAzimuth (deg);Elevation;Distance (cm);Channel\n30,5;0;200;1\n-30;10;210;2\n",
       "name,x,y,z (cm),note\n\"Front\nleft\",2,1,0,#1\nR,2,-1,30\nSub,,,\nTotal,4,0,30\n",
       "/speakers/{\nadd_spkr L 2.0 30 0 out_1\nadd_spkr R 2.0 -30 0\nadd_spkr B 1.5 180 20\n/}\n",
-      "speakers:\n- {channel: 0, names: M+030, position: {az: 30, el: 0, r: 2}}\n- channel: 1\n  "
-      "names: [M-030]\n",
+      R"(speakers:
+- {channel: 0, names: M+030, position: {az: 30, el: 0, r: 2}}
+- channel: 1
+  names: [M-030]
+)",
       R"({"LoudspeakerLayout": {"Loudspeakers": [
           {"Azimuth": 30, "Elevation": 0, "Radius": 1, "IsImaginary": false, "Channel": 2},
           {"Azimuth": 330, "Channel": 1}, {"Azimuth": 0, "Elevation": -90, "IsImaginary": true}]}})",
