@@ -45,6 +45,15 @@ std::string loudspeaker_of_words(std::string_view text) {
   return usual_loudspeaker_name(abbreviation.empty() ? words.back() : abbreviation);
 }
 
+// What FFmpeg calls any 4 or 16 channels that come without a layout, by its version and the format.
+constexpr std::array kFfmpegGuesses = {"L,R,C,Cs",
+                                       "L,R,C,Ls,Rs,Cs,Lss,Rss,Ltf,Ctf,Rtf,Ltr,Ctb,Rtr,Lw,Rw",
+                                       "L,R,C,Lrs,Rrs,Cs,Ls,Rs,Ltf,Ctf,Rtf,Ltr,Ctb,Rtr,Lw,Rw",
+                                       "L,R,C,LFE,Lrs,Rrs,Lc,Rc,Ls,Rs,Ltf,Rtf,Ltr,Rtr,Ltm,Rtm"};
+
+// A layout file may put a loudspeaker this far from where its name does.
+constexpr float kSameLoudspeakerDeg = 27;
+
 bool is_symmetric(const Layout& layout) {
   return std::ranges::all_of(layout.loudspeakers, [&](Loudspeaker mirrored) {
     mirrored.direction.y *= -1;
@@ -79,6 +88,30 @@ std::optional<Bed> find_bed(std::span<const std::string> names, std::span<const 
   if (!most || layout.loudspeakers.size() < 2 || !is_symmetric(layout)) return {};
   const std::string standard = standard_name_of(layout);
   return Bed{{standard.empty() ? join(loudspeakers, ",") : standard, layout}, tracks};
+}
+
+std::optional<StatedBed> StatedBed::find(const AudioInfo& file, std::span<const int> picks) {
+  if (const std::optional<Bed> named = find_bed(file.tracks, picks)) {
+    return StatedBed{*named, file.tracks_evidence};
+  }
+  const std::optional<Bed> bed = find_bed(file.layout.names, picks);
+  if (!bed || !std::ranges::is_sorted(picks)) return {};
+  const bool guess =
+      std::ssize(picks) < file.channels || std::ranges::count(kFfmpegGuesses, bed->name) > 0;
+  return StatedBed{*bed, file.layout.evidence,
+                   guess || file.layout.is_mask || file.content != Content::unknown, guess};
+}
+
+bool StatedBed::agrees_with(const Layout& other) const {
+  const auto same = [](const Loudspeaker& a, const Loudspeaker& b) {
+    return a.channel == b.channel &&
+           angle_between_deg(a.direction, b.direction) < kSameLoudspeakerDeg;
+  };
+  return std::ranges::is_permutation(layout.loudspeakers, other.loudspeakers, same);
+}
+
+std::string StatedBed::advice() const {
+  return "by " + evidence + " it is " + description() + "; if that holds, give --input " + name;
 }
 
 }  // namespace bearing

@@ -35,18 +35,6 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kMicroph
 constexpr std::array<std::string_view, 9> kVorbisPlaces = {
     "", "", "", "1,3,2", "", "1,3,2,4,5", "1,3,2,6,4,5", "1,3,2,7,6,4,5", "1,3,2,8,6,7,4,5"};
 
-// What FFmpeg calls any 4 or 16 channels that come without a layout, by its version and the format.
-bool is_ffmpeg_s_guess(const Bed& bed) {
-  constexpr std::array kGuesses = {"L,R,C,Cs",
-                                   "L,R,C,Ls,Rs,Cs,Lss,Rss,Ltf,Ctf,Rtf,Ltr,Ctb,Rtr,Lw,Rw",
-                                   "L,R,C,Lrs,Rrs,Cs,Ls,Rs,Ltf,Ctf,Rtf,Ltr,Ctb,Rtr,Lw,Rw",
-                                   "L,R,C,LFE,Lrs,Rrs,Lc,Rc,Ls,Rs,Ltf,Rtf,Ltr,Rtr,Ltm,Rtm"};
-  return std::ranges::count(kGuesses, bed.name) > 0;
-}
-
-// A layout file may put a loudspeaker this far from where its name does.
-constexpr float kSameLoudspeakerDeg = 27;
-
 // Whether the capsules are FLU FRD BLD BRU, however the microphone is mounted.
 bool is_tetrahedral_preset(const MicrophoneArray& array) {
   return array.channels() == 4 && array.capsules[0].omni < 1 &&
@@ -83,13 +71,13 @@ class Mapper {
   ChannelMap run() {
     check_parts();
     const std::vector<TrackSet> sets = find_track_sets(tracks_);
-    if (sets.empty()) find_stated_bed();
+    if (sets.empty()) bed_ = StatedBed::find(file_, picks_);
     if (file_.adm && !declared() && choices_.channels.empty()) {
       take_adm(*file_.adm);
     } else if (choices_.layout) {
       take_declared_bed(*choices_.layout, sets);
-    } else if (bed_ && !declared() && !bed_is_doubtful()) {
-      take_stated_bed(*bed_, "detected from " + bed_evidence_);
+    } else if (bed_ && !declared() && !may_be_ambisonics(*bed_)) {
+      take_stated_bed(*bed_, "detected from " + bed_->evidence);
       doubt_layout(*bed_);
     } else {
       take_recording(sets);
@@ -154,26 +142,9 @@ class Mapper {
     map_.description = description + ", " + describe(shape);
   }
 
-  // Names of tracks outrank a header's layout. That counts no more than a mask does if only some of
-  // its channels are picked, or if the file also says that it is Ambisonics.
-  void find_stated_bed() {
-    bed_ = find_bed(tracks_, picks_);
-    bed_evidence_ = file_.tracks_evidence;
-    if (bed_ || rearranged()) return;
-    bed_ = find_bed(file_.layout.names, picks_);
-    bed_evidence_ = file_.layout.evidence;
-    bed_is_mask_ = file_.layout.is_mask || count() < file_.channels ||
-                   file_.content != Content::unknown || (bed_ && is_ffmpeg_s_guess(*bed_));
-  }
-
-  [[nodiscard]] bool bed_is_doubtful() const {
-    return bed_is_mask_ && (AmbisonicLayout::find(Convention::ambix, count()) ||
-                            file_.content != Content::unknown || named_microphone(count()));
-  }
-
-  [[nodiscard]] std::string advice_for(const Bed& bed) const {
-    return "by " + bed_evidence_ + " it is the loudspeaker mix " + bed.name +
-           "; if that holds, give --input " + bed.name;
+  [[nodiscard]] bool may_be_ambisonics(const StatedBed& bed) const {
+    return bed.is_mask && (AmbisonicLayout::find(Convention::ambix, count()) ||
+                           file_.content != Content::unknown || named_microphone(count()));
   }
 
   // A standard layout says which loudspeakers there are, and the file may say in which order.
@@ -188,13 +159,8 @@ class Mapper {
     take_bed({given, picks_}, "declared");
     if (!sets.empty()) {
       overrule(sets[0].content, file_.tracks_evidence);
-    } else if (bed_ && (!bed_is_mask_ || file_.surround != Surround::none)) {
-      const bool agrees = std::ranges::equal(
-          given.layout.loudspeakers, bed_->layout.loudspeakers, [](auto& ours, auto& theirs) {
-            return ours.channel == theirs.channel &&
-                   angle_between_deg(ours.direction, theirs.direction) < kSameLoudspeakerDeg;
-          });
-      if (!agrees) overrule("the loudspeaker mix " + bed_->name, bed_evidence_);
+    } else if (bed_ && (!bed_->is_mask || file_.surround != Surround::none)) {
+      if (!bed_->agrees_with(given.layout)) overrule(bed_->description(), bed_->evidence);
     } else if (!bed_ && file_.content != Content::unknown) {
       overrule(file_.content, file_.evidence);
     }
@@ -235,7 +201,7 @@ class Mapper {
     } else {
       take_named_scene(*set);
     }
-    if (bed_ && !bed_is_mask_) overrule("the loudspeaker mix " + bed_->name, bed_evidence_);
+    if (bed_ && !bed_->is_mask) overrule(bed_->description(), bed_->evidence);
   }
 
   // Picking the channels is the user's word that their order is known.
@@ -250,8 +216,7 @@ class Mapper {
       const std::string places(
           file_.channels < std::ssize(kVorbisPlaces) && !lost ? kVorbisPlaces[file_.channels] : "");
       fail(
-          cause + (bed_ ? "; " + advice_for(*bed_) + "; otherwise " : "; ") +
-          "encode the original" +
+          cause + (bed_ ? "; " + bed_->advice() + "; otherwise " : "; ") + "encode the original" +
           (places.empty() ? "" : ", or if that was a WAV file, undo it with --channels " + places));
     }
     if (lost || !rearranged()) map_.doubts.push_back(cause);
@@ -460,8 +425,8 @@ class Mapper {
   void doubt_assumption() {
     map_.assumed = true;
     if (bed_ && file_.surround == Surround::none) {
-      const std::string doubt = "read as AmbiX, although " + advice_for(*bed_);
-      if (is_ffmpeg_s_guess(*bed_) || count() < file_.channels) {
+      const std::string doubt = "read as AmbiX, although " + bed_->advice();
+      if (bed_->is_guess) {
         map_.other_reading = doubt;
       } else {
         map_.doubts.push_back(doubt + ", and otherwise --input ambix");
@@ -549,9 +514,7 @@ class Mapper {
   const ChannelChoices& choices_;
   std::vector<int> picks_;
   std::vector<std::string> tracks_;  // the name of each channel, or "" if it is not picked
-  std::optional<Bed> bed_;           // that the file states
-  std::string bed_evidence_;
-  bool bed_is_mask_ = false;
+  std::optional<StatedBed> bed_;
   ChannelMap map_;
 };
 
