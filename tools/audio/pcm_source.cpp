@@ -132,8 +132,9 @@ class PcmSource final : public AudioSource {
     may_be_unshifted_ = may_be_unshifted_ && std::ranges::all_of(samples, quiet);
     if (!samples.empty() || !std::exchange(may_be_unshifted_, false)) return;
     warnings.emplace_back(
-        "its 32-bit samples all stay below -48 dBFS; if they are 24-bit ones that were stored "
-        "unshifted, give --gain 48");
+        "its 32-bit samples all stay below -48 dBFS, as those of 16 or 24 bits do if they are "
+        "stored "
+        "unshifted; if so, raise them with --gain");
   }
 
   void check_stated_end() {

@@ -15,13 +15,44 @@
 namespace bearing {
 namespace {
 
+constexpr std::int64_t kBlockHeaderBytes = 32;
+
+// What goes in place of the first block's header to say how many channels there are. FFmpeg leaves
+// that out where it knows no layout, and libwavpack then sees only the first one or two.
+std::string header_with_channels(InputFile& file) {
+  constexpr std::size_t kSizeOffset = 4, kFlagsOffset = 24;
+  constexpr unsigned kChannelInfo = 0x0D, kInfoWords = 3;
+  int channels = 0, blocks = 0;
+  std::uint64_t flags = 0;
+  for (std::int64_t at = 0; (flags & FINAL_BLOCK) == 0 && channels < kMaxFileChannels; ++blocks) {
+    const std::string header = file.peek(at, kBlockHeaderBytes);
+    if (!header.starts_with("wvpk")) return "";
+    flags = load_field(header, kFlagsOffset, 4, false);
+    channels += (flags & MONO_FLAG) != 0 ? 1 : 2;
+    at += 8 + static_cast<std::int64_t>(load_field(header, kSizeOffset, 4, false));
+  }
+  if (blocks == 1 || channels > kMaxFileChannels) return "";
+  const std::string field = store_field(kChannelInfo | kInfoWords << 8, 2, false) +
+                            store_field((channels - 1) | (blocks - 1) << 8, 6, false);
+  std::string header = file.peek(0, kBlockHeaderBytes);
+  const std::uint64_t size = load_field(header, kSizeOffset, 4, false) + field.size();
+  return header.replace(kSizeOffset, 4, store_field(size, 4, false)) + field;
+}
+
 // A file as libwavpack reads it.
 struct Access {
   static Access& from(void* self) { return *static_cast<Access*>(self); }
 
+  [[nodiscard]] std::int64_t added() const {
+    return header.empty() ? 0 : std::ssize(header) - kBlockHeaderBytes;
+  }
+  [[nodiscard]] std::int64_t size() const { return file.size().value_or(0) + added(); }
+
   std::int32_t read(void* bytes, std::int32_t count) noexcept {
     try {
-      const std::string data = file.peek(position, count);
+      std::string data = position < std::ssize(header) ? header.substr(position, count) : "";
+      const std::int64_t next = position + std::ssize(data);
+      if (next >= std::ssize(header)) data += file.peek(next - added(), count - data.size());
       position += std::ssize(data);
       return static_cast<std::int32_t>(data.copy(static_cast<char*>(bytes), data.size()));
     } catch (const Error&) {  // it must not pass through C
@@ -31,7 +62,7 @@ struct Access {
   }
 
   int seek(std::int64_t offset, int whence) noexcept {
-    offset += whence == SEEK_CUR ? position : whence == SEEK_END ? file.size().value_or(0) : 0;
+    offset += whence == SEEK_CUR ? position : whence == SEEK_END ? size() : 0;
     if (offset < 0) return -1;
     position = offset;
     return 0;
@@ -45,7 +76,7 @@ struct Access {
         [](void* self, std::int64_t offset) { return from(self).seek(offset, SEEK_SET); },
         [](void* self, std::int64_t offset, int whence) { return from(self).seek(offset, whence); },
         [](void* self, int byte) { return from(self).seek(-1, SEEK_CUR) == 0 ? byte : EOF; },
-        [](void* self) { return from(self).file.size().value_or(0); },
+        [](void* self) { return from(self).size(); },
         [](void*) { return 1; },
         nullptr,
         nullptr};
@@ -53,6 +84,7 @@ struct Access {
   }
 
   InputFile& file;
+  std::string header{};  // if not empty, in place of the first block's
   std::int64_t position = 0;
   bool failed = false;
 };
@@ -61,13 +93,9 @@ class WavpackSource final : public AudioSource {
  public:
   explicit WavpackSource(InputFile& file) : access_{file} {
     file.make_seekable();
-    std::array<char, 80> cause{};
-    constexpr int kFlags =
-        OPEN_TAGS | OPEN_WRAPPER | OPEN_NORMALIZE | OPEN_DSD_AS_PCM | OPEN_ALT_TYPES;
-    context_.reset(
-        WavpackOpenFileInputEx64(Access::calls(), &access_, nullptr, cause.data(), kFlags, 0));
-    if (!context_)
-      file.fail("a WavPack file that is damaged or cut short: " + lower_case(cause.data()));
+    open();
+    if (WavpackGetNumChannels(context_.get()) <= 2) access_.header = header_with_channels(file);
+    if (!access_.header.empty()) open();
     WavpackContext* const context = context_.get();
     check_limits(file, WavpackGetNumChannels(context), WavpackGetSampleRate(context));
     info.channels = WavpackGetNumChannels(context);
@@ -98,6 +126,17 @@ class WavpackSource final : public AudioSource {
   }
 
  private:
+  void open() {
+    constexpr int kFlags =
+        OPEN_TAGS | OPEN_WRAPPER | OPEN_NORMALIZE | OPEN_DSD_AS_PCM | OPEN_ALT_TYPES;
+    std::array<char, 80> cause{};
+    access_.position = 0;
+    context_.reset(
+        WavpackOpenFileInputEx64(Access::calls(), &access_, nullptr, cause.data(), kFlags, 0));
+    if (context_) return;
+    access_.file.fail("a WavPack file that is damaged or cut short: " + lower_case(cause.data()));
+  }
+
   [[nodiscard]] std::string take_wrapper() const {
     const auto* data = reinterpret_cast<const char*>(WavpackGetWrapperData(context_.get()));
     std::string bytes(data, data + WavpackGetWrapperBytes(context_.get()));

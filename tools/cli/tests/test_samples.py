@@ -68,7 +68,7 @@ def test_samples_are_read_as_they_were_meant(form):
 def test_unshifted_24_bit_samples_cannot_be_told_from_quiet_ones_and_are_named():
     Path("in.wav").write_bytes(plain_wav(stored(2**23, "<i4")))
     scene, done = as_read("in.wav")
-    assert is_scene(scene, SCENE / 256) and "give --gain 48" in done.warnings[0]
+    assert is_scene(scene, SCENE / 256) and "stored unshifted" in done.warnings[0]
 
 
 @pytest.mark.parametrize("dtype", ["<i2", "<i4", "<f4"])
@@ -121,6 +121,14 @@ def test_wavpack_keeps_the_labels_of_its_original(samples, labels):
 def test_wavpack_without_its_original_header_follows_its_mask():
     ffmpeg("-i", save("in.wav", noise(2000, 8), mask=0x63F), "in.wv")
     assert "mix 7.1 (detected" in bearing("encode", "in.wv", "a.brg").messages[0]
+
+
+@pytest.mark.parametrize("channels", [4, 9])
+def test_wavpack_for_which_ffmpeg_had_no_layout_does_not_say_how_many_channels_it_has(channels):
+    encode(noise(30_000, channels), bits=16)
+    ffmpeg("-guess_layout_max", 0, "-i", "in.wav", "in.wv")
+    assert not [line for line in bearing("encode", "in.wv", "a.brg").warnings if "the file" in line]
+    assert Path("a.brg").read_bytes() == Path("in.brg").read_bytes()
 
 
 def test_wavpack_that_is_cut_or_damaged_gives_what_is_left():
