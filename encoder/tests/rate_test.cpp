@@ -107,7 +107,7 @@ TEST(Settings, AreRefusedWithTheLimit) {
   EXPECT_EQ(complaint({8'000, 3}), "these settings need a bitrate of at least 15 kb/s");
   EXPECT_EQ(complaint({1'000, {}}), "the bitrate must be from 8 to 4000 kb/s");
   EXPECT_EQ(complaint({8'000, {}}), "");
-  EXPECT_EQ(complaint({.version = 3}), "the format version must be 1 or 2");
+  EXPECT_EQ(complaint({.version = 4}), "the format version must be from 1 to 3");
   EXPECT_EQ(complaint({.version = 1, .stereo = true}), "format version 1 has no stereo mix");
   EXPECT_EQ(complaint({.quality = 11}), "the quality must be from 0 to 10");
   EXPECT_NE(complaint({.bitrate = 64'000, .quality = 5}), "");
