@@ -128,13 +128,12 @@ TEST(Bells, StillHaveTheirDirectionInTheMetadata) {
   EXPECT_LT(angle_between_deg(sum, kPlace.direction()), 15);
 }
 
-// The pair holds two of the four harmonics, so a whole circle of beams would pick up the rest.
-TEST(StereoPair, LeavesTheDirectionInTheMetadataAtFirstOrder) {
+TEST(StereoMix, LeavesTheDirectionInTheMetadataAtFirstOrder) {
   for (const sim::Place place : {sim::Place{60, 20}, {-150, -10}, {10, 45}}) {
     const Audio input = heard({.duration_s = 0.5f, .sources = {{.place = place}}}, 1);
     const Trip trip = round_trip(input, {.bitrate = 96'000, .stereo = true}, shape_of(input));
     for (int band = 1; band < kBands / 2; ++band) {
-      const Slot source = trip.blocks[6].bands[band][2];
+      const Slot source = trip.blocks[6].bands[band][0];
       ASSERT_EQ(source.directness, kMaxDirectness) << place.azimuth_deg << ", band " << band;
       EXPECT_LT(angle_between_deg(grid_direction(source.beam), place.direction()), 6) << band;
     }
