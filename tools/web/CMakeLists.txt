@@ -25,4 +25,6 @@ if(BEARING_TESTS)
   add_test(NAME web_firefox COMMAND node ${tests}/browser.test.js firefox)
   set_tests_properties(web_node web_chromium web_firefox PROPERTIES
     ENVIRONMENT BEARING=$<TARGET_FILE:bearing>)
+  # They play in real time, and a browser that is short of processor time drops sound.
+  set_tests_properties(web_chromium web_firefox PROPERTIES RUN_SERIAL ON)
 endif()
