@@ -13,6 +13,7 @@ target_compile_definitions(bearing_codec PUBLIC
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64) # Highway 1.0 would deny NEON to boards that lack AES
   target_compile_definitions(bearing_codec PUBLIC HWY_COMPILE_ONLY_STATIC)
 endif()
+bearing_vectorise(dsp/butterworth.cpp)
 target_link_libraries(bearing_codec PUBLIC PkgConfig::Opus PkgConfig::Ogg PkgConfig::KissFFT
   PkgConfig::Highway Eigen3::Eigen)
 

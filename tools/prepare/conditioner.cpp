@@ -5,17 +5,12 @@
 #include <numbers>
 #include <utility>
 
+#include "codec/base/framing.h"
+
 namespace bearing {
 namespace {
 
 constexpr std::int64_t kPieceFrames = 4096;
-
-std::array<Biquad, 2> butterworth_high_pass(double corner_hz) {
-  const auto section = [corner_hz](int eighths) {
-    return Biquad(Biquad::Pass::high, corner_hz, 2 * std::cos(eighths * std::numbers::pi / 8));
-  };
-  return {section(1), section(3)};
-}
 
 }  // namespace
 
@@ -25,15 +20,19 @@ Conditioner::Conditioner(const Conditioning& conditioning, int channels, Sink si
       fade_frames_(std::llround(conditioning.fade_s * kSampleRate)),
       sink_(std::move(sink)) {
   if (conditioning.highpass_hz) {
-    filters_.assign(channels, butterworth_high_pass(*conditioning.highpass_hz));
+    filter_.emplace(Butterworth::Pass::high, 4, *conditioning.highpass_hz, channels);
   }
 }
 
 void Conditioner::write(std::span<const float> samples) {
   if (samples.empty()) return;
-  if (filters_.empty() && gain_ == 1 && fade_frames_ == 0) return sink_(samples);
+  if (!filter_ && gain_ == 1 && fade_frames_ == 0) return sink_(samples);
   piece_.assign(samples.begin(), samples.end());
-  if (!filters_.empty()) filter(piece_);
+  if (filter_) {
+    // An offset, or rumble that is under way, must not start with a thump.
+    if (frames_in_ == 0) filter_->settle(piece_);
+    filter_->process(piece_, channels_);
+  }
   for (float& sample : piece_) sample *= gain_;
   frames_in_ += std::ssize(samples) / channels_;
   if (fade_frames_ == 0) return sink_(piece_);
@@ -42,19 +41,6 @@ void Conditioner::write(std::span<const float> samples) {
 }
 
 void Conditioner::finish() { release(std::ssize(held_) / channels_, frames_in_); }
-
-void Conditioner::filter(std::span<float> samples) noexcept {
-  // An offset, or rumble that is under way, must not start with a thump.
-  for (int channel = 0; frames_in_ == 0 && channel < channels_; ++channel) {
-    filters_[channel][0].settle(samples[channel]);
-  }
-  for (auto sample = samples.begin(); sample != samples.end();) {
-    for (auto& [first, second] : filters_) {
-      *sample = static_cast<float>(second.process(first.process(*sample)));
-      ++sample;
-    }
-  }
-}
 
 void Conditioner::release(std::int64_t frames, std::optional<std::int64_t> end) {
   for (; frames > 0; frames -= kPieceFrames) {

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "tools/prepare/biquad.h"
+#include "codec/dsp/butterworth.h"
 
 namespace bearing {
 
@@ -33,7 +33,6 @@ class Conditioner {
   void finish();
 
  private:
-  void filter(std::span<float> samples) noexcept;
   void release(std::int64_t frames, std::optional<std::int64_t> end);
   [[nodiscard]] float ramp(std::int64_t frames_from_edge) const noexcept;
 
@@ -41,7 +40,7 @@ class Conditioner {
   float gain_;
   std::int64_t fade_frames_;
   Sink sink_;
-  std::vector<std::array<Biquad, 2>> filters_;  // for each channel, or none
+  std::optional<Butterworth> filter_;
   std::vector<float> piece_;
   std::deque<float> held_;
   std::int64_t frames_in_ = 0, frames_out_ = 0;

@@ -8,7 +8,8 @@
 #include <new>
 #include <vector>
 
-#include "tools/prepare/biquad.h"
+#include "codec/base/framing.h"
+#include "codec/dsp/butterworth.h"
 
 namespace bearing {
 namespace {
@@ -74,7 +75,7 @@ struct LoudnessMeter::State {
   }
 
   ebur128_state* meter = ebur128_init(2, kSampleRate, EBUR128_MODE_M);
-  std::array<Biquad, 2> bands{{{Biquad::Pass::low, kOpusEdgeHz}, {Biquad::Pass::low, kOpusEdgeHz}}};
+  Butterworth edge{Butterworth::Pass::low, 2, kOpusEdgeHz, 2};
   std::vector<float> step;
   std::int64_t steps = 0;
 };
@@ -86,10 +87,11 @@ LoudnessMeter::LoudnessMeter() : state_(std::make_unique<State>()) {
 LoudnessMeter::~LoudnessMeter() = default;
 
 void LoudnessMeter::write(std::span<const float> samples) {
-  auto& [meter, bands, step, steps] = *state_;
+  auto& [meter, edge, step, steps] = *state_;
   for (const float sample : samples) {
-    step.push_back(static_cast<float>(bands[step.size() % 2].process(sample)));
+    step.push_back(sample);
     if (step.size() < 2 * kStepFrames) continue;
+    edge.process(step, 2);
     if (ebur128_add_frames_float(meter, step.data(), kStepFrames) != 0) throw std::bad_alloc();
     step.clear();
     double lufs = 0;
