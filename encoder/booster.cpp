@@ -10,17 +10,16 @@ namespace bearing {
 namespace {
 
 // The boosted level of late, in steps of 6 dB from full scale. Opus spreads its noise across a
-// change, where it comes out too loud by as much. So the boost moves only as far as these bounds
-// force it to: by one step, unless an onset hides more. Quiet sound is kept near the lowest level
-// that Opus codes well, since its noise is heard just before such an onset.
+// change, where it comes out too loud by as much, and lets its levels fall only so fast. So the
+// boost moves only as far as the first bounds force it to, and comes down one step at a time,
+// unless an onset would pass the last bound. Quiet sound is kept near the lowest level that Opus
+// codes well, which leaves the most room for one.
 constexpr float kLowest = -8;
 constexpr float kUsual = -6;
 constexpr float kHighest = -1;
+constexpr float kHighestOnset = 4;
 
 constexpr float kPeakDecay = 0.9f;  // of the power, in a block
-
-// An onset casts a faint echo back into the samples that still have the quiet passage's boost.
-constexpr float kLoudestEcho = 8;
 
 }  // namespace
 
@@ -35,21 +34,13 @@ int Booster::process(float peak_energy, std::span<float> samples) noexcept {
     peak_power_ = 0;
   } else {
     const float level = std::log2(peak_power_) / 2;
-    const float wanted = was_silent ? kUsual - level : static_cast<float>(boost_);
+    float wanted = was_silent ? kUsual - level : static_cast<float>(boost_);
+    if (level + wanted > kHighest) wanted -= 1;
     const float bounded =
-        std::clamp(wanted, std::ceil(kLowest - level), std::floor(kHighest - level));
+        std::clamp(wanted, std::ceil(kLowest - level), std::floor(kHighestOnset - level));
     boost_ = static_cast<int>(std::clamp<float>(bounded, 0, kMaxBoost));
   }
   apply_boost(config_, from, boost_, samples);
-  if (boost_ < from) {
-    const float limit = kLoudestEcho * std::max(std::ldexp(std::sqrt(peak_power_), boost_), 1.0f);
-    for (int i = 0; i < hop / 2; ++i) {
-      for (int slot = 0; slot < config_.slots; ++slot) {
-        float& sample = samples[i * config_.channels() + slot];
-        sample = std::clamp(sample, -limit, limit);
-      }
-    }
-  }
   return boost_;
 }
 

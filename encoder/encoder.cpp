@@ -31,15 +31,17 @@ Encoder::Encoder(std::unique_ptr<InputModel> input, const EncoderSettings& setti
                  const MixSource& mix)
     : analysis_(std::move(input)),
       channels_(analysis_.input().channels() + (mix.supplied ? 2 : 0)),
+      rumble_(analysis_.input().channels(), channels_),
       plan_(plan_rate(analysis_.input().shape(), analysis_.input().framing(), settings)),
       config_(plan_.stream_config()),
+      rate_(plan_),
       scene_(plan_),
       packets_(plan_),
       sink_(std::move(sink)),
       block_(static_cast<std::size_t>(config_.framing.block()) * channels_),
       overlaps_(settings.threads > 1),
       opus_tasks_(std::clamp(settings.threads - 1, 0, packets_.streams()),
-                  [this](int stream) { packets_.encode_stream(stream); }) {
+                  [this](int stream) { packets_.encode_stream(stream, budget_); }) {
   if (settings.stereo) mix_.emplace(config_, mix);
 }
 
@@ -51,6 +53,7 @@ void Encoder::write(std::span<const float> samples) {
     samples = samples.subspan(taken);
     filled_ += taken;
     if (filled_ < block_.size()) break;
+    rumble_.process(block_);
     if (position_ == 0) start();
     encode_block(block_, kNoEnd, 0);
     last_block_.resize(block_.size());
@@ -64,6 +67,7 @@ void Encoder::finish(int length_correction) {
   const Framing framing = config().framing;
   const std::int64_t end = position_ + static_cast<std::int64_t>(filled_) / channels_ +
                            framing.pre_skip() - config().lag();
+  rumble_.process(std::span(block_).first(filled_));
   if (position_ == 0) start();
 
   // The last whole block, the rest of the input, its continuation, and silence.
@@ -100,10 +104,10 @@ void Encoder::encode_block(std::span<const float> samples, std::int64_t end,
   const bool last = position_ >= end;
   SceneBlock& input = analysis_.process(scene_input(samples));
   const auto mix = mix_ ? mix_->process(input, samples) : std::span<const float>{};
-  scene_.process(input, transport_);
+  const TransportBlock& block = scene_.process(input, rate_.outlook());
   deliver_packet();
-  packets_.begin(transport_, mix, last ? length_correction : 0);
-  in_progress_ = {{}, std::min(position_, end), transport_.key, last};
+  budget_ = rate_.allocate(block.demand, packets_.load(block, mix, last ? length_correction : 0));
+  in_progress_ = {{}, std::min(position_, end), block.key, last};
   opus_tasks_.start(packets_.streams());
   if (last || !overlaps_) deliver_packet();
 }
@@ -112,7 +116,9 @@ void Encoder::deliver_packet() {
   auto packet = std::exchange(in_progress_, std::nullopt);
   if (!packet) return;
   opus_tasks_.finish();
-  packet->bytes = packets_.finish();
+  const auto [bytes, without_mix] = packets_.finish();
+  rate_.spent(without_mix);
+  packet->bytes = bytes;
   packet->mix = packets_.mix();
   sink_(*packet);
 }

@@ -7,9 +7,10 @@
 #include <span>
 #include <vector>
 
+#include "encoder/input/rumble_filter.h"
 #include "encoder/packet_encoder.h"
+#include "encoder/rate/settings.h"
 #include "encoder/scene_encoder.h"
-#include "encoder/settings.h"
 #include "encoder/stereo_mix.h"
 #include "encoder/task_pool.h"
 
@@ -38,6 +39,7 @@ class Encoder {
   [[nodiscard]] const StreamConfig& config() const noexcept { return config_; }
   [[nodiscard]] bool has_mix() const noexcept { return mix_.has_value(); }
   [[nodiscard]] int bitrate() const noexcept { return plan_.bitrate + plan_.mix_bitrate; }
+  [[nodiscard]] const RatePlan& plan() const noexcept { return plan_; }
 
   // Takes any number of interleaved frames.
   void write(std::span<const float> samples);
@@ -60,15 +62,17 @@ class Encoder {
 
   SceneAnalysis analysis_;
   int channels_;
+  RumbleFilter rumble_;
   RatePlan plan_;
   StreamConfig config_;
   std::optional<StereoMix> mix_;
+  RateControl rate_;
   SceneEncoder scene_;
   PacketEncoder packets_;
   Sink sink_;
   std::vector<float> block_, last_block_, without_mix_;
   std::size_t filled_ = 0;
-  TransportBlock transport_;
+  Budget budget_;
   std::int64_t position_ = 0, bad_samples_ = 0;
   std::optional<EncodedPacket> in_progress_;  // without its bytes
   bool overlaps_;

@@ -4,10 +4,8 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
 #include <new>
 #include <string>
-#include <utility>
 
 #include "codec/base/error.h"
 #include "codec/format/packet.h"
@@ -16,24 +14,27 @@ namespace bearing {
 namespace {
 
 constexpr int kFrameSamples = 960;
-constexpr int kMostFrameBytes = 640;  // for each channel; CELT has no use for more
+constexpr int kMostFrameBytes = 1275;
 constexpr int kFreshFrameBytes = 16;  // for each channel, that levels without prediction need
-constexpr int kLeastOneFrameBytes = 3, kLeastTwoFrameBytes = 13;
+constexpr int kLeastOneFrameBytes = 3, kLeastTwoFrameBytes = 11;
 constexpr int kComplexity = 6;  // below 5, libopus misses onsets and smears them
 constexpr int kThoroughComplexity = 10;
 constexpr int kExpectedLossPercent = 10;
 
-// Given a rate below 32 kb/s, libopus narrows a stereo image. So a mix is coded at a variable rate
-// that is so many times too high, and held to its size by the limit on the packet. That limit
-// then has to allow for the sizes of unequal frames.
+// At a low rate libopus narrows a stereo image, and moves no bits to the bands with peaks. So it is
+// told of a variable rate that is far too high, and held to its size by the limit on the packet.
 constexpr int kRateExcess = 3;
-constexpr int kLeastMixBitrate = 48000;
-constexpr int kSizeBytes = 2;
+constexpr int kLeastToldBitrate = 48000;
 
 int bandwidth_code(int bandwidth_hz) {
   if (bandwidth_hz <= 4000) return OPUS_BANDWIDTH_NARROWBAND;
   if (bandwidth_hz <= 8000) return OPUS_BANDWIDTH_WIDEBAND;
   return bandwidth_hz <= 12000 ? OPUS_BANDWIDTH_SUPERWIDEBAND : OPUS_BANDWIDTH_FULLBAND;
+}
+
+int checked(int result) {
+  if (result < 0) throw Error(std::string("libopus failed: ") + opus_strerror(result));
+  return result;
 }
 
 bool is_silent(std::span<const float> samples) {
@@ -48,14 +49,16 @@ OpusStream::OpusStream(Framing framing, StreamChannels channels, Use use)
       channels_(channels.count),
       opus_(opus_encoder_create(kSampleRate, channels_, OPUS_APPLICATION_RESTRICTED_LOWDELAY,
                                 nullptr)),
+      joiner_(opus_repacketizer_create()),
       samples_(static_cast<std::size_t>(framing.block()) * channels_),
-      packet_(usable_bytes(std::numeric_limits<int>::max()) + kSizeBytes),
+      frames_(framing.block() / kFrameSamples * (1 + kMostFrameBytes)),
+      packet_(frames_.size() + 1),
       is_mix_(use.is_mix) {
-  if (!opus_) throw std::bad_alloc();
+  if (!opus_ || !joiner_) throw std::bad_alloc();
   opus_encoder_ctl(opus_.get(),
                    OPUS_SET_COMPLEXITY(use.thorough ? kThoroughComplexity : kComplexity));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR(is_mix_ ? 1 : 0));
-  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR_CONSTRAINT(1));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR(1));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_VBR_CONSTRAINT(is_mix_ ? 1 : 0));
   opus_encoder_ctl(opus_.get(), OPUS_SET_PHASE_INVERSION_DISABLED(is_mix_ ? 1 : 0));
   opus_encoder_ctl(opus_.get(), OPUS_SET_FORCE_CHANNELS(channels_));
   // That turns off CELT's pitch filter, which clicks when concealment cuts it short.
@@ -74,14 +77,8 @@ void OpusStream::load(std::span<const float> transport) noexcept {
   ended_silent_ = is_silent(std::span(samples_).last(std::size_t{kOpusDelay} * channels_));
 }
 
-int OpusStream::usable_bytes(int bytes) const noexcept {
-  const int frames = framing_.block() / kFrameSamples;
-  return 1 + frames * std::min((bytes - 1) / frames, std::min(kMostFrameBytes * channels_, 1275));
-}
-
 int OpusStream::least_bytes() const noexcept {
-  if (framing_.block() == kFrameSamples) return kLeastOneFrameBytes;
-  return kLeastTwoFrameBytes - (is_mix_ ? kSizeBytes : 0);
+  return framing_.block() == kFrameSamples ? kLeastOneFrameBytes : kLeastTwoFrameBytes;
 }
 
 int OpusStream::wanted_bytes() const noexcept {
@@ -94,18 +91,26 @@ Bytes OpusStream::encode(int bytes, int bandwidth_hz, bool afresh) {
     asleep_ = true;  // as the decoder will be
     return empty_packet(framing_, channels_);
   }
-  const bool has_room = bytes >= wanted_bytes();
-  int bitrate = bytes * 8 * kSampleRate / framing_.block();
-  if (is_mix_) {
-    bitrate = std::max(kRateExcess * bitrate, kLeastMixBitrate);
-    if (framing_.block() > kFrameSamples) bytes += kSizeBytes;
-  }
-  opus_encoder_ctl(opus_.get(), OPUS_SET_BITRATE(bitrate));
   opus_encoder_ctl(opus_.get(), OPUS_SET_BANDWIDTH(bandwidth_code(bandwidth_hz)));
-  opus_encoder_ctl(opus_.get(),
-                   OPUS_SET_PREDICTION_DISABLED((asleep_ && has_room) || afresh ? 1 : 0));
-  if (std::exchange(asleep_, false)) wake(has_room);
-  return run_opus(samples_, bytes);
+  if (asleep_) {
+    const bool has_room = bytes >= wanted_bytes();
+    wake(has_room);
+    afresh = afresh || has_room;
+    asleep_ = false;
+  }
+
+  // Frame by frame, since without prediction a frame also loses CELT's pitch filter.
+  const int frames = framing_.block() / kFrameSamples;
+  const std::size_t size = 1 + (bytes - 1) / frames;
+  opus_repacketizer_init(joiner_.get());
+  for (int frame = 0; frame < frames; ++frame) {
+    const Bytes coded =
+        encode_frame(&samples_[frame * samples_.size() / frames], afresh && frame == 0,
+                     std::span(frames_).subspan(frame * size, size));
+    checked(opus_repacketizer_cat(joiner_.get(), coded.data(), static_cast<int>(coded.size())));
+  }
+  return Bytes(packet_).first(checked(
+      opus_repacketizer_out(joiner_.get(), packet_.data(), static_cast<int>(packet_.size()))));
 }
 
 // A new CELT encoder assumes a moderate level, and lets it fall only so fast: a quiet sound would
@@ -114,15 +119,21 @@ Bytes OpusStream::encode(int bytes, int bandwidth_hz, bool afresh) {
 void OpusStream::wake(bool from_silence) {
   static constexpr std::array<float, 2 * kFrameSamples> kSilence{};
   opus_encoder_ctl(opus_.get(), OPUS_RESET_STATE);
-  if (from_silence) run_opus(std::span(kSilence).first(kFrameSamples * channels_), 16);
+  if (from_silence) encode_frame(kSilence.data(), true, std::span(frames_).first(kFreshFrameBytes));
 }
 
-Bytes OpusStream::run_opus(std::span<const float> samples, int bytes) {
-  const int size =
-      opus_encode_float(opus_.get(), samples.data(), static_cast<int>(samples.size()) / channels_,
-                        packet_.data(), bytes);
-  if (size < 0) throw Error(std::string("libopus failed: ") + opus_strerror(size));
-  return Bytes(packet_).first(size);
+Bytes OpusStream::encode_frame(const float* samples, bool afresh, std::span<std::uint8_t> out) {
+  const int bytes = static_cast<int>(out.size());
+  const int bitrate = bytes * 8 * (kSampleRate / kFrameSamples);
+  opus_encoder_ctl(opus_.get(),
+                   OPUS_SET_BITRATE(std::max(kRateExcess * bitrate, kLeastToldBitrate)));
+  opus_encoder_ctl(opus_.get(), OPUS_SET_PREDICTION_DISABLED(afresh ? 1 : 0));
+  return out.first(
+      checked(opus_encode_float(opus_.get(), samples, kFrameSamples, out.data(), bytes)));
+}
+
+void OpusStream::Destroy::operator()(OpusRepacketizer* joiner) const noexcept {
+  opus_repacketizer_destroy(joiner);
 }
 
 void OpusStream::Destroy::operator()(OpusEncoder* encoder) const noexcept {

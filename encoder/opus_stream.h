@@ -9,12 +9,13 @@
 #include "codec/format/config.h"
 
 struct OpusEncoder;
+struct OpusRepacketizer;
 
 namespace bearing {
 
 // One transport channel, or a pair, through libopus. It is held to CELT at a given
-// bandwidth: SILK and Opus's own choice of bandwidth would both unbalance the channels. Its
-// own rate control is off too, since only the allocator knows what a channel is worth.
+// bandwidth and size: SILK and Opus's own choices would unbalance the channels, since only the
+// rate control knows what each is worth.
 class OpusStream {
  public:
   struct Use {
@@ -30,12 +31,9 @@ class OpusStream {
 
   [[nodiscard]] std::span<const float> samples() const noexcept { return samples_; }
 
-  // Whether that block, and the end of the last which Opus still holds, are digital silence.
-  [[nodiscard]] bool silent() const noexcept { return silent_; }
+  // Whether that block, and the end of the last which Opus still holds, are digital silence
+  // that need not be sent.
   [[nodiscard]] bool idle() const noexcept { return silent_ && !is_mix_; }
-
-  // The largest packet within `bytes` that has equal frames, which need no sizes.
-  [[nodiscard]] int usable_bytes(int bytes) const noexcept;
 
   // With fewer, libopus would give empty frames.
   [[nodiscard]] int least_bytes() const noexcept;
@@ -50,16 +48,18 @@ class OpusStream {
  private:
   struct Destroy {
     void operator()(OpusEncoder* encoder) const noexcept;
+    void operator()(OpusRepacketizer* joiner) const noexcept;
   };
 
   void wake(bool from_silence);
-  Bytes run_opus(std::span<const float> samples, int bytes);
+  Bytes encode_frame(const float* samples, bool afresh, std::span<std::uint8_t> out);
 
   Framing framing_;
   int first_channel_, channels_;
   std::unique_ptr<OpusEncoder, Destroy> opus_;
+  std::unique_ptr<OpusRepacketizer, Destroy> joiner_;
   std::vector<float> samples_;
-  std::vector<std::uint8_t> packet_;
+  std::vector<std::uint8_t> frames_, packet_;
   bool is_mix_;
   bool silent_ = true, ended_silent_ = true, asleep_ = true;
 };

@@ -2,20 +2,15 @@
 
 #include <algorithm>
 
+#include "codec/dsp/vectors.h"
 #include "codec/format/syntax.h"
 #include "codec/format/transport.h"
+#include "encoder/search/ceilings.h"
 
 namespace bearing {
 namespace {
 
-// What the held signatures carry needs no beam, so the search sees it at this gain. It is not left
-// out: the first beam should still point at a tone's source.
-constexpr float kHeldGain = 0.38f;
-
-// The signature search counts harm at half the allocator's scale, and its bits go on paying. They
-// pay less where the slots already hold most of the scene: at first order.
-constexpr float kSignaturePrice = 0.25f;
-constexpr float kCoveredSignaturePrice = 0.5f;
+constexpr int kRingingStrips = 2;  // above 17 kHz, where even a flat block may ring
 
 // Of the loudest hop. It does not depend on the rate, so neither does the boost.
 float peak_energy(std::span<const Spectrum> scene) {
@@ -24,197 +19,201 @@ float peak_energy(std::span<const Spectrum> scene) {
   return peak;
 }
 
+// The emphasis, and a slope up to where the bands end: a step there would ring.
+Matrix slot_gains(const StreamConfig& config) {
+  constexpr int kSlopeCells = 5;
+  Matrix gains = emphasis_gains(config, false);
+  const BinRange slope = config.framing.cells(kCells - kSlopeCells, kCells);
+  for (int bin = slope.first; bin < slope.last; ++bin) {
+    const double part = (bin - slope.first + 1.0) / (slope.size() + 1);
+    row_scale(static_cast<float>(1 + std::cos(kPi * part)) / 2, gains[bin]);
+  }
+  return gains;
+}
+
+// Calls `use` with the hop, the layer and the bin of each value that the signatures carry.
+void for_each_value(std::span<const SignatureBasis> signatures, auto use) {
+  for (const SignatureBasis& signature : signatures) {
+    const BinRange bins = signature.bins();
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
+      for (int layer = 0; layer < signature.depth(); ++layer) {
+        for (int bin = bins.first; bin < bins.last; ++bin) use(hop, layer, bin);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 SceneEncoder::SceneEncoder(const RatePlan& plan)
     : plan_(plan),
       config_(plan_.config),
-      synthesis_(config_.framing.hop, config_.channels()),
-      damped_(kHopsPerBlock, {config_.framing.bins(), config_.scene.harmonics()}),
-      transport_(kHopsPerBlock, {config_.framing.bins(), config_.channels()}),
-      emphasis_(emphasis_gains(config_, false)),
-      loudness_(config_),
-      allocator_(plan, loudness_),
-      search_(config_, plan.key_interval == 1),
-      levels_(config_, plan.scene_bitrate()),
+      loudness_(config_, *plan.tuning),
+      texture_(config_.framing, *plan.tuning),
+      slot_meter_(config_),
+      onset_guard_(config_),
+      beam_search_(config_, *plan.tuning, plan.key_interval == 1),
       signatures_(config_),
+      transport_(kHopsPerBlock, {config_.framing.bins(), config_.channels()}),
+      emphasis_(slot_gains(config_)),
+      synthesis_(config_.framing.hop, config_.channels()),
       booster_(config_) {
-  for (int band = 0; band < kBands; ++band) bands_.emplace_back(config_, band);
+  block_.samples.resize(static_cast<std::size_t>(config_.framing.block()) * config_.channels());
+  for (int band = 0; band < kBands; ++band) bands_.emplace_back(config_, *plan.tuning, band);
   if (config_.version == 1) return;
-  signature_search_.emplace(config_, signatures_, plan.key_interval == 1);
+  signature_search_.emplace(config_, *plan.tuning, signatures_, plan.key_interval == 1);
   for (auto& hop : layers_) hop.fill(std::vector<Complex>(config_.framing.bins()));
 }
 
-void SceneEncoder::process(SceneBlock& input, TransportBlock& block) {
-  block.key = blocks_to_key_ == 0;
-  blocks_to_key_ = (block.key ? plan_.key_interval : blocks_to_key_) - 1;
+const TransportBlock& SceneEncoder::process(SceneBlock& input, const Outlook& outlook) {
+  block_.key = blocks_to_key_ == 0;
+  blocks_to_key_ = (block_.key ? plan_.key_interval : blocks_to_key_) - 1;
 
-  input_ = &input;
-  scene_ = input.scene;
-  loudness_.measure(scene_);
-  const float peak = peak_energy(scene_);
+  const DistortionModel model(*plan_.tuning, loudness_.measure(input.scene),
+                              texture_.measure(input.scene), outlook.noise);
+  const bool sounds = std::ranges::count(model.loudness().audible, true) > 0;
+  const float peak = sounds ? peak_energy(input.scene) : 0;
+  const Job job = {input, outlook, model, onset_guard_.check(input.scene, model.texture().onset)};
 
-  const int limit = plan_.metadata_bit_limit(block.key);
-  const int signature_bits = choose_signatures(block, limit - choose_bands(block));
-  for (int band = 0; band < kBands; ++band) downmix(band);
-  const int band_bits = choose_levels(block, limit - signature_bits);
-
-  allocator_.spend_metadata(band_bits, signature_bits);
-  block.allocation = allocator_.allocate(block.parameters, loads_, levels_);
-  synthesise(block, levels_.peak_energy() > 0 ? peak : 0);
-  last_ = block.parameters;
-}
-
-void SceneEncoder::observe(int band) noexcept {
-  const std::span<const SignatureBasis> held = signatures_.in_band(band);
-  is_damped_[band] = !held.empty();
-  if (!is_damped_[band]) return bands_[band].observe(scene_);
-  const BinRange bins = config_.framing.band(band);
-  for (int hop = 0; hop < kHopsPerBlock; ++hop) {
-    copy({scene_[hop].rows(bins)}, {damped_[hop].rows(bins)});
-    for (const SignatureBasis& signature : held) signature.damp(kHeldGain, damped_[hop]);
-  }
-  bands_[band].observe(damped_);
-}
-
-SlotList SceneEncoder::choose_slots(int band) noexcept {
-  const int count = loudness_.audible(band) ? allocator_.slot_count(band) : 0;
-  const SearchCosts costs = allocator_.costs(band);
-  if (const BlockDirections* given = input_->directions) {
-    return count > 0 ? search_.impose(band, (*given)[band]) : SlotList{};
-  }
-  SlotList slots = search_.choose(band, bands_[band].covariance(), count, costs);
-  bands_[band].choose_directness(slots, last_.bands[band]);
-  return slots;
-}
-
-// What a band can have for a few bits: its last slots, or in a key packet those below.
-BandParameters SceneEncoder::cheapest(const TransportBlock& block, int band) const noexcept {
-  if (!loudness_.audible(band)) return {};
-  const BandParameters omni = {SlotList{.count = 1}};
-  if (block.key && band == 0) return omni;
-  const BandParameters& neighbour =
-      block.key ? block.parameters.bands[band - 1] : last_.bands[band];
-  return neighbour.count > 0 ? neighbour : omni;
+  const int limit = plan_.metadata_bit_limit(block_.key);
+  const int signature_bits = choose_signatures(job, limit - choose_bands(job));
+  for (int band = 0; band < kBands; ++band) downmix(job, band);
+  for (int hop = 0; job.flat && hop < kHopsPerBlock; ++hop)
+    job.flat->raise(config_.framing, transport_[hop]);
+  block_.metadata_bits = signature_bits + choose_levels(job, limit - signature_bits);
+  block_.demand = assess(model, loads_, config_.slots);
+  block_.demand.is_steep = job.flat.has_value();
+  synthesise(input, peak);
+  last_ = block_.parameters;
+  return block_;
 }
 
 // Chooses the slots, and returns about how many bits the bands will take.
-int SceneEncoder::choose_bands(TransportBlock& block) noexcept {
+int SceneEncoder::choose_bands(const Job& job) noexcept {
   int bits = 0;
   for (int band = 0; band < kBands; ++band) {
-    observe(band);
-    const BandContext context(config_, last_, block.parameters, band, block.key);
-    BandParameters& parameters = block.parameters.bands[band];
-    parameters = {choose_slots(band)};
+    bands_[band].observe(job.input.scene);
+    BandParameters& parameters = block_.parameters.bands[band];
+    const BandContext context(config_, last_, block_.parameters, band, block_.key);
+    parameters = {choose_slots(job, band)};
     if (parameters.count > 0) parameters.ambience = context.nearest.ambience;
-    const auto band_bits = [&] {
-      return count_bits(config_.version,
-                        [&](FieldWriter& out) { write_band(out, context, parameters); });
-    };
 
     // The lowest rates cannot pay for every change.
-    frozen_[band] = bits + band_bits() > plan_.band_bit_limit();
-    if (frozen_[band]) parameters = cheapest(block, band);
-    bits += band_bits();
+    frozen_[band] = bits + band_bits(band) > plan_.band_bit_limit();
+    if (frozen_[band] && parameters.count > 0) parameters = cheapest(band);
+    bits += band_bits(band);
     bands_[band].set_slots(parameters);
   }
   return bits;
 }
 
-int SceneEncoder::choose_signatures(TransportBlock& block, int most_bits) noexcept {
+SlotList SceneEncoder::choose_slots(const Job& job, int band) noexcept {
+  const int count = job.model.loudness().audible[band] ? job.outlook.slots[band] : 0;
+  if (job.flat) return count > 0 ? job.flat->slots : SlotList{};
+  if (job.input.directions != nullptr) {
+    const BandDirections& given = (*job.input.directions)[band];
+    return count > 0 ? beam_search_.impose(band, std::span(given.directions).first(given.count))
+                     : SlotList{};
+  }
+  const auto costs = BeamCosts::of(job.model, band, loads_[band], job.outlook.bit_price);
+  const SlotList slots = beam_search_.choose(band, bands_[band].covariance(), count, costs);
+  return bands_[band].with_directness(slots, last_.bands[band]);
+}
+
+// What a band can have for a few bits: its last slots, or in a key packet those below.
+BandParameters SceneEncoder::cheapest(int band) const noexcept {
+  const BandParameters omni = {SlotList{.count = 1}};
+  if (block_.key && band == 0) return omni;
+  const BandParameters& neighbour =
+      block_.key ? block_.parameters.bands[band - 1] : last_.bands[band];
+  return neighbour.count > 0 ? neighbour : omni;
+}
+
+int SceneEncoder::band_bits(int band) const noexcept {
+  return count_bits(config_.version, [&](FieldWriter& out) {
+    write_band(out, {config_, last_, block_.parameters, band, block_.key},
+               block_.parameters.bands[band]);
+  });
+}
+
+int SceneEncoder::choose_signatures(const Job& job, int most_bits) noexcept {
   if (!signature_search_) return 0;
-  std::array<BandOutlook, kBands> outlooks;
-  for (int band = 0; band < kBands; ++band) {
-    outlooks[band] = {&bands_[band].matrices(), allocator_.costs(band).noise};
-  }
-  const bool is_covered = config_.scene.order == 1;
-  const float price =
-      (is_covered ? kCoveredSignaturePrice : kSignaturePrice) * allocator_.bit_price();
-  const int bits =
-      signature_search_->choose(scene_, loudness_, outlooks, {price, most_bits, block.key},
-                                last_.signatures, block.parameters.signatures);
-  signatures_.update(block.parameters);
-  for (int band = 0; band < kBands; ++band) {
-    signatures_.build(band, block.parameters, bands_[band].matrices());
-  }
+  ChosenBeams beams;
+  for (int band = 0; band < kBands; ++band) beams[band] = &bands_[band].matrices();
+  const auto& [list, bits] = signature_search_->choose(
+      job.input.scene, job.model, beams,
+      {job.outlook.bit_price, job.flat ? 0 : most_bits, block_.key}, last_.signatures);
+  block_.parameters.signatures = list;
+  signatures_.update(block_.parameters);
+  for (int band = 0; band < kBands; ++band)
+    signatures_.build(band, block_.parameters, *beams[band]);
   return bits;
 }
 
-// Moves what the signatures carry from the scene to `layers_`.
-SlotEnergies SceneEncoder::split_signatures(int band) noexcept {
-  SlotEnergies energies{};
-  for (const SignatureBasis& signature : signatures_.in_band(band)) {
-    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
-      signature.split(scene_[hop], layers_[hop]);
-      for (int layer = 0; layer < signature.depth(); ++layer) {
-        for (int bin = signature.bins().first; bin < signature.bins().last; ++bin) {
-          energies[layer] += std::norm(layers_[hop][layer][bin]);
-        }
-      }
-    }
+// The signatures take their layers out of the scene, and the beams pick up what is left.
+void SceneEncoder::downmix(const Job& job, int band) noexcept {
+  const std::span<Spectrum> scene = job.input.scene;
+  const std::span<const SignatureBasis> signatures = signatures_.in_band(band);
+  for (const SignatureBasis& signature : signatures) {
+    for (int hop = 0; hop < kHopsPerBlock; ++hop) signature.split(scene[hop], layers_[hop]);
   }
-  if (is_damped_[band] || !signatures_.in_band(band).empty()) bands_[band].observe(scene_);
-  return energies;
-}
+  if (!signatures.empty()) bands_[band].observe(scene);
+  SlotValues energies{};
+  for_each_value(signatures, [&](int hop, int layer, int bin) {
+    energies[layer] += std::norm(layers_[hop][layer][bin]);
+  });
 
-void SceneEncoder::downmix(int band) noexcept {
-  BandLoad& load = loads_[band];
-  load = bands_[band].balance(split_signatures(band), input_->directions != nullptr);
-  bands_[band].downmix(load.gain, scene_, transport_);
-  insert_signatures(band, load.gain);
-}
-
-void SceneEncoder::insert_signatures(int band, float gain) noexcept {
-  for (const SignatureBasis& signature : signatures_.in_band(band)) {
-    for (int hop = 0; hop < kHopsPerBlock; ++hop) {
-      for (int layer = 0; layer < signature.depth(); ++layer) {
-        for (int bin = signature.bins().first; bin < signature.bins().last; ++bin) {
-          transport_[hop].set(bin, layer, gain * layers_[hop][layer][bin]);
-        }
-      }
-    }
+  BandBalance balance = bands_[band].balance(job.model, energies, job.input.directions != nullptr);
+  if (job.flat) {
+    balance.gains.fill(1);
+    balance.fill_power = 0;
   }
+  loads_[band] = balance.load;
+  fill_powers_[band] = balance.fill_power;
+  bands_[band].downmix(balance.gains, scene, transport_);
+  for_each_value(signatures, [&](int hop, int layer, int bin) {
+    transport_[hop].set(bin, layer, balance.gains[layer] * layers_[hop][layer][bin]);
+  });
 }
 
 // Sets the ambience and the ceilings, and returns the bits of the bands and the ceilings.
-int SceneEncoder::choose_levels(TransportBlock& block, int most_bits) noexcept {
-  levels_.measure(transport_);
+int SceneEncoder::choose_levels(const Job& job, int most_bits) noexcept {
+  const SlotLevels& levels = slot_meter_.measure(transport_);
   int bits = 0;
   for (int band = 0; band < kBands; ++band) {
-    BandParameters& parameters = block.parameters.bands[band];
+    BandParameters& parameters = block_.parameters.bands[band];
     if (parameters.count > 0 && !frozen_[band]) {
-      const float residual = levels_.band_energy(band, residual_slot(config_, parameters.count));
+      const float residual = levels.band_energy(band, parameters.count - 1);
       parameters.ambience =
-          choose_ambience(loads_[band].fill_power, residual, last_.bands[band].ambience);
+          choose_ambience(fill_powers_[band], residual, last_.bands[band].ambience, *plan_.tuning);
     }
-    bits += count_bits(config_.version, [&](FieldWriter& out) {
-      write_band(out, {config_, last_, block.parameters, band, block.key}, parameters);
-    });
+    bits += band_bits(band);
   }
   if (config_.version == 1) return bits;
-  Ceilings& ceilings = block.parameters.ceilings;
-  ceilings = levels_.ceilings(last_.ceilings, allocator_.noise());
+  Ceilings& ceilings = block_.parameters.ceilings;
+  ceilings =
+      choose_ceilings(job.model, levels, config_.framing, job.outlook.bit_price, last_.ceilings);
+  if (job.flat) std::fill(ceilings.begin(), ceilings.end() - kRingingStrips, 0);
   const int ceiling_bits = count_bits(config_.version, [&](FieldWriter& out) {
-    write_ceilings(out, block.key ? Ceilings{} : last_.ceilings, ceilings);
+    write_ceilings(out, block_.key ? Ceilings{} : last_.ceilings, ceilings);
   });
   if (bits + ceiling_bits <= most_bits) return bits + ceiling_bits;
   ceilings = {};
   return bits;
 }
 
-void SceneEncoder::synthesise(TransportBlock& block, float peak_energy) {
-  const auto step = static_cast<std::size_t>(config_.framing.hop) * config_.channels();
-  block.samples.resize(kHopsPerBlock * step);
+void SceneEncoder::synthesise(const SceneBlock& input, float peak_energy) {
+  const std::size_t step = block_.samples.size() / kHopsPerBlock;
   for (int hop = 0; hop < kHopsPerBlock; ++hop) {
     const Rows rows = transport_[hop].all();
     apply_emphasis(emphasis_.all(), {rows}, {rows});
     for (int row = 0; row < rows.rows && config_.scene.head_locked; ++row) {
-      std::ranges::copy(input_->head_locked[hop].all()[row], &rows[row][config_.slots]);
+      std::ranges::copy(input.head_locked[hop].all()[row], &rows[row][config_.slots]);
     }
-    synthesis_.process(transport_[hop], std::span(block.samples).subspan(hop * step, step));
+    synthesis_.process(transport_[hop], std::span(block_.samples).subspan(hop * step, step));
     transport_[hop].clear();
   }
-  if (config_.version > 1) block.parameters.boost = booster_.process(peak_energy, block.samples);
+  if (config_.version > 1) block_.parameters.boost = booster_.process(peak_energy, block_.samples);
 }
 
 }  // namespace bearing

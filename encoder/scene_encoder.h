@@ -9,9 +9,11 @@
 #include "codec/dsp/stft.h"
 #include "encoder/booster.h"
 #include "encoder/input/scene_analysis.h"
-#include "encoder/rate/allocation.h"
+#include "encoder/model/slot_levels.h"
+#include "encoder/rate/settings.h"
 #include "encoder/search/band_encoder.h"
 #include "encoder/search/beam_search.h"
+#include "encoder/search/onset_guard.h"
 #include "encoder/search/signature_search.h"
 
 namespace bearing {
@@ -20,53 +22,62 @@ namespace bearing {
 struct TransportBlock {
   bool key = false;
   BlockParameters parameters;
-  Allocation allocation;
+  int metadata_bits = 0;
+  Demand demand;
   std::vector<float> samples;  // interleaved transport channels, one hop late
 };
 
-// The spatial half of the encoder: everything but Opus. Nothing flows back into it.
+// The spatial half of the encoder: everything but Opus and the rate control.
 class SceneEncoder {
  public:
   explicit SceneEncoder(const RatePlan& plan);
   SceneEncoder(const SceneEncoder&) = delete;
   SceneEncoder& operator=(const SceneEncoder&) = delete;
 
-  // It changes the input's scene.
-  void process(SceneBlock& input, TransportBlock& block);
+  // It changes the input's scene. The result lasts until the next call.
+  const TransportBlock& process(SceneBlock& input, const Outlook& outlook);
 
  private:
-  void observe(int band) noexcept;
-  SlotList choose_slots(int band) noexcept;
-  [[nodiscard]] BandParameters cheapest(const TransportBlock& block, int band) const noexcept;
-  int choose_bands(TransportBlock& block) noexcept;
-  int choose_signatures(TransportBlock& block, int most_bits) noexcept;
-  SlotEnergies split_signatures(int band) noexcept;
-  void downmix(int band) noexcept;
-  void insert_signatures(int band, float gain) noexcept;
-  int choose_levels(TransportBlock& block, int most_bits) noexcept;
-  void synthesise(TransportBlock& block, float peak_energy);
+  // What the stages of one block share.
+  struct Job {
+    SceneBlock& input;
+    const Outlook& outlook;
+    const DistortionModel& model;
+    std::optional<FlatCoding> flat;
+  };
+
+  int choose_bands(const Job& job) noexcept;
+  SlotList choose_slots(const Job& job, int band) noexcept;
+  [[nodiscard]] BandParameters cheapest(int band) const noexcept;
+  [[nodiscard]] int band_bits(int band) const noexcept;
+  int choose_signatures(const Job& job, int most_bits) noexcept;
+  void downmix(const Job& job, int band) noexcept;
+  int choose_levels(const Job& job, int most_bits) noexcept;
+  void synthesise(const SceneBlock& input, float peak_energy);
 
   RatePlan plan_;
   const StreamConfig& config_;
-  StftSynthesis synthesis_;
-  const SceneBlock* input_ = nullptr;
-  std::span<Spectrum> scene_;
-  std::vector<Spectrum> damped_, transport_;
-  Matrix emphasis_;
+  LoudnessModel loudness_;
+  TextureMeter texture_;
+  SlotMeter slot_meter_;
 
-  Loudness loudness_;
-  Allocator allocator_;
-  BeamSearch search_;
+  OnsetGuard onset_guard_;
+  BeamSearch beam_search_;
   std::vector<BandEncoder> bands_;
   std::array<BandLoad, kBands> loads_{};
-  std::array<bool, kBands> is_damped_{}, frozen_{};
-  SlotLevels levels_;
+  std::array<float, kBands> fill_powers_{};
+  std::array<bool, kBands> frozen_{};
 
   Signatures signatures_;
   std::optional<SignatureSearch> signature_search_;
   std::array<SignatureBasis::Signals, kHopsPerBlock> layers_;
+
+  std::vector<Spectrum> transport_;
+  Matrix emphasis_;
+  StftSynthesis synthesis_;
   Booster booster_;
 
+  TransportBlock block_;
   BlockParameters last_;
   int blocks_to_key_ = 0;
 };

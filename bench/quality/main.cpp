@@ -13,7 +13,7 @@
 #include "bench/quality/items.h"
 #include "bench/quality/report.h"
 #include "codec/base/error.h"
-#include "encoder/settings.h"
+#include "encoder/rate/settings.h"
 #include "tools/load/sofa_file.h"
 #include "tools/system/output_file.h"
 #include "tools/text/text.h"

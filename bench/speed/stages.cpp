@@ -22,9 +22,12 @@ void for_each_piece(int frames, const std::function<void(std::span<const float>)
 std::vector<TransportBlock> analyse_scene() {
   SceneAnalysis analysis(make_input());
   SceneEncoder encoder(plan());
+  RateControl rate(plan());
   std::vector<TransportBlock> blocks;
   for_each_piece(kFraming.block(), [&](auto samples) {
-    encoder.process(analysis.process(samples), blocks.emplace_back());
+    const auto& block =
+        blocks.emplace_back(encoder.process(analysis.process(samples), rate.outlook()));
+    rate.allocate(block.demand, {static_cast<std::size_t>(block.metadata_bits / 8)});
   });
   return blocks;
 }
@@ -64,10 +67,11 @@ void packet_encoder(benchmark::State& state) {
   const int streams = plan().config.streams();
   time_passes(state, [&] {
     PacketEncoder encoder(plan());
+    RateControl rate(plan());
     for (const TransportBlock& block : blocks) {
-      encoder.begin(block, {}, 0);
-      for (int stream = 0; stream < streams; ++stream) encoder.encode_stream(stream);
-      encoder.finish();
+      const Budget budget = rate.allocate(block.demand, encoder.load(block, {}, 0));
+      for (int stream = 0; stream < streams; ++stream) encoder.encode_stream(stream, budget);
+      rate.spent(encoder.finish().without_mix);
     }
   });
 }

@@ -74,14 +74,6 @@ SignatureBasis::SignatureBasis(int harmonics)
       spreads_(picks_),
       turns_(picks_) {}
 
-void SignatureBasis::damp(float gain, Spectrum& scene) const noexcept {
-  BinValues parts;
-  for (int layer = 0; layer < depth_; ++layer) {
-    add_part(row_of(picks_, layer), gain - 1, row_of(spreads_, layer), {scene.rows(bins_)},
-             parts.all());
-  }
-}
-
 void SignatureBasis::split(Spectrum& scene, Signals& signals) const noexcept {
   const ComplexRows rows{scene.rows(bins_)};
   BinValues parts;

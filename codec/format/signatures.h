@@ -41,10 +41,8 @@ class SignatureBasis {
     return predictions_[layer];
   }
 
-  // Scales the part of an N3D scene that matches the patterns.
-  void damp(float gain, Spectrum& scene) const noexcept;
-
-  // Takes the layers' signals out of it, and leaves nothing along the beams that they replace.
+  // Takes the layers' signals out of an N3D scene, and leaves nothing along the beams that they
+  // replace.
   void split(Spectrum& scene, Signals& signals) const noexcept;
 
   // The inverse.

@@ -1,52 +1,52 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
 
 #include "codec/dsp/spectrum.h"
 #include "codec/format/config.h"
+#include "encoder/model/tuning.h"
 
 namespace bearing {
 
-// How much each cell of a block matters to a listener. Every choice of the encoder minimises the
-// *harm*: the sum over the cells of their share of the loudness times the root of their distortion.
-class Loudness {
+using CellValues = std::array<float, kCells>;
+
+// Of the cells from `first` up to, but without, `last`.
+float sum_cells(const CellValues& values, int first, int last) noexcept;
+
+// The width of the ear's filter at a cell, in cells, after Glasberg and Moore.
+constexpr float erb_cells(int cell) {
+  return 24.7f / kCellHz + 0.108f * (static_cast<float>(cell) + 0.5f);
+}
+
+// How much each cell of a block matters to a listener. The loudness of an average block is 1.
+struct Loudness {
+  Matrix powers;                       // (cells, harmonics)
+  CellValues energies{};               // under the harmonic weights
+  CellValues shares{};                 // of the loudness, by a cell's part in its auditory filter
+  CellValues densities{};              // the same, were each filter's energy spread evenly
+  std::array<bool, kBands> audible{};  // whether a band has enough sound to be coded
+};
+
+class LoudnessModel {
  public:
-  explicit Loudness(const StreamConfig& config);
+  LoudnessModel(const StreamConfig& config, const Tuning& tuning);
 
-  void measure(std::span<const Spectrum> scene) noexcept;
-
-  // (cells, harmonics)
-  [[nodiscard]] ConstRows powers() const noexcept { return powers_.all(); }
-
-  // These take a range of cells. The energy is under the harmonic weights.
-  [[nodiscard]] float energy(int first, int last) const noexcept;
-  [[nodiscard]] float share(int first, int last) const noexcept;
-  [[nodiscard]] float energy(int cell) const noexcept { return energies_[cell]; }
-  [[nodiscard]] float share(int cell) const noexcept { return shares_[cell]; }
-
-  [[nodiscard]] float total() const noexcept { return total_; }
-
-  // How narrowly the loudness is held: the mean logarithm of a cell's share, were each cell as wide
-  // as an auditory filter. The fewer the cells, the less their errors average out.
-  [[nodiscard]] float concentration() const noexcept;
-
-  // How far a band's cells stand from their neighbours, as the mean logarithm of the ratio: about
-  // 0.4 for noise, and 1.5 for held notes.
-  [[nodiscard]] float peakiness(int band) const noexcept;
-
-  // Whether a band has enough sound to be coded.
-  [[nodiscard]] bool audible(int band) const noexcept { return audible_[band]; }
+  // Takes the hops of a block. The result lasts until the next call.
+  const Loudness& measure(std::span<const Spectrum> scene) noexcept;
 
  private:
   void weigh() noexcept;
   void gate() noexcept;
 
+  const Tuning& tuning_;
   Framing framing_;
-  Matrix weights_, powers_;
-  std::array<float, kCells> energies_{}, shares_{};
-  float recent_peak_ = 0, total_ = 0;
-  std::array<bool, kBands> audible_{};
+  Matrix weights_;
+  CellValues cell_weights_{};
+  Loudness loudness_;
+  float recent_peak_ = 0, mean_total_ = 0;
+  int blocks_ = 0;  // with sound, up to the length of the average
 };
 
 }  // namespace bearing

@@ -2,43 +2,33 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "codec/dsp/kernels.h"
 #include "codec/dsp/vectors.h"
 #include "codec/format/grid.h"
+#include "encoder/search/held_level.h"
 
 namespace bearing {
 namespace {
 
-// A source's power over the ambience in its beam, from which it has each directness, and the
-// factor by which it must pass one of these to change.
-constexpr std::array<float, kMaxDirectness> kDirectSnrs = {0.6f, 3, 25};
-constexpr float kSnrHold = 3;
-
-// Decorrelated copies of the residual stand in well for a diffuse loss, and badly for a lost tone
-// or reflection. Of those, only this share of the power is filled; the slots make up the rest.
-constexpr float kLeastFill = 0.41f;
-constexpr float kDiffusenessPower = 5.2f;
-constexpr float kMostMakeUp = 3;       // in power, up or down
-constexpr float kAmbienceHold = 0.8f;  // in levels
-
-// The copies are late, and are held down once the sound has passed, so an onset gets little of its
-// fill. That is a block with so many times the energy of the last.
-constexpr float kOnset = 30;
-constexpr float kOnsetFill = 0.1f;
+constexpr float kMostMakeUp = 3;  // in power, up or down
 
 constexpr float kNoDimensions = 1e-4f;
 constexpr float kTiny = 1e-30f;
 
-int directness_for(float snr) {
-  return static_cast<int>(std::ranges::lower_bound(kDirectSnrs, snr) - kDirectSnrs.begin());
+int directness_for(float snr, const Tuning& tuning) {
+  int directness = 0;
+  for (float least = tuning.ambient_snr; directness < kMaxDirectness && snr > least;
+       least *= tuning.snr_step) {
+    ++directness;
+  }
+  return directness;
 }
 
 }  // namespace
 
-BandEncoder::BandEncoder(const StreamConfig& config, int band)
-    : bins_(config.framing.band(band)), matrices_(config, band) {
+BandEncoder::BandEncoder(const StreamConfig& config, const Tuning& tuning, int band)
+    : tuning_(tuning), band_(band), bins_(config.framing.band(band)), matrices_(config, band) {
   const int harmonics = config.scene.harmonics();
   weights_ = row_ = Matrix(1, harmonics);
   for (int acn = 0; acn < harmonics; ++acn) weights_[0][acn] = harmonic_weight(config, band, acn);
@@ -61,25 +51,25 @@ void BandEncoder::observe(std::span<const Spectrum> scene) noexcept {
   }
 }
 
-void BandEncoder::choose_directness(SlotList& slots, const SlotList& last) noexcept {
+SlotList BandEncoder::with_directness(SlotList slots, const SlotList& last) noexcept {
   // Separate every direction, and see what each is left with.
   for (int slot = 0; slot < slots.count; ++slot) {
     slots[slot].directness = is_direction(slots[slot].beam) ? kMaxDirectness : 0;
   }
   set_slots(slots);
-  if (matrices_.source_count() == 0) return;
+  if (matrices_.source_count() == 0) return slots;
   measure_slots();
 
   // No slot can hold less than the ambience, and neither can what they all miss.
   const Loss loss = measure_loss();
   float ambient_power = loss.dimensions > kNoDimensions ? loss.energy / loss.dimensions : 1 / kTiny;
-  for (int slot = 0; slot < count_; ++slot) {
+  for (int slot = 0; slot < slots_.count; ++slot) {
     ambient_power = std::min(ambient_power, slot_covariance_[slot][slot]);
   }
 
   const ConstRows to_sources = matrices_.to_sources();
-  const Rows images = source_images_.slice(0, count_);
-  multiply(slot_covariance_.slice(0, count_), to_sources, images);
+  const Rows images = source_images_.slice(0, slots_.count);
+  multiply(slot_covariance_.slice(0, slots_.count), to_sources, images);
   multiply(downmix_.all(), to_sources, source_beams_.all());
   source_sums_.clear();
   column_products_add(to_sources, images, source_sums_.slice(0, 1));
@@ -89,18 +79,19 @@ void BandEncoder::choose_directness(SlotList& slots, const SlotList& last) noexc
     const float snr = source_snr(source, ambient_power);
     const int slot = matrices_.source_slot(source);
     const bool held = slot < last.count && last[slot].beam == slots[slot].beam;
-    slots[slot].directness = held
-                                 ? std::clamp(last[slot].directness, directness_for(snr / kSnrHold),
-                                              directness_for(snr * kSnrHold))
-                                 : directness_for(snr);
+    const float margin = 1 + (held ? tuning_.snr_hold : 0);
+    slots[slot].directness =
+        std::clamp(last[slot].directness, directness_for(snr / margin, tuning_),
+                   directness_for(snr * margin, tuning_));
   }
+  return slots;
 }
 
 float BandEncoder::source_snr(int source, float ambient_power) noexcept {
   const float power = source_sums_[0][source];
   const float ambient_gain = source_sums_[1][source];
   float pickup = 0;
-  for (int slot = 0; slot < count_; ++slot) {
+  for (int slot = 0; slot < slots_.count; ++slot) {
     const float overlap = row_dot(matrices_.basis()[slot], matrices_.waves()[source]);
     pickup += overlap * overlap;
   }
@@ -108,27 +99,31 @@ float BandEncoder::source_snr(int source, float ambient_power) noexcept {
          std::max(power / std::max(ambient_power, 1e-6f * power + kTiny) - ambient_gain, 0.0f);
 }
 
-BandLoad BandEncoder::balance(const SlotEnergies& of_signatures, bool isotropic) noexcept {
-  const float last_energy = std::exchange(last_energy_, 0.0f);
-  if (count_ == 0) return {};
+BandBalance BandEncoder::balance(const DistortionModel& model, const SlotValues& layers,
+                                 bool isotropic) noexcept {
+  if (slots_.count == 0) return {};
   measure_slots();
   const Loss loss = measure_loss();
   float energy = energy_ + kTiny;
-  for (const float part : of_signatures) energy += part;
-  last_energy_ = energy;
+  for (const float part : layers) energy += part;
 
-  BandLoad load;
-  float kept = kTiny;
-  multiply(slot_covariance_.slice(0, count_), upmix_.slice(0, count_), images_.slice(0, count_));
-  for (int slot = 0; slot < count_; ++slot) {
-    kept += weighted_dot(upmix_[slot], images_[slot]) + of_signatures[slot];
+  BandBalance balance = {{slots_.count}};
+  BandLoad& load = balance.load;
+  SlotValues kept{};
+  multiply(slot_covariance_.slice(0, slots_.count), upmix_.slice(0, slots_.count),
+           images_.slice(0, slots_.count));
+  for (int slot = 0; slot < slots_.count; ++slot) {
+    kept[slot] = weighted_dot(upmix_[slot], images_[slot]) + layers[slot];
     const float of_beam = std::max(slot_covariance_[slot][slot], 0.0f) + kTiny;
-    const float heard = of_beam * weighted_dot(upmix_[slot], upmix_[slot]) + of_signatures[slot];
-    load.slots[slot] = heard / energy;
-    load.exposures[slot] = heard / (of_beam + of_signatures[slot]);
+    const float heard = of_beam * weighted_dot(upmix_[slot], upmix_[slot]) + layers[slot];
+    load.shares[slot] = heard / energy;
+    load.directness[slot] = static_cast<float>(slots_[slot].directness) / kMaxDirectness;
   }
 
-  float fill = 0;  // the share of the loss that the decoder is to make anew
+  // Decorrelated copies of the residual stand in well for a diffuse and steady loss, and badly for
+  // a tone, a reflection or an attack. Of those, the slots make up more.
+  const Sensitivity sensitivity = model.of_band(band_);
+  float fill = 0;
   if (loss.dimensions > kNoDimensions) {
     lost_.clear();
     correlate_add(error_.all(), error_images_.all(), lost_.all());
@@ -138,28 +133,43 @@ BandLoad BandEncoder::balance(const SlotEnergies& of_signatures, bool isotropic)
     const float diffuse_purity = purity(matrices_.missing(), loss.dimensions) +
                                  1 / static_cast<float>(kHopsPerBlock * bins_.size());
     const float diffuseness = std::min(diffuse_purity / (load.lost_purity + kTiny), 1.0f);
-    fill = isotropic ? 1 : std::lerp(kLeastFill, 1.0f, std::pow(diffuseness, kDiffusenessPower));
-    if (energy > kOnset * last_energy) fill = std::min(fill, kOnsetFill);
-    load.fill_power = fill * loss.energy / loss.dimensions;
+    fill = isotropic ? 1
+                     : std::lerp(tuning_.least_fill, 1.0f,
+                                 std::pow(diffuseness, tuning_.diffuseness_power));
+    fill /= 1 + tuning_.tonal_fill * sensitivity.exposure +
+            tuning_.attack_fill * model.texture().attack[band_] +
+            tuning_.rise_fill * model.texture().rise[band_];
+    balance.fill_power = fill * loss.energy / loss.dimensions;
   }
-  load.gain =
-      std::sqrt(std::clamp((energy - fill * loss.energy) / kept, 1 / kMostMakeUp, kMostMakeUp));
-  return load;
+
+  // Where noise is plain to hear, a slot that Opus codes worse than the first is turned down.
+  const BandModel& fates = model.band(band_);
+  const Damage slopes = sensitivity.slopes(load.damage(fates));
+  const float trim = tuning_.trim * slopes.noise / (slopes.cues + kTiny);
+  float sum = kTiny;
+  for (int slot = 0; slot < slots_.count; ++slot) {
+    const float gain = (1 + trim * fates.noise(0)) / (1 + trim * fates.noise(slot));
+    balance.gains[slot] = std::clamp(gain, 1 / kMostMakeUp, 1.0f);
+    sum += balance.gains[slot] * balance.gains[slot] * kept[slot];
+  }
+  const float make_up =
+      std::clamp((energy - fill * loss.energy) / sum, 1 / kMostMakeUp, kMostMakeUp);
+  for (float& gain : balance.gains) gain *= std::sqrt(make_up);
+  return balance;
 }
 
-int choose_ambience(float fill_power, float residual_energy, int last_level) noexcept {
+int choose_ambience(float fill_power, float residual_energy, int last_level,
+                    const Tuning& tuning) noexcept {
   if (fill_power == 0) return 0;
   const float level = ambience_level(std::min(fill_power / (residual_energy + kTiny), 1e6f));
-  return std::abs(level - static_cast<float>(last_level)) < kAmbienceHold
-             ? last_level
-             : std::clamp(static_cast<int>(std::lround(level)), 0, kAmbienceLevels - 1);
+  return held_level(level, last_level, tuning.ambience_hold, 0, kAmbienceLevels - 1);
 }
 
-void BandEncoder::downmix(float gain, std::span<const Spectrum> scene,
+void BandEncoder::downmix(const SlotValues& gains, std::span<const Spectrum> scene,
                           std::span<Spectrum> slots) noexcept {
   for (int acn = 0; acn < downmix_.rows(); ++acn) {
     for (int slot = 0; slot < downmix_.columns(); ++slot) {
-      to_slots_[acn][slot] = gain * downmix_[acn][slot];
+      to_slots_[acn][slot] = gains[slot] * downmix_[acn][slot];
     }
   }
   for (std::size_t hop = 0; hop < scene.size(); ++hop) {
@@ -168,20 +178,21 @@ void BandEncoder::downmix(float gain, std::span<const Spectrum> scene,
 }
 
 void BandEncoder::set_slots(const SlotList& slots) noexcept {
-  count_ = slots.count;
+  slots_ = slots;
   matrices_.update(slots);
   transpose(matrices_.beams(), downmix_.all());
 }
 
 void BandEncoder::measure_slots() noexcept {
-  multiply(matrices_.to_sources(), matrices_.waves(), upmix_.slice(0, count_));
-  for (int slot = 0; slot < count_; ++slot) row_add(1, matrices_.to_bed()[slot], upmix_[slot]);
-  multiply(matrices_.beams(), covariance_.all(), images_.slice(0, count_));
-  multiply(images_.slice(0, count_), downmix_.all(), slot_covariance_.slice(0, count_));
+  multiply(matrices_.to_sources(), matrices_.waves(), upmix_.slice(0, slots_.count));
+  for (int slot = 0; slot < slots_.count; ++slot)
+    row_add(1, matrices_.to_bed()[slot], upmix_[slot]);
+  multiply(matrices_.beams(), covariance_.all(), images_.slice(0, slots_.count));
+  multiply(images_.slice(0, slots_.count), downmix_.all(), slot_covariance_.slice(0, slots_.count));
 }
 
 BandEncoder::Loss BandEncoder::measure_loss() noexcept {
-  multiply(downmix_.all(), upmix_.slice(0, count_), error_.all());
+  multiply(downmix_.all(), upmix_.slice(0, slots_.count), error_.all());
   for (int acn = 0; acn < error_.rows(); ++acn) error_[acn][acn] -= 1;
   multiply(covariance_.all(), error_.all(), error_images_.all());
   row_.clear();

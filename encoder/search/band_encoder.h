@@ -5,45 +5,39 @@
 
 #include "codec/dsp/spectrum.h"
 #include "codec/format/beams.h"
+#include "encoder/model/demand.h"
 
 namespace bearing {
 
-// Where a band's weighted energy went.
-struct BandLoad {
-  std::array<float, kMaxSlots> slots{};  // in shares of it
-  float lost = 0;
-  float lost_purity = 0;  // about how much of the loss one more slot would take
-
-  // The weighted energy that a decoder makes of a unit in each slot.
-  std::array<float, kMaxSlots> exposures{};
-
-  float gain = 1;        // on the slots, that keeps the band's level
+// How a band keeps its level, though its slots miss some of it.
+struct BandBalance {
+  BandLoad load;
+  SlotValues gains{};    // on the slots
   float fill_power = 0;  // that each harmonic should get from the decoder's fill
 };
-
-// The energy that signatures put in each slot.
-using SlotEnergies = std::array<float, kMaxSlots>;
 
 // Takes one band from the scene to the slots, once its beams are chosen.
 class BandEncoder {
  public:
-  BandEncoder(const StreamConfig& config, int band);
+  BandEncoder(const StreamConfig& config, const Tuning& tuning, int band);
 
   void observe(std::span<const Spectrum> scene) noexcept;
 
   [[nodiscard]] ConstRows covariance() const noexcept { return covariance_.all(); }
 
   // Says how far each direction stands out of the ambience, holding on to `last` where it can.
-  void choose_directness(SlotList& slots, const SlotList& last) noexcept;
+  SlotList with_directness(SlotList slots, const SlotList& last) noexcept;
 
   void set_slots(const SlotList& slots) noexcept;
   [[nodiscard]] const BandMatrices& matrices() const noexcept { return matrices_; }
 
   // Shares what the slots lose between their gain and the decoder's fill. With `isotropic`, all of
-  // it is taken for a diffuse field.
-  BandLoad balance(const SlotEnergies& of_signatures, bool isotropic) noexcept;
+  // it is taken for a diffuse field. `layers` is the energy that signatures put in each slot.
+  BandBalance balance(const DistortionModel& model, const SlotValues& layers,
+                      bool isotropic) noexcept;
 
-  void downmix(float gain, std::span<const Spectrum> scene, std::span<Spectrum> slots) noexcept;
+  void downmix(const SlotValues& gains, std::span<const Spectrum> scene,
+               std::span<Spectrum> slots) noexcept;
 
  private:
   struct Loss {
@@ -57,11 +51,12 @@ class BandEncoder {
   float source_snr(int source, float ambient_power) noexcept;
   float weighted_dot(std::span<const float> a, std::span<const float> b) noexcept;
 
+  const Tuning& tuning_;
+  int band_;
   BinRange bins_;
   BandMatrices matrices_;
-  int count_ = 0;
+  SlotList slots_;
   float energy_ = 0;
-  float last_energy_ = 0;  // at the last balance(), with that of the signatures
   Matrix weights_, row_;
   Matrix covariance_, error_, error_images_, lost_;  // (harmonics, harmonics)
   Matrix downmix_, source_beams_;                    // (harmonics, slots)
@@ -72,6 +67,7 @@ class BandEncoder {
 };
 
 // The ambience level for a fill of `fill_power`, made from a slot of `residual_energy`.
-int choose_ambience(float fill_power, float residual_energy, int last_level) noexcept;
+int choose_ambience(float fill_power, float residual_energy, int last_level,
+                    const Tuning& tuning) noexcept;
 
 }  // namespace bearing

@@ -19,6 +19,9 @@ class BeamDictionary {
 
   void load(int band, int beam, std::span<float> row) const noexcept;
 
+  // Without the weights, in N3D.
+  [[nodiscard]] ConstRows steering(int beam) const noexcept { return steering_.slice(beam, 1); }
+
   // The beams that a search starts from: the scene's harmonics, then directions close enough
   // together that no source falls between them.
   [[nodiscard]] std::span<const int> seeds() const noexcept { return seeds_; }

@@ -13,33 +13,10 @@
 namespace bearing {
 namespace {
 
-// The windows overlap in time and frequency. Where a slot's beam differs between two tiles, some
-// of each is decoded with the other's matrix.
-constexpr float kBlockLeak = 0.0028f;
-constexpr float kBandLeak = 0.02f;  // for a band one bin wide
-
-// Once Opus's noise falls below this, the leaks are what is left to hear, and count for up to so
-// many times more.
-constexpr float kFineNoise = 0.0045f;
-constexpr float kFineLeaks = 35;
-
-// Beams that have lasted long suggest that their successors will too, so each block of age makes a
-// change cheaper. Otherwise a small fault could stay for ever, never worth mending in one block.
-constexpr float kAgeWorth = 0.1f;
-constexpr float kMostAgeWorth = 8;
-constexpr int kOldest = 1000;
-
-// Starting afresh takes most of the time, so it waits for the next block, unless the beams at hand
-// have come to miss more of the band, by this share of Opus's noise.
-constexpr int kMostBlocksUnsearched = 1;
-constexpr float kSlipToSearch = 0.1f;
-
-// Opus's noise parts slots that are coherent, which blurs a source that is shared between them.
-constexpr float kSharedSource = 2.3f;
+constexpr float kAimWeight = 0.07f;  // the scores hardly hear it, so it cannot be fitted
 
 // A beam must have this share of its energy outside the earlier ones.
 constexpr float kLeastLeft = 0.05f;
-constexpr float kLeftBias = 0.02f;  // added to that share, against those that barely have it
 
 // What naming a beam takes. These are round figures, not the code lengths: those are trained on
 // what this search chooses.
@@ -60,8 +37,33 @@ int beam_in(const SlotList& slots, int slot) { return slot < slots.count ? slots
 
 }  // namespace
 
-BeamSearch::BeamSearch(const StreamConfig& config, bool all_key)
-    : config_(config), all_key_(all_key), dictionary_(config) {
+BeamCosts BeamCosts::of(const DistortionModel& model, int band, const BandLoad& load,
+                        float bit_price) noexcept {
+  const BandModel& fates = model.band(band);
+  const Damage slopes = model.of_band(band).slopes(load.damage(fates));
+  const float unit = dot(slopes, fates.lost(1)) + std::numeric_limits<float>::min();
+  BeamCosts costs = {
+      .bit = std::min(bit_price / model.tuning().beam_blocks / unit, model.tuning().dearest_bit),
+      .leak_in_time = dot(slopes, fates.leak_in_time(1)) / unit,
+      .leak_at_edge = dot(slopes, fates.leak_at_edge(1)) / unit};
+  for (int slot = 0; slot < kMaxSlots; ++slot) {
+    // However noisy it is, a slot should not shun the sound.
+    const float noise = dot(slopes, fates.carried(slot, 0.5f)) * 2 / unit;
+    costs.noise[slot] = noise / (1 + noise);
+  }
+
+  // What a slot leaves is not lost while later ones take it, so it has less to gain by a change.
+  float rest = load.lost + std::numeric_limits<float>::min(), saved = 0;
+  for (int slot = load.count - 1; slot >= 0; --slot) {
+    costs.later[slot] = std::min(saved / rest, std::max(1 - 2 * costs.noise[slot], 0.0f));
+    saved += load.shares[slot] * (1 - costs.noise[slot]);
+    rest += load.shares[slot];
+  }
+  return costs;
+}
+
+BeamSearch::BeamSearch(const StreamConfig& config, const Tuning& tuning, bool all_key)
+    : config_(config), tuning_(tuning), all_key_(all_key), dictionary_(config) {
   const int harmonics = config.scene.harmonics();
   const int seeds = static_cast<int>(dictionary_.seeds().size());
   trial_.units = trial_.images = Matrix(config.slots, harmonics);
@@ -76,10 +78,9 @@ BeamSearch::BeamSearch(const StreamConfig& config, bool all_key)
 }
 
 SlotList BeamSearch::choose(int band, ConstRows covariance, int count,
-                            const SearchCosts& costs) noexcept {
+                            const BeamCosts& costs) noexcept {
   band_ = band;
   costs_ = costs;
-  costs_.bit /= std::min(1 + kAgeWorth * static_cast<float>(ages_[band]), kMostAgeWorth);
   set_covariance(covariance);
   if (band > 0) {
     below_ = chosen_[band - 1];
@@ -94,9 +95,10 @@ SlotList BeamSearch::choose(int band, ConstRows covariance, int count,
   best_.cost = kInfinity;
   consider(previous.used(), count);
   if (below_.slots != previous) consider(below_.slots.used(), count);
+  // Starting afresh takes most of the time, so every other block goes without, if it can.
   Searched& searched = searched_[band];
-  if (searched.blocks_ago >= kMostBlocksUnsearched || count != searched.count ||
-      best_.cost > searched.cost + kSlipToSearch * costs.noise[0]) {
+  if (searched.blocks_ago > 0 || count != searched.count ||
+      best_.cost > searched.cost + tuning_.slip_to_search * costs.noise[0]) {
     const int fresh_first = consider({}, count);
     if (previous.count > 1 && fresh_first != previous[0].beam) {
       consider(previous.used().first(1), count);
@@ -105,16 +107,15 @@ SlotList BeamSearch::choose(int band, ConstRows covariance, int count,
   } else {
     ++searched.blocks_ago;
   }
-  ages_[band] = best_.slots == previous ? std::min(ages_[band] + 1, kOldest) : 0;
   std::swap(chosen_[band], best_);
   return chosen_[band].slots;
 }
 
-SlotList BeamSearch::impose(int band, const BandDirections& sources) noexcept {
+SlotList BeamSearch::impose(int band, std::span<const Vec3> sources) noexcept {
   band_ = band;
   begin_choice();
-  for (int source = 0; source < sources.count && trial_.slots.count + 1 < config_.slots; ++source) {
-    if (append(nearest_beam(sources.directions[source]))) {
+  for (const Vec3 source : sources) {
+    if (trial_.slots.count + 1 < config_.slots && append(nearest_beam(source))) {
       trial_.slots[trial_.slots.count - 1].directness = kMaxDirectness;
     }
   }
@@ -126,9 +127,11 @@ SlotList BeamSearch::impose(int band, const BandDirections& sources) noexcept {
 
 void BeamSearch::set_covariance(ConstRows covariance) noexcept {
   const std::span<const float> weights = dictionary_.weights(band_);
-  float total = std::numeric_limits<float>::min();
+  float total = plain_trace_ = std::numeric_limits<float>::min();
+  plain_ = covariance;
   for (int acn = 0; acn < covariance.rows; ++acn) {
     total += weights[acn] * weights[acn] * covariance[acn][acn];
+    plain_trace_ += covariance[acn][acn];
   }
   for (int acn = 0; acn < covariance.rows; ++acn) {
     row_multiply(covariance[acn], weights, covariance_[acn]);
@@ -172,10 +175,12 @@ bool BeamSearch::append(int beam) noexcept {
 
   multiply(trial_.units.slice(slot, 1), covariance_.all(), trial_.images.slice(slot, 1));
   const float energy = row_dot(unit, trial_.images[slot]);
-  trial_.cost += change_cost(slot, beam, unit, energy) - (1 - costs_.noise[slot]) * energy;
+  trial_.cost +=
+      change_cost(slot, beam, unit, energy) - (1 - costs_.noise[slot]) * energy - aim(slot, beam);
+  // Opus's noise parts slots that are coherent, which blurs a source that they share.
   for (int before = 0; before < slot; ++before) {
     const float shared = row_dot(trial_.units[before], trial_.images[slot]);
-    trial_.cost += kSharedSource * (costs_.noise[slot] + costs_.noise[before]) * shared * shared;
+    trial_.cost += tuning_.blur * (costs_.noise[slot] + costs_.noise[before]) * shared * shared;
   }
   trial_.energies[slot] = energy;
   trial_.slots[trial_.slots.count++] = {beam, 0};
@@ -243,8 +248,8 @@ int BeamSearch::best_seed(int first, int last) const noexcept {
   int best = first;
   float most = -1;
   for (int seed = first; seed < last; ++seed) {
-    if (energies[seed] > most * (left[seed] + kLeftBias) && left[seed] > kLeastLeft) {
-      most = energies[seed] / (left[seed] + kLeftBias);
+    if (energies[seed] > most * (left[seed] + tuning_.left_bias) && left[seed] > kLeastLeft) {
+      most = energies[seed] / (left[seed] + tuning_.left_bias);
       best = seed;
     }
   }
@@ -282,10 +287,11 @@ int BeamSearch::try_candidates(Pick& best) noexcept {
     const float left = row_dot(rests[i], rests[i]);
     if (left < kLeastLeft) continue;
     const float picked_up = row_dot(rests[i], images[i]);
-    const float biased = picked_up * (1 + kLeftBias) / (left + kLeftBias);
-    if (is_direction(beam) && biased > peak.gain) peak = {beam, biased};
+    const float biased = picked_up * (1 + tuning_.left_bias) / (left + tuning_.left_bias);
+    const float aimed = aim(slot, beam);
+    if (is_direction(beam) && biased + aimed > peak.gain) peak = {beam, biased + aimed};
 
-    float gain = (1 - costs_.noise[slot]) * biased;
+    float gain = (1 - costs_.noise[slot] - costs_.later[slot]) * biased + aimed;
     const bool is_cheap =
         beam == beam_in(chosen_[band_].slots, slot) || beam == beam_in(below_.slots, slot);
     if (gain - (is_cheap ? 0 : costs_.bit * kStepBits) <= best.gain) continue;
@@ -296,20 +302,28 @@ int BeamSearch::try_candidates(Pick& best) noexcept {
   return peak.beam;
 }
 
+// The weights hardly tell one direction from the next in the bass, yet a decoder plays a source as
+// a whole plane wave. So the first beam also gains by how nearly the band is that wave.
+float BeamSearch::aim(int slot, int beam) noexcept {
+  if (slot > 0 || !is_direction(beam)) return 0;
+  const ConstRows wave = dictionary_.steering(beam);
+  multiply(wave, plain_, probes_.slice(0, 1));
+  const auto harmonics = static_cast<float>(config_.scene.present_harmonics());
+  return kAimWeight * as_one_wave(row_dot(wave[0], probes_[0]) / harmonics / plain_trace_);
+}
+
 float BeamSearch::change_cost(int slot, int beam, std::span<const float> unit,
                               float energy) const noexcept {
-  // The error is of second order in the difference d of the two beams: |d|^2 d C d'.
-  const auto leak = [&](const Choice& other) {
+  const auto mismatch = [&](const Choice& other) {
     if (slot >= other.slots.count) return 0.0f;
     const float distance = 2 - 2 * row_dot(unit, other.units[slot]);
     const float differs = energy + other.energies[slot] - 2 * row_dot(unit, other.images[slot]);
     return distance * std::max(differs, 0.0f);
   };
   const auto bins = static_cast<float>(config_.framing.band(band_).size());
-  const float leaks = kBlockLeak * leak(chosen_[band_]) + kBandLeak / bins * leak(below_);
-  const float coarseness = costs_.noise[0] / kFineNoise;
   return costs_.bit * static_cast<float>(bits(slot, beam)) +
-         leaks * (1 + kFineLeaks / (1 + coarseness * coarseness));
+         costs_.leak_in_time * mismatch(chosen_[band_]) +
+         costs_.leak_at_edge * mismatch(below_) / bins;
 }
 
 int BeamSearch::bits(int slot, int beam) const noexcept {

@@ -6,27 +6,33 @@
 #include <vector>
 
 #include "codec/format/parameters.h"
-#include "encoder/input/input_model.h"
+#include "encoder/model/demand.h"
 #include "encoder/search/beam_dictionary.h"
 
 namespace bearing {
 
-// What the rate makes of a choice, in shares of the band's energy.
-struct SearchCosts {
-  std::array<float, kMaxSlots> noise{};  // that Opus adds to each slot, as a share of that slot
-  float bit = 0;                         // the worth of one bit of metadata
+// The model near a band's last choice, in shares of the band's energy that are lost.
+struct BeamCosts {
+  // `load` is that choice.
+  static BeamCosts of(const DistortionModel& model, int band, const BandLoad& load,
+                      float bit_price) noexcept;
+
+  SlotValues noise{};  // for each unit in a slot
+  SlotValues later{};  // what the slots after it save of a unit that it leaves
+  float bit = 0;
+  float leak_in_time = 0, leak_at_edge = 0;  // for each unit of mismatch
 };
 
 class BeamSearch {
  public:
   // With `all_key`, repeating the previous block saves no metadata.
-  BeamSearch(const StreamConfig& config, bool all_key);
+  BeamSearch(const StreamConfig& config, const Tuning& tuning, bool all_key);
 
   // Call one of these two for the bands of a block in turn, from the lowest.
-  SlotList choose(int band, ConstRows covariance, int count, const SearchCosts& costs) noexcept;
+  SlotList choose(int band, ConstRows covariance, int count, const BeamCosts& costs) noexcept;
 
   // The nearest beams to some directions, then the lowest harmonic that they leave room for.
-  SlotList impose(int band, const BandDirections& sources) noexcept;
+  SlotList impose(int band, std::span<const Vec3> sources) noexcept;
 
  private:
   // A list of beams, measured against the present covariance.
@@ -34,7 +40,7 @@ class BeamSearch {
     SlotList slots;
     Matrix units;   // the beams, orthonormal
     Matrix images;  // units * covariance
-    std::array<float, kMaxSlots> energies{};
+    SlotValues energies{};
     float cost = 0;
   };
 
@@ -64,22 +70,25 @@ class BeamSearch {
   void propose_around(int beam, int reach) noexcept;
   int try_candidates(Pick& best) noexcept;
 
+  float aim(int slot, int beam) noexcept;
   [[nodiscard]] float change_cost(int slot, int beam, std::span<const float> unit,
                                   float energy) const noexcept;
   [[nodiscard]] int bits(int slot, int beam) const noexcept;
 
   StreamConfig config_;
+  const Tuning& tuning_;
   bool all_key_;
   BeamDictionary dictionary_;
   std::vector<Choice> chosen_;  // by band: in this block below `band_`, in the last one from it up
 
   std::array<Searched, kBands> searched_{};
-  std::array<int, kBands> ages_{};  // blocks since the last change
 
   // The band in hand.
   int band_ = 0;
-  SearchCosts costs_;
+  BeamCosts costs_;
   Matrix covariance_;  // weighted, with a trace of 1
+  ConstRows plain_{};  // without the weights
+  float plain_trace_ = 0;
   Choice below_, best_, trial_;
   bool seeds_measured_ = false;  // whether the next two are of this covariance
   Matrix seed_images_, seed_energies_;

@@ -11,18 +11,7 @@
 namespace bearing {
 namespace {
 
-// What the filterbank's leaks leave at any rate.
-constexpr float kLeastDistortion = 0.0071f;
-
-// An edge adds this share of the weaker bin beside it to a cell whose distortion is about a
-// constant plus a multiple of the first slot's noise.
-constexpr float kEdgeLeak = 0.04f;
-constexpr float kEdgeDistortion = 0.02f;
-constexpr float kEdgeNoise = 2;
-
-// What the layers leave does this many times the harm that a diffuse rest would.
-constexpr float kRestScale = 1.1f;
-
+constexpr float kStray = 0.05f;  // the scores hardly hear it, so it cannot be fitted
 constexpr float kTiny = 1e-30f;
 
 }  // namespace
@@ -45,10 +34,10 @@ CellModel::CellModel(const StreamConfig& config)
   }
 }
 
-void CellModel::load(std::span<const Spectrum> scene, const Loudness& loudness,
-                     const std::array<BandOutlook, kBands>& bands) noexcept {
-  loudness_ = &loudness;
-  bands_ = bands;
+void CellModel::load(std::span<const Spectrum> scene, const DistortionModel& model,
+                     const ChosenBeams& beams) noexcept {
+  model_ = &model;
+  beams_ = beams;
   std::swap(now_, earlier_);
   const ComplexRows rows = now_.snapshots.all();
   for (int row = 0; row < rows.rows(); ++row) {
@@ -56,7 +45,7 @@ void CellModel::load(std::span<const Spectrum> scene, const Loudness& loudness,
     copy({scene[row % kHopsPerBlock].rows({bin, bin + 1})}, rows.slice(row, 1));
   }
   for (int cell = 0; cell < kSoughtCells; ++cell) {
-    std::ranges::copy(loudness.powers()[cell], now_.powers[cell].begin());
+    std::ranges::copy(model.loudness().powers[cell], now_.powers[cell].begin());
   }
   for (int band = 0; first_cell(band) < kSoughtCells; ++band) {
     judge_beams(band);
@@ -66,7 +55,8 @@ void CellModel::load(std::span<const Spectrum> scene, const Loudness& loudness,
 }
 
 void CellModel::judge_beams(int band) noexcept {
-  const ConstRows units = bands_[band].matrices->units();
+  const ConstRows units = beams(band);
+  const bool has_source = beams_[band]->source_count() > 0 && beams_[band]->source_slot(0) == 0;
   transpose(units, beam_columns_.all());
   for (int acn = 0; acn < beam_columns_.rows(); ++acn) {
     row_scale(weights_[band][acn], beam_columns_[acn]);
@@ -74,36 +64,43 @@ void CellModel::judge_beams(int band) noexcept {
   for (int cell = first_cell(band); cell < first_cell(band + 1); ++cell) {
     multiply(snapshots({cell, cell + 1}).parts, beam_columns_.all(), beam_signals_.all());
     column_energies({beam_signals_.all()}, beam_energies_.all());
-    float kept = 0;
+    Damage damage;
+    float lost = 1;
     for (int slot = 0; slot < units.rows; ++slot) {
-      kept += beam_energies_[0][slot] * (1 - bands_[band].noise[slot]);
+      const float share = beam_energies_[0][slot] / energy(cell);
+      damage += model_->band(band).carried(slot, share);
+      lost -= share;
     }
-    beam_harms_[cell] = loudness_->share(cell) * harm(1 - kept / loudness_->energy(cell));
+    const float direct = has_source ? beam_energies_[0][0] / energy(cell) : 0;
+    strays_[cell] = kStray * as_one_wave(direct);
+    beam_harms_[cell] = model_->of_cell(cell).harm(damage + model_->band(band).lost(lost));
   }
 }
 
+// The rest is taken for a diffuse field.
 void CellModel::judge_rest(int band) noexcept {
-  const BandOutlook& outlook = bands_[band];
-  const ConstRows units = outlook.matrices->units();
-  std::array<float, kMaxSlots> diffuse{};  // what each beam takes of a diffuse field
+  const BandModel& fates = model_->band(band);
+  const ConstRows units = beams(band);
+  SlotValues diffuse{};  // what each beam takes of one
   for (int slot = 0; slot < units.rows; ++slot) {
     row_multiply(units[slot], weights_[band], pick_.all().parts[0]);
     diffuse[slot] = row_dot(pick_.all().parts[0], pick_.all().parts[0]);
   }
-  rest_distortions_[band][0] = 1;
+  rest_damages_[band][0] = fates.lost(1);
+  float rest = row_dot(weights_[band], weights_[band]);
   for (int layers = 1; layers <= room(band); ++layers) {
-    const int taken = layers;
-    float rest = row_dot(weights_[band], weights_[band]);
-    float kept = 0;
-    for (int slot = 0; slot < taken; ++slot) rest -= diffuse[slot];
-    for (int slot = taken; slot < units.rows; ++slot) {
-      kept += diffuse[slot] * (1 - outlook.noise[slot]);
+    rest = std::max(rest - diffuse[layers - 1], 1e-3f);
+    Damage damage;
+    float lost = 1;
+    for (int slot = layers; slot < units.rows; ++slot) {
+      damage += fates.carried(slot, diffuse[slot] / rest);
+      lost -= diffuse[slot] / rest;
     }
-    rest_distortions_[band][layers] =
-        std::max(kRestScale * (1 - kept / std::max(rest, 1e-3f)), outlook.noise[taken - 1]);
+    rest_damages_[band][layers] = model_->tuning().rest_scale * (damage + fates.lost(lost));
   }
 }
 
+// The patterns on the two sides are taken to be at right angles, and the weaker bin to leak.
 void CellModel::judge_edges() noexcept {
   for (int cell = 1; cell < kSoughtCells; ++cell) {
     const auto bin_energy = [&](int row) {
@@ -112,13 +109,14 @@ void CellModel::judge_edges() noexcept {
       return row_dot(pick_.all().parts[0], squared_weights_[band_of_cell(cell)]);
     };
     const int row = cell * cell_rows_;
-    const float leak = kEdgeLeak * std::min(bin_energy(row - kHopsPerBlock), bin_energy(row));
+    const float mismatch = 2 * std::min(bin_energy(row - kHopsPerBlock), bin_energy(row));
     edge_harms_[cell] = 0;
     for (const int side : {cell - 1, cell}) {
-      const float distortion = kEdgeDistortion + kEdgeNoise * bands_[band_of_cell(side)].noise[0];
+      const BandModel& fates = model_->band(band_of_cell(side));
+      const Damage clean = fates.carried(0, 1) + fates.lost(model_->tuning().usual_rest);
+      const Damage leak = fates.leak_at_edge(std::min(mismatch / energy(side), 50.0f));
       edge_harms_[cell] +=
-          loudness_->share(side) *
-          (harm(distortion + std::min(leak / loudness_->energy(side), 1.0f)) - harm(distortion));
+          model_->of_cell(side).harm(clean + leak) - model_->of_cell(side).harm(clean);
     }
   }
 }
@@ -128,13 +126,7 @@ ConstComplexRows CellModel::snapshots(Stretch cells) const noexcept {
                                             (cells.last - cells.first) * cell_rows_);
 }
 
-int CellModel::room(int band) const noexcept {
-  return std::min(bands_[band].matrices->slot_count(), kMaxDepth);
-}
-
-float CellModel::harm(float distortion) noexcept {
-  return std::sqrt(std::max(distortion, 0.0f) + kLeastDistortion);
-}
+int CellModel::room(int band) const noexcept { return std::min(beams(band).rows, kMaxDepth); }
 
 float CellModel::harm_with_beams(Stretch cells) const noexcept {
   float sum = 0;

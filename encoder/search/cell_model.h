@@ -5,18 +5,15 @@
 #include <vector>
 
 #include "codec/format/signatures.h"
-#include "encoder/model/loudness.h"
+#include "encoder/model/distortion.h"
 
 namespace bearing {
 
 // Signatures are sought below 12 kHz.
 inline constexpr int kSoughtCells = 120;
 
-// What a band's slots will do to its sound, once the beams are chosen.
-struct BandOutlook {
-  const BandMatrices* matrices = nullptr;
-  std::array<float, kMaxSlots> noise{};  // that Opus adds, as a share of what it is given
-};
+// Each band's beams, once they are chosen.
+using ChosenBeams = std::array<const BandMatrices*, kBands>;
 
 // A range of cells in this block or, to see what lasts, in the one before.
 struct Stretch {
@@ -29,12 +26,13 @@ class CellModel {
  public:
   explicit CellModel(const StreamConfig& config);
 
-  // The loudness and the matrices must last as long as the block is in use.
-  void load(std::span<const Spectrum> scene, const Loudness& loudness,
-            const std::array<BandOutlook, kBands>& bands) noexcept;
+  // The model and the beams must last as long as the block is in use.
+  void load(std::span<const Spectrum> scene, const DistortionModel& model,
+            const ChosenBeams& beams) noexcept;
 
-  [[nodiscard]] const Loudness& loudness() const noexcept { return *loudness_; }
-  [[nodiscard]] const BandOutlook& band(int index) const noexcept { return bands_[index]; }
+  [[nodiscard]] const DistortionModel& distortion() const noexcept { return *model_; }
+  [[nodiscard]] float energy(int cell) const noexcept { return model_->loudness().energies[cell]; }
+  [[nodiscard]] ConstRows beams(int band) const noexcept { return beams_[band]->units(); }
   [[nodiscard]] std::span<const float> weights(int band) const noexcept { return weights_[band]; }
 
   // Each row is one bin of one hop, in N3D.
@@ -43,17 +41,17 @@ class CellModel {
   // The layers that a band has slots for.
   [[nodiscard]] int room(int band) const noexcept;
 
-  // For each unit of loudness.
-  static float harm(float distortion) noexcept;
   [[nodiscard]] float harm_with_beams(Stretch cells) const noexcept;
 
-  // Of a signature that ends just below this cell, or starts with it: the windows overlap, so some
-  // of either side is decoded with the matrix of the other.
+  // A pattern is coded under the weights, so it blurs a dry source in the harmonics that they shun.
+  [[nodiscard]] Damage stray(int cell) const noexcept { return {0, strays_[cell]}; }
+
+  // Of the leak where a signature ends just below this cell, or starts with it.
   [[nodiscard]] float edge_harm(int cell) const noexcept { return edge_harms_[cell]; }
 
-  // The distortion of what so many layers leave, if that is diffuse.
-  [[nodiscard]] float rest_distortion(int band, int layers) const noexcept {
-    return rest_distortions_[band][layers];
+  // Of a share of the energy that so many layers leave to the remaining beams.
+  [[nodiscard]] Damage rest_damage(int band, int layers, float share) const noexcept {
+    return std::max(share, 0.0f) * rest_damages_[band][layers];
   }
 
   [[nodiscard]] float energy(Stretch cells, int band) const noexcept;
@@ -79,12 +77,12 @@ class CellModel {
   int cell_rows_;
   Matrix weights_, squared_weights_;
   Block now_, earlier_;
-  const Loudness* loudness_ = nullptr;
-  std::array<BandOutlook, kBands> bands_{};
+  const DistortionModel* model_ = nullptr;
+  ChosenBeams beams_{};
 
-  std::array<float, kSoughtCells> beam_harms_{};
+  std::array<float, kSoughtCells> beam_harms_{}, strays_{};
   std::array<float, kSoughtCells + 1> edge_harms_{};
-  std::array<std::array<float, kMaxDepth + 1>, kBands> rest_distortions_{};
+  std::array<std::array<Damage, kMaxDepth + 1>, kBands> rest_damages_{};
 
   Matrix beam_columns_, beam_signals_, beam_energies_;
   ComplexMatrix pick_;

@@ -9,33 +9,18 @@
 namespace bearing {
 namespace {
 
-// A pattern that would have suited the last block as well will last, and its bits serve up to so
-// many more blocks. One that has to be sent again for a key packet has lasted already.
-constexpr float kMoreBlocks = 1.3f;
-constexpr float kProvenBlocks = 2.1f;
-
 // A signature is narrow, so it would make a click ring. That is a block with this many times the
 // energy of the last, whose sound is dying away by its end, or has come too late to tell: its last
 // hop holds this share.
 constexpr float kAttack = 100;
 constexpr float kLateShare = 0.6f;
 
-// No new signature or pattern is sought unless a perfect one would be worth this many bits, and
-// no pattern is quantised unless the one found is.
-constexpr float kBitsToSeekNew = 40;
-constexpr float kBitsToSeek = 20;
-constexpr float kBitsToSend = 12;
-
+// What the syntax takes, in round figures.
 constexpr float kModeBits = 4;
-constexpr float kKeptBits = 1.1f;  // a kept layer takes a slot that a beam could use
-constexpr float kNewSignatureBits = 8.9f;
+constexpr float kNewSignatureBits = 9;
 constexpr float kEditBits = 3;
 
-// Of a layer's energy, this share is decoded with the wrong pattern when the pattern changes.
-constexpr float kChangeLeak = 0.028f;
-
 constexpr int kPowerIterations = 2;
-constexpr float kRounding = 0.41f;  // below a half, since small levels are cheaper
 
 // What the old pattern must pick up, against the best, for a change to be tried and for a fresh
 // start not to be.
@@ -47,15 +32,17 @@ enum { kOld, kTarget, kTrial, kBest, kRows };
 
 constexpr float kTiny = 1e-30f;
 
-std::int8_t level_of(float steps) {
-  const float size = std::min<float>(std::abs(steps) + kRounding, kMaxLevel);
+std::int8_t level_of(float steps, float rounding) {
+  const float size = std::min<float>(std::abs(steps) + rounding, kMaxLevel);
   return static_cast<std::int8_t>(steps < 0 ? -size : size);
 }
 
 }  // namespace
 
-SignatureFit::SignatureFit(const StreamConfig& config, CellModel& model, const Signatures& held)
+SignatureFit::SignatureFit(const StreamConfig& config, const Tuning& tuning, CellModel& model,
+                           const Signatures& held)
     : config_(config),
+      tuning_(tuning),
       model_(model),
       held_(held),
       inverse_weights_(root_weights(config, true)),
@@ -75,15 +62,15 @@ bool SignatureFit::fit(int from, Stretch cells, int peak, Candidate& candidate) 
   cells_ = cells;
   peak_ = peak;
   band_ = band_of_cell(peak);
-  if (from == Signature::kNew && model_.harm_with_beams(cells) < price_ * kBitsToSeekNew)
-    return false;
+  sensitivity_ = model_.distortion().of_cells(cells.first, cells.last);
+  const float at_stake = model_.harm_with_beams(cells) - sensitivity_.harm({});
+  if (from == Signature::kNew && at_stake < 2 * price_ * tuning_.bits_to_seek) return false;
 
   const Stretch earlier = {cells.first, cells.last, true};
-  loudness_ = model_.loudness().share(cells.first, cells.last);
   energy_ = model_.energy(cells, band_);
   earlier_energy_ = model_.energy(earlier, band_);
   if (from == Signature::kNew && is_click()) return false;
-  progress_ = {0, 1, 1};
+  progress_ = {{}, 1, 1};
 
   Signature& signature = candidate.signature;
   signature = {.from = key_ ? Signature::kNew : from, .first = cells.first, .last = cells.last};
@@ -111,9 +98,8 @@ bool SignatureFit::is_click() const noexcept {
 
 bool SignatureFit::fit_layer(Candidate& candidate) noexcept {
   // Without this layer. The first is judged against the beams later, once the edges are known.
-  const float distortion = model_.rest_distortion(band_, layer_);
   const auto harm_without = [&](float rest) {
-    return loudness_ * CellModel::harm(progress_.noise + distortion * rest);
+    return sensitivity_.harm(progress_.damage + model_.rest_damage(band_, layer_, rest));
   };
   best_.reset();
   best_total_ = harm_without(progress_.rest);
@@ -121,46 +107,43 @@ bool SignatureFit::fit_layer(Candidate& candidate) noexcept {
   float earlier_to_beat = layer_ > 0 ? harm_without(progress_.earlier_rest) : to_beat;
 
   bool has_old = from_ != Signature::kNew && layer_ < (*last_)[from_].depth;
-  Catch old;
+  float old = 0;
   if (has_old) {
     weigh(held_.pattern(from_, layer_), model_.weights(band_), 1, row(kTrial));
     has_old = set_unit(row(kTrial));
   }
   if (has_old) {
     copy(unit(), row(kOld));
-    old = measure(row(kOld));
+    old = share_of(row(kOld));
   }
-  const auto earlier_harm = [&](int pattern, Catch now) {
-    const float share = earlier_share(row(pattern));
-    return harm({share, share * now.noise / (now.energy + kTiny)}, progress_.earlier_rest);
+  const auto earlier_harm = [&](int pattern) {
+    return harm(earlier_share(row(pattern)), progress_.earlier_rest);
   };
   const float kept_harm = harm(old, progress_.rest);
   const bool can_keep = has_old && !key_;
-  if (can_keep) adopt({{}, kept_harm, price_ * kKeptBits}, row(kTrial));
+  if (can_keep) adopt({{}, kept_harm, price_ * tuning_.kept_bits}, row(kTrial));
   const bool beats_kept = can_keep && kept_harm < to_beat;
   if (beats_kept) to_beat = kept_harm;
 
-  const Catch all = {progress_.rest, progress_.rest * model_.band(band_).noise[layer_]};
-  if (to_beat - harm(all, progress_.rest) > price_ * kBitsToSeek) {
-    find_target(old.energy > 0.3f * progress_.rest);
+  // A search is skipped unless a perfect pattern would pay. One that would have suited the last
+  // block too will last, and its bits then serve more blocks.
+  if (to_beat - harm(progress_.rest, progress_.rest) > price_ * tuning_.bits_to_seek) {
+    find_target(old > kLeastToChange * progress_.rest);
     const float gain = to_beat - harm(target_, progress_.rest);
-    const float most_blocks = lasting_ ? kMoreBlocks * (key_ && has_old ? kProvenBlocks : 1) : 0;
-    if (gain * (1 + most_blocks) > price_ * kBitsToSend) {
-      if (beats_kept) earlier_to_beat = earlier_harm(kOld, old);
-      const float earlier_gain = earlier_to_beat - earlier_harm(kTarget, target_);
-      const float blocks = 1 + most_blocks * std::clamp(earlier_gain / gain, 0.0f, 1.0f);
-      if (gain * blocks > price_ * kBitsToSend) {
-        align_target(has_old);
-        const float apart = 1 - std::abs(dot(row(kTarget), row(kTrial)));
-        const Catch leaking = {target_.energy,
-                               target_.noise + kChangeLeak * target_.energy * apart * apart};
-        const float leak = (harm(leaking, progress_.rest) - (to_beat - gain)) / blocks;
-        if (can_keep && old.energy > kLeastToChange * target_.energy) {
-          try_steps(Layer::changed, price_ / blocks, leak);
-        }
-        if (!can_keep || old.energy < kMostToRestart * target_.energy) {
-          try_steps(Layer::fresh, price_ / blocks, leak);
-        }
+    if (beats_kept) earlier_to_beat = earlier_harm(kOld);
+    const float lasted = std::clamp((earlier_to_beat - earlier_harm(kTarget)) / gain, 0.0f, 1.0f);
+    const float more = tuning_.more_blocks * (key_ && has_old ? tuning_.proven_blocks : 1);
+    const float blocks = lasting_ && gain > 0 ? 1 + more * lasted : 1;
+    if (gain * blocks > price_ * tuning_.bits_to_send) {
+      align_target(has_old);
+      const float distance = 2 - 2 * std::abs(dot(row(kTarget), row(kTrial)));
+      const Damage leak = fates().leak_in_time(distance * distance * target_);
+      const float leak_harm = (harm(target_, progress_.rest, leak) - (to_beat - gain)) / blocks;
+      if (can_keep && old > kLeastToChange * target_) {
+        try_steps(Layer::changed, price_ / blocks, leak_harm);
+      }
+      if (!can_keep || old < kMostToRestart * target_) {
+        try_steps(Layer::fresh, price_ / blocks, leak_harm);
       }
     }
   }
@@ -170,9 +153,9 @@ bool SignatureFit::fit_layer(Candidate& candidate) noexcept {
   candidate.cost += best_->cost;
   weigh(row(kBest), inverse_weights_[band_], 1, candidate.patterns.all().slice(layer_, 1));
   set_unit(row(kBest));
-  const Catch caught = measure(unit());
-  progress_.noise += caught.noise;
-  progress_.rest -= caught.energy;
+  const float share = share_of(unit());
+  progress_.damage += fates().carried(layer_, share);
+  progress_.rest -= share;
   progress_.earlier_rest -= earlier_share(unit());
   return true;
 }
@@ -206,7 +189,7 @@ void SignatureFit::find_target(bool from_old) noexcept {
     set_unit(target);
     copy(unit(), target);
   }
-  target_ = measure(target);
+  target_ = share_of(target);
 }
 
 // Gives the target the phase of what its slot carried until now, so that the slot's waveform does
@@ -225,7 +208,7 @@ void SignatureFit::align_target(bool has_old) noexcept {
     orthonormalize(before, 0, 0);
   } else {
     clear(before);
-    std::ranges::copy(model_.band(band_).matrices->units()[layer_], before.parts[0].begin());
+    std::ranges::copy(model_.beams(band_)[layer_], before.parts[0].begin());
   }
   const Complex overlap = dot(row(kTarget), before);
   if (std::norm(overlap) < kTiny) return;
@@ -250,7 +233,7 @@ void SignatureFit::try_steps(Layer::Kind kind, float price, float leak) noexcept
     const float match = std::norm(dot(unit(), row(kTarget)));
     const int bits = count_bits(
         config_.version, [&](FieldWriter& out) { write_levels(out, config_.scene, option.layer); });
-    option.harm = harm({match * target_.energy, match * target_.noise}, progress_.rest);
+    option.harm = harm(match * target_, progress_.rest);
     option.cost = price * (static_cast<float>(bits) + kModeBits) + leak;
     adopt(option, row(kTrial));
     worse = option.harm + option.cost < least ? 0 : worse + 1;
@@ -265,8 +248,8 @@ Layer SignatureFit::quantise(Layer::Kind kind, int step) const noexcept {
   const ConstComplexRows rows = rows_.all();
   for (int acn = 0; acn < rows.columns(); ++acn) {
     const Complex change = rows(kTarget, acn) - of_old * rows(kOld, acn);
-    layer.levels[2 * acn] = level_of(scale * change.real());
-    layer.levels[2 * acn + 1] = level_of(scale * change.imag());
+    layer.levels[2 * acn] = level_of(scale * change.real(), tuning_.rounding);
+    layer.levels[2 * acn + 1] = level_of(scale * change.imag(), tuning_.rounding);
   }
   return layer;
 }
@@ -283,19 +266,18 @@ bool SignatureFit::set_unit(ConstComplexRows pattern) noexcept {
   return orthonormalize(units_.all(), layer_, 0);
 }
 
-Catch SignatureFit::measure(ConstComplexRows pattern) noexcept {
-  const float share = model_.energy_along(cells_, band_, pattern) / energy_;
-  return {share, share * model_.band(band_).noise[layer_]};
+float SignatureFit::share_of(ConstComplexRows pattern) noexcept {
+  return model_.energy_along(cells_, band_, pattern) / energy_;
 }
 
 float SignatureFit::earlier_share(ConstComplexRows pattern) noexcept {
   return model_.energy_along({cells_.first, cells_.last, true}, band_, pattern) / earlier_energy_;
 }
 
-float SignatureFit::harm(Catch share, float rest) const noexcept {
-  const float left = std::max(rest - share.energy, 0.0f);
-  return loudness_ * CellModel::harm(progress_.noise + share.noise +
-                                     model_.rest_distortion(band_, layer_ + 1) * left);
+// With the layer in hand, if it takes `share` of the energy out of `rest`.
+float SignatureFit::harm(float share, float rest, Damage leak) const noexcept {
+  return sensitivity_.harm(progress_.damage + fates().carried(layer_, share) + leak +
+                           model_.rest_damage(band_, layer_ + 1, rest - share));
 }
 
 }  // namespace bearing

@@ -6,12 +6,6 @@
 
 namespace bearing {
 
-// Energies under a band's weights.
-struct Catch {
-  float energy = 0;  // that a pattern picks up
-  float noise = 0;   // that its way through Opus adds to that
-};
-
 // A signature that may be worth sending.
 struct Candidate {
   Signature signature;
@@ -27,7 +21,8 @@ struct Candidate {
 class SignatureFit {
  public:
   // The model and the held signatures must outlive this.
-  SignatureFit(const StreamConfig& config, CellModel& model, const Signatures& held);
+  SignatureFit(const StreamConfig& config, const Tuning& tuning, CellModel& model,
+               const Signatures& held);
 
   // `price` is the harm of one bit. With `lasting`, what is sent now can be kept by the next block.
   void start_block(const SignatureList& last, float price, bool key, bool lasting) noexcept;
@@ -36,9 +31,10 @@ class SignatureFit {
   bool fit(int from, Stretch cells, int peak, Candidate& candidate) noexcept;
 
  private:
-  // In shares of the cells' energy.
+  // Of the layers so far. The rest is a share of the cells' energy.
   struct Progress {
-    float noise, rest, earlier_rest;
+    Damage damage;
+    float rest, earlier_rest;
   };
 
   // One way of coding the layer in hand.
@@ -56,13 +52,15 @@ class SignatureFit {
   void adopt(const Option& option, ConstComplexRows pattern) noexcept;
 
   bool set_unit(ConstComplexRows pattern) noexcept;
-  Catch measure(ConstComplexRows pattern) noexcept;
+  float share_of(ConstComplexRows pattern) noexcept;
   float earlier_share(ConstComplexRows pattern) noexcept;
-  [[nodiscard]] float harm(Catch share, float rest) const noexcept;
+  [[nodiscard]] float harm(float share, float rest, Damage leak = {}) const noexcept;
+  [[nodiscard]] const BandModel& fates() const noexcept { return model_.distortion().band(band_); }
   ComplexRows row(int index) noexcept { return rows_.all().slice(index, 1); }
   ComplexRows unit() noexcept { return units_.all().slice(layer_, 1); }
 
   StreamConfig config_;
+  const Tuning& tuning_;
   CellModel& model_;
   const Signatures& held_;
   Matrix inverse_weights_;
@@ -73,14 +71,15 @@ class SignatureFit {
   // The signature in hand.
   int from_ = 0, peak_ = 0, band_ = 0;
   Stretch cells_{};
-  float loudness_ = 0, energy_ = 0, earlier_energy_ = 0;
+  Sensitivity sensitivity_;
+  float energy_ = 0, earlier_energy_ = 0;
   Progress progress_{};
   ComplexMatrix units_;  // its layers so far, orthonormal in weighted harmonics
 
   // The layer in hand.
   int layer_ = 0;
   ComplexMatrix rows_;
-  Catch target_;
+  float target_ = 0;  // the share of the best pattern
   std::optional<Option> best_;
   float best_total_ = 0;
 };

@@ -27,44 +27,47 @@ float lost_at_0_hz(std::span<const Complex> lowest_cell) {
 
 }  // namespace
 
-SignatureSearch::SignatureSearch(const StreamConfig& config, const Signatures& held, bool all_key)
+SignatureSearch::SignatureSearch(const StreamConfig& config, const Tuning& tuning,
+                                 const Signatures& held, bool all_key)
     : config_(config),
       all_key_(all_key),
       model_(config),
-      fit_(config, model_, held),
+      fit_(config, tuning, model_, held),
       candidates_(kSoughtCells),
       units_(kMaxDepth, config.scene.harmonics()) {
   for (Candidate& candidate : candidates_) candidate.patterns = units_;
 }
 
-int SignatureSearch::choose(std::span<const Spectrum> scene, const Loudness& loudness,
-                            const std::array<BandOutlook, kBands>& bands, Terms terms,
-                            const SignatureList& last, SignatureList& list) noexcept {
-  model_.load(scene, loudness, bands);
-  fit_.start_block(last, terms.price, terms.key, !all_key_);
+const SignatureSearch::Choice& SignatureSearch::choose(std::span<const Spectrum> scene,
+                                                       const DistortionModel& model,
+                                                       const ChosenBeams& beams, Terms terms,
+                                                       const SignatureList& last) noexcept {
+  model_.load(scene, model, beams);
+  const float price = terms.price / model.tuning().signature_blocks;
+  fit_.start_block(last, price, terms.key, !all_key_);
   propose(last);
   steps_.fill({});
-  for (int index = 0; index < count_; ++index) place(index, terms.price);
-  return collect(terms, last, list);
+  for (int index = 0; index < count_; ++index) place(index, price);
+  collect(terms, last);
+  return choice_;
 }
 
 // In the order of their peaks.
 void SignatureSearch::propose(const SignatureList& last) noexcept {
-  const Loudness& loudness = model_.loudness();
   std::array<int, kSoughtCells> held_at;
   held_at.fill(Signature::kNew);
   for (int index = 0; index < last.count; ++index) {
     int peak = last[index].first;
     for (int cell = peak; cell < last[index].last; ++cell) {
-      if (loudness.energy(cell) > loudness.energy(peak)) peak = cell;
+      if (model_.energy(cell) > model_.energy(peak)) peak = cell;
     }
     held_at[peak] = index;
   }
   count_ = 0;
   for (int cell = 0; cell < kSoughtCells; ++cell) {
     const int from = held_at[cell];
-    const bool is_peak = loudness.energy(cell) > loudness.energy(cell + 1) &&
-                         (cell == 0 || loudness.energy(cell) >= loudness.energy(cell - 1));
+    const bool is_peak = model_.energy(cell) > model_.energy(cell + 1) &&
+                         (cell == 0 || model_.energy(cell) >= model_.energy(cell - 1));
     if (from == Signature::kNew && !is_peak) continue;
     const Stretch cells =
         from == Signature::kNew ? skirt(cell) : Stretch{last[from].first, last[from].last};
@@ -74,11 +77,10 @@ void SignatureSearch::propose(const SignatureList& last) noexcept {
 
 // The cells that fall away from a peak, short of those that begin to rise to the next.
 Stretch SignatureSearch::skirt(int peak) const noexcept {
-  const Loudness& loudness = model_.loudness();
   const auto farthest = [&](int way) {
     const auto inside = [](int cell) { return cell >= 0 && cell < kSoughtCells; };
     const auto lower = [&](int cell, int than) {
-      return loudness.energy(cell) < loudness.energy(than);
+      return model_.energy(cell) < model_.energy(than);
     };
     int cell = peak;
     while (std::abs(cell - peak) < kSkirtCells && inside(cell + way) && lower(cell + way, cell) &&
@@ -102,19 +104,19 @@ float SignatureSearch::gain_in(int cell, const Candidate& candidate) noexcept {
   units_band_ = band;
 
   const Stretch one = {cell, cell + 1};
-  Catch sum;
+  const BandModel& fates = model_.distortion().band(band);
+  Damage damage = model_.stray(cell);
+  float rest = 1;
   for (int layer = 0; layer < depth; ++layer) {
     const std::span<const Complex> signal = model_.pick_up(one, band, units_.all().slice(layer, 1));
-    if (cell == 0) sum.noise += lost_at_0_hz(signal);
-    for (const Complex value : signal) {
-      sum.energy += std::norm(value);
-      sum.noise += model_.band(band).noise[layer] * std::norm(value);
-    }
+    if (cell == 0) damage += lost_at_0_hz(signal) / model_.energy(0) * Damage{1, 1};
+    float energy = 0;
+    for (const Complex value : signal) energy += std::norm(value);
+    damage += fates.carried(layer, energy / model_.energy(cell));
+    rest -= energy / model_.energy(cell);
   }
-  const float energy = model_.loudness().energy(cell);
-  const float rest = std::max(1 - sum.energy / energy, 0.0f);
-  const float distortion = sum.noise / energy + model_.rest_distortion(band, depth) * rest;
-  return model_.harm_with_beams(one) - model_.loudness().share(cell) * CellModel::harm(distortion);
+  damage += model_.rest_damage(band, depth, rest);
+  return model_.harm_with_beams(one) - model_.distortion().of_cell(cell).harm(damage);
 }
 
 void SignatureSearch::place(int index, float price) noexcept {
@@ -145,7 +147,8 @@ void SignatureSearch::place(int index, float price) noexcept {
 }
 
 // Follows the best way back. While it takes too many bits, the signature that gains least goes.
-int SignatureSearch::collect(Terms terms, const SignatureList& last, SignatureList& list) noexcept {
+void SignatureSearch::collect(Terms terms, const SignatureList& last) noexcept {
+  SignatureList& list = choice_.list;
   std::array<Step, kSoughtCells> chosen;
   auto begin = chosen.end();
   for (Step step = steps_.back(); step.candidate >= 0; step = steps_[step.first]) {
@@ -160,10 +163,10 @@ int SignatureSearch::collect(Terms terms, const SignatureList& last, SignatureLi
       signature.first = step.first;
       signature.last = step.last;
     }
-    const int bits = count_bits(config_.version, [&](FieldWriter& out) {
+    choice_.bits = count_bits(config_.version, [&](FieldWriter& out) {
       write_signatures(out, config_.scene, last.used().first(terms.key ? 0 : last.count), list);
     });
-    if (bits <= terms.most_bits || begin == end) return bits;
+    if (choice_.bits <= terms.most_bits || begin == end) return;
   }
 }
 

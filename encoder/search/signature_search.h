@@ -11,7 +11,8 @@ namespace bearing {
 class SignatureSearch {
  public:
   // `held` must outlive this. With `all_key` no signature lasts.
-  SignatureSearch(const StreamConfig& config, const Signatures& held, bool all_key);
+  SignatureSearch(const StreamConfig& config, const Tuning& tuning, const Signatures& held,
+                  bool all_key);
 
   struct Terms {
     float price;  // the harm of one bit
@@ -19,10 +20,14 @@ class SignatureSearch {
     bool key;
   };
 
-  // Sets `list`, and returns its bits.
-  int choose(std::span<const Spectrum> scene, const Loudness& loudness,
-             const std::array<BandOutlook, kBands>& bands, Terms terms, const SignatureList& last,
-             SignatureList& list) noexcept;
+  struct Choice {
+    SignatureList list;
+    int bits = 0;
+  };
+
+  // The result lasts until the next call.
+  const Choice& choose(std::span<const Spectrum> scene, const DistortionModel& model,
+                       const ChosenBeams& beams, Terms terms, const SignatureList& last) noexcept;
 
  private:
   // The last signature on the best way to fill the cells below some edge.
@@ -35,7 +40,7 @@ class SignatureSearch {
   [[nodiscard]] Stretch skirt(int peak) const noexcept;
   float gain_in(int cell, const Candidate& candidate) noexcept;
   void place(int index, float price) noexcept;
-  int collect(Terms terms, const SignatureList& last, SignatureList& list) noexcept;
+  void collect(Terms terms, const SignatureList& last) noexcept;
 
   StreamConfig config_;
   bool all_key_;
@@ -46,6 +51,7 @@ class SignatureSearch {
   std::array<Step, kSoughtCells + 1> steps_{};
   ComplexMatrix units_;
   int units_band_ = -1;
+  Choice choice_;
 };
 
 }  // namespace bearing

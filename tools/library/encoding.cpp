@@ -30,10 +30,21 @@ Encoding::Encoding(const Sensors& sensors, int rate_hz, const Coding& coding, Si
       rate_hz_(rate_hz) {}
 
 std::vector<std::string> Encoding::warnings() const {
-  if (!config().stereo) return {};
-  return {
-      "some players refuse the stereo mix of format version 2, and some play it as loud "
-      "noise; version 3 is ordinary Opus"};
+  std::vector<std::string> lines;
+  if (config().stereo) {
+    lines.emplace_back(
+        "some players refuse the stereo mix of format version 2, and some play it as loud "
+        "noise; version 3 is ordinary Opus");
+  }
+  // The metadata takes a little on top of what Opus does.
+  const int most = plan().most_useful_bitrate();
+  if (!plan().target_faults && plan().bitrate > most + most / 20) {
+    lines.push_back("Opus can use only about " +
+                    std::to_string((most + plan().mix_bitrate) / 1000) + " of the " +
+                    std::to_string(bitrate() / 1000) + " kb/s for this scene, so " +
+                    (plan().cbr ? "the rest is padding" : "the file will be smaller"));
+  }
+  return lines;
 }
 
 void Encoding::finish(std::int64_t recorded_frames) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "decoder/scene/upmixer.h"
+#include "encoder/rate/rate_control.h"
 #include "encoder/scene_encoder.h"
 
 namespace bearing {
@@ -49,6 +50,7 @@ class TransportedScene final : public SceneSource {
   TransportedScene(std::unique_ptr<InputModel> input, const RatePlan& plan)
       : config_(plan.config),
         analysis_(std::move(input)),
+        rate_(plan),
         encoder_(plan),
         upmixer_(config_),
         delayed_(static_cast<std::size_t>(config_.framing.block() + kOpusDelay) *
@@ -59,10 +61,11 @@ class TransportedScene final : public SceneSource {
 
   // The upmixer counts on Opus's delay, so that is all of Opus that stays.
   void push(std::span<const float> samples) override {
-    encoder_.process(analysis_.process(samples), block_);
-    const auto size = std::ssize(block_.samples);
-    std::ranges::copy(block_.samples, std::shift_left(delayed_.begin(), delayed_.end(), size));
-    upmixer_.push(config_, block_.parameters, std::span(delayed_).first(size));
+    const TransportBlock& block = encoder_.process(analysis_.process(samples), rate_.outlook());
+    rate_.allocate(block.demand, {static_cast<std::size_t>(block.metadata_bits / 8)});
+    const auto size = std::ssize(block.samples);
+    std::ranges::copy(block.samples, std::shift_left(delayed_.begin(), delayed_.end(), size));
+    upmixer_.push(config_, block.parameters, std::span(delayed_).first(size));
   }
 
   const SceneFrame& next_hop() noexcept override { return upmixer_.next_hop(); }
@@ -70,9 +73,9 @@ class TransportedScene final : public SceneSource {
  private:
   StreamConfig config_;
   SceneAnalysis analysis_;
+  RateControl rate_;
   SceneEncoder encoder_;
   Upmixer upmixer_;
-  TransportBlock block_;
   std::vector<float> delayed_;
 };
 

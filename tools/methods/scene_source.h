@@ -5,7 +5,7 @@
 
 #include "decoder/scene/scene_frame.h"
 #include "encoder/input/input_model.h"
-#include "encoder/settings.h"
+#include "encoder/rate/settings.h"
 
 namespace bearing {
 

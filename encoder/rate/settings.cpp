@@ -1,10 +1,13 @@
-#include "encoder/settings.h"
+#include "encoder/rate/settings.h"
 
 #include <algorithm>
 #include <cmath>
 #include <string>
 
 #include "codec/base/error.h"
+#include "codec/format/ogg_writer.h"
+#include "encoder/model/opus_model.h"
+#include "encoder/model/tuning.h"
 
 namespace bearing {
 namespace {
@@ -20,7 +23,7 @@ constexpr float kSlotBitrate = 35'000;
 constexpr float kVersion1SlotBitrate = 27'000;
 
 // The same at every rate, or the treble would jump where a player changes between two.
-constexpr int kEmphasis = 2;
+constexpr int kEmphasis = 3;
 
 // The mix has this share of the whole rate up to the knee, and above it grows with the root of the
 // rate. Where no rate is asked for it comes on top, and follows the quality by a factor a step.
@@ -38,16 +41,13 @@ constexpr int kLimitedBitrate = 512'000;
 constexpr float kMetadataPackets = 1;
 constexpr float kKeyMetadataPackets = 2;
 
-// The error at the ears at quality 5, and the rate that a busy third-order scene needs for it.
-// Each step of quality changes them by these factors.
-constexpr float kMiddleError = 0.62f;
-constexpr float kErrorPerStep = 0.86f;
+// The faults at quality 5, for a rating of 85, and the rate that a busy third-order scene needs for
+// it. Each step of quality changes them by these factors.
+constexpr float kMiddleFaults = 0.16f;
+constexpr float kFaultsPerStep = 0.86f;
 constexpr float kMiddleBitrate = 200'000;
 constexpr float kBitratePerStep = 1.3f;
-
-// At first order the rate is this share of that, and the allocator expects too much error.
-constexpr float kFirstOrderShare = 0.5f;
-constexpr float kFirstOrderBias = 1.08f;
+constexpr float kFirstOrderShare = 0.5f;  // of that rate
 
 int default_bitrate(SceneShape scene) {
   const int spatial = scene.order == 1 ? 96'000 : scene.order <= 3 ? 128'000 : 192'000;
@@ -135,13 +135,28 @@ StreamConfig RatePlan::stream_config() const noexcept {
   return result;
 }
 
+int RatePlan::most_useful_bitrate() const noexcept {
+  int bytes = 0;
+  for (int stream = 0; stream < config.streams(); ++stream) {
+    bytes += usable_opus_bytes(config.framing, config.stream(stream).count, kMaxBitrate);
+  }
+  return 8 * bytes * (kSampleRate / config.framing.block());
+}
+
 // It leaves room for any mix that keeps the whole within the limited rate, so that the scene does
 // not depend on the mix.
 int RatePlan::most_packet_bytes() const noexcept {
   constexpr int kMixFraming = 8;
-  const float rest = target_error ? kMostMixBitrate : static_cast<float>(kLimitedBitrate - bitrate);
+  const float rest =
+      target_faults ? kMostMixBitrate : static_cast<float>(kLimitedBitrate - bitrate);
   if (rest < 0) return static_cast<int>(std::int64_t{kMostPacketBytes} * bitrate / kLimitedBitrate);
   return kMostPacketBytes - kMixFraming - static_cast<int>(rest / 8 * config.framing.block_s());
+}
+
+// A file has about one page a second.
+float RatePlan::container_bytes(float size) const noexcept {
+  return static_cast<float>(ogg_lacing_bytes(static_cast<std::size_t>(size))) +
+         kOggPageHeaderBytes * config.framing.block_s();
 }
 
 int RatePlan::band_bit_limit() const noexcept {
@@ -156,6 +171,10 @@ int RatePlan::metadata_bit_limit(bool key) const noexcept {
                   8 * most_packet_bytes() / 2);
 }
 
+float faults_at(float quality) noexcept {
+  return kMiddleFaults * std::pow(kFaultsPerStep, quality - 5);
+}
+
 RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& settings) {
   check(scene, settings);
   RatePlan plan;
@@ -163,12 +182,12 @@ RatePlan plan_rate(SceneShape scene, Framing framing, const EncoderSettings& set
   plan.bitrate = settings.bitrate ? *settings.bitrate - plan.mix_bitrate : default_bitrate(scene);
   if (settings.quality) {
     plan.bitrate = quality_bitrate(scene, *settings.quality);
-    plan.target_error = (scene.order == 1 ? kFirstOrderBias : 1) * kMiddleError *
-                        std::pow(kErrorPerStep, *settings.quality - 5);
+    plan.target_faults = faults_at(*settings.quality);
   }
   plan.key_interval = settings.all_key ? 1 : kKeyIntervalSamples / framing.block();
   plan.fixed_sources = settings.sources.has_value();
   plan.cbr = settings.cbr;
+  plan.tuning = settings.tuning ? settings.tuning : &kTuning;
 
   if (scene.head_locked) {
     plan.head_locked_share = 256'000 / static_cast<float>(std::max(plan.bitrate, 512'000));
