@@ -22,12 +22,11 @@ void check(Status status) {
     throw Error(std::string("a packet does not decode: ") + describe(status));
 }
 
-CodedScene encode(const Audio& ambix, int order, int kbps, bool all_key) {
+CodedScene encode(const Audio& ambix, int order, const EncoderSettings& settings) {
   CodedScene stream;
   std::optional<OggWriter> ogg;
   Encoder encoder(make_input_model(SceneShape::full(order), Analysis::greedy, Framing::standard()),
-                  {.bitrate = 1000 * kbps, .sources = {}, .all_key = all_key},
-                  [&](const EncodedPacket& packet) {
+                  settings, [&](const EncodedPacket& packet) {
                     stream.packets.emplace_back(packet.bytes.begin(), packet.bytes.end());
                     ogg->write(packet.bytes, packet.end_position, packet.key, packet.last);
                   });
@@ -73,11 +72,12 @@ void count_bits(const CodedScene& stream, int frames, Cost& cost) {
 
 }  // namespace
 
-RoundTrip bearing_round_trip(const Audio& ambix, int order, int kbps, Loss loss) {
+RoundTrip bearing_round_trip(const Audio& ambix, int order, EncoderSettings settings, Loss loss) {
+  settings.all_key = settings.all_key || loss.has_value();
   const int frames = ambix.frames();
   RoundTrip trip;
   const Stopwatch encoding;
-  CodedScene stream = encode(ambix, order, kbps, loss.has_value());
+  CodedScene stream = encode(ambix, order, settings);
   trip.cost.encode_speed = encoding.speed(frames);
   count_bits(stream, frames, trip.cost);
   lose(stream.packets, loss);

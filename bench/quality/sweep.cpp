@@ -76,7 +76,7 @@ ItemResult sweep(const Item& item, std::span<const int> rates_kbps, const Listen
       result.stimuli.push_back({codec + " at " + std::to_string(kbps) + " kb/s",
                                 heard(listener, scored.trip.decoded, scored.score)});
     };
-    record({reference, bearing_round_trip(item.ambix, item.order, kbps, loss)}, "bearing",
+    record({reference, bearing_round_trip(item.ambix, item.order, {1000 * kbps}, loss)}, "bearing",
            result.bearing);
     record(best_opus(item, reference, result.bearing.back().cost.kbps, loss), "Opus", result.opus);
   }

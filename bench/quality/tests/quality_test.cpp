@@ -70,7 +70,7 @@ TEST(RoundTrip, OpusMeetsTheRateInBothFamilies) {
 
 TEST(RoundTrip, BearingAccountsForItsBits) {
   const Audio input = two_seconds();
-  const auto [decoded, setting, cost] = bearing_round_trip(input, 1, 96);
+  const auto [decoded, setting, cost] = bearing_round_trip(input, 1, {96'000});
   expect_like_input(input, decoded);
   EXPECT_GT(cost.metadata_kbps, 0);
   EXPECT_GT(cost.audio_kbps, 0.8 * cost.kbps);
