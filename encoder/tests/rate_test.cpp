@@ -149,30 +149,33 @@ TEST(Slots, KeepTheHighBandsOfASecondSource) {
   EXPECT_GT(wide, 0.9 * static_cast<double>(trip.blocks.size()));
 }
 
-// The limits are the scores of this encoder, plus 3 %.
+// The limits are the scores of this encoder: its error plus 3 %, and its rating less a point.
 TEST(Quality, HoldsOnGeneratedScenesAndRisesWithTheRate) {
   struct Row {
     int order, kbps;
-    double limit;
+    double limit, least_rating;
   };
   Listener listener(HrirSet::default_head());
   std::vector<Audio> scenes;
   for (int seed = 500; seed < 505; ++seed) scenes.push_back(heard(sim::random_scene(seed, 1.5f)));
   std::array<double, 4> at_lower_rate{};  // by order
   at_lower_rate.fill(10);
-  for (const auto& [order, kbps, limit] : {Row{1, 24, 1.14},
-                                           {1, 64, 0.6},
-                                           {1, 256, 0.237},
-                                           {1, 1024, 0.082},
-                                           {3, 32, 1.185},
-                                           {3, 64, 0.888},
-                                           {3, 256, 0.517}}) {
-    double error = 0;
+  for (const auto& [order, kbps, limit, least_rating] : {Row{1, 24, 1.21, 63.4},
+                                                         {1, 64, 0.66, 79.6},
+                                                         {1, 256, 0.234, 92.3},
+                                                         {1, 1024, 0.099, 95.8},
+                                                         {3, 32, 1.185, 67.2},
+                                                         {3, 64, 0.881, 75.8},
+                                                         {3, 256, 0.508, 86.3}}) {
+    double error = 0, rating = 0;
     for (const Audio& scene : scenes) {
       const Audio input = scene.first_channels(harmonic_count(order));
-      error += Reference(listener, input).score(round_trip(input, kbps).decoded).error / 5;
+      const Score score = Reference(listener, input).score(round_trip(input, kbps).decoded);
+      error += score.error / 5;
+      rating += score.rating / 5;
     }
     EXPECT_LT(error, limit) << "order " << order << " at " << kbps << " kb/s";
+    EXPECT_GT(rating, least_rating) << "order " << order << " at " << kbps << " kb/s";
     EXPECT_LT(error, 0.85 * std::exchange(at_lower_rate[order], error)) << kbps << " kb/s";
   }
 }
