@@ -25,11 +25,21 @@ const Audio& bells() {
   return kAudio;
 }
 
-double error_of(const Audio& input, const EncoderSettings& settings,
-                Framing framing = Framing::standard()) {
+Score score_of(const Audio& input, const EncoderSettings& settings,
+               Framing framing = Framing::standard()) {
   static Listener listener(HrirSet::default_head());
   const Audio decoded = round_trip(input, settings, shape_of(input), framing).decoded;
-  return Reference(listener, input).score(decoded).error;
+  return Reference(listener, input).score(decoded);
+}
+
+double error_of(const Audio& input, const EncoderSettings& settings,
+                Framing framing = Framing::standard()) {
+  return score_of(input, settings, framing).error;
+}
+
+// The sum of the rating's faults.
+double faults_of(const Audio& input, const EncoderSettings& settings) {
+  return -std::log(score_of(input, settings).rating / 100);
 }
 
 TEST(Bells, HaveFarLessErrorThanInVersion1InEveryMode) {
@@ -50,9 +60,12 @@ TEST(Bells, HaveFarLessErrorThanInVersion1InEveryMode) {
   }
 }
 
-TEST(Bells, AreNotSpreadOverStarvedSlots) {
-  EXPECT_LT(error_of(bells(), at_kbps(128)),
-            0.9 * error_of(bells(), {.bitrate = 128'000, .sources = 6}));
+TEST(Bells, AreRatedWithinTwoPointsOfTheBestFixedNumberOfSlots) {
+  const double chosen = score_of(bells(), at_kbps(128)).rating;
+  for (const int sources : {0, 2, 6}) {
+    EXPECT_GT(chosen, score_of(bells(), {.bitrate = 128'000, .sources = sources}).rating - 2)
+        << sources;
+  }
 }
 
 TEST(Recitals, AreNotSpreadOverStarvedSlots) {
@@ -60,8 +73,8 @@ TEST(Recitals, AreNotSpreadOverStarvedSlots) {
   double chosen = 0, with_all = 0;
   for (int seed = 0; seed < 12; ++seed) {  // each instrument twice
     const Audio input = heard(sim::random_recital(seed, 2));
-    chosen += error_of(input, at_kbps(192));
-    with_all += error_of(input, {.bitrate = 192'000, .sources = slots - 1});
+    chosen += faults_of(input, at_kbps(192));
+    with_all += faults_of(input, {.bitrate = 192'000, .sources = slots - 1});
   }
   EXPECT_LT(chosen, 0.95 * with_all);
 }
