@@ -217,22 +217,21 @@ TEST(Level, FallsSilentWithoutABurst) {
   }
 }
 
-TEST(ConstantQuality, EvensOutTheErrorInRoomsAndRisesWithTheSetting) {
+TEST(ConstantQuality, EvensOutTheRatingInRoomsAndRisesWithTheSetting) {
   const std::array scenes = {bells(), heard(sim::random_scene(1, 2)),
                              heard(sim::random_scene(3, 2)), heard(sim::random_recital(1, 2), 1)};
   const Audio dry = heard(sim::random_scene(0, 2));  // one source and no room: it may be better
-  double worse = 10;
+  double worse = 0;
   for (const float quality : {2.0f, 7.0f}) {
-    std::array<double, scenes.size()> errors{};
-    std::ranges::transform(scenes, errors.begin(), [&](const Audio& scene) {
-      return error_of(scene, {.quality = quality});
+    std::array<double, scenes.size()> ratings{};
+    std::ranges::transform(scenes, ratings.begin(), [&](const Audio& scene) {
+      return score_of(scene, {.quality = quality}).rating;
     });
-    const auto [least, most] = std::ranges::minmax(errors);
-    EXPECT_LT(most, 1.5 * least) << testing::PrintToString(errors);
-    const double dry_error = error_of(dry, {.quality = quality});
-    EXPECT_LT(dry_error, 1.5 * least) << quality;
-    EXPECT_LT(std::max(most, dry_error), std::exchange(worse, std::min(least, dry_error)))
-        << quality;
+    const auto [least, most] = std::ranges::minmax(ratings);
+    EXPECT_LT(most, least + 8) << testing::PrintToString(ratings);
+    const double dry_rating = score_of(dry, {.quality = quality}).rating;
+    EXPECT_GT(dry_rating, most - 8) << quality;
+    EXPECT_GT(std::min(least, dry_rating), std::exchange(worse, most)) << quality;
   }
 }
 
