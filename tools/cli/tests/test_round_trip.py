@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import (
     RATE, bearing, decode, degrees_from, encode, info, level_db, load, noise, ogg_pages,
-    parse_wav, plane_wave, refusal, spectrum, tone,
+    parse_wav, plane_wave, refusal, save, spectrum, tone,
 )
 
 
@@ -164,3 +164,10 @@ def test_damaged_pages_are_concealed_and_a_cut_is_reported():
 
     output, warning = play(head + page[:200])
     assert "truncated" in warning and np.array_equal(output, clean[:start])
+
+
+def test_a_rate_that_cannot_be_reached_gets_a_warning():
+    save("in.wav", plane_wave(noise(4800)))
+    [warning] = bearing("encode", "in.wav", "in.brg", "--bitrate", 2000).warnings
+    assert "only about 1024 of the 2000 kb/s" in warning
+    assert bearing("encode", "in.wav", "in.brg", "--bitrate", 1000).warnings == []
