@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "codec/base/framing.h"
 #include "tools/prepare/conditioner.h"
 #include "tools/prepare/loudness.h"
 #include "tools/prepare/trim.h"
