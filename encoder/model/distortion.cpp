@@ -7,8 +7,8 @@ BandModel::BandModel(const Tuning& tuning, int band, const SlotValues& noise) no
   const float widths = static_cast<float>(band_width_hz(band)) / band_width_hz(0);
   noise_cues_ = tuning.noise_cues * std::pow(widths, -tuning.wide_relief);
 
-  // A leak is a click or a whistle, which only Opus's own noise hides.
-  const float hidden = noise[0] / tuning.fine_noise;
+  // A leak is a click or a whistle, which only the noise of the main slots hides.
+  const float hidden = std::max({noise[0], noise[1], noise[2]}) / tuning.fine_noise;
   leak_ = (1 + tuning.fine_leaks / (1 + hidden * hidden)) * Damage{tuning.leak_noise, 1};
 }
 

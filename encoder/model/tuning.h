@@ -80,7 +80,7 @@ struct Tuning {
   float level_hold = 0.129f;    // in steps, beyond rounding
 
   // Slots and their bits.
-  float cut_weight = 0.781f;     // of the harm of leaving a slot out
+  float cut_weight = 0.63f;      // of the harm of leaving a slot out
   Share next_slot = 0.756f;      // what one more would take of a loss that is a single signal
   float width_hold = 834;        // in bit/s, that a change of bandwidth must be worth
   float elasticity = 0.646f;     // a block's bits follow this power of its price
