@@ -10,7 +10,8 @@
 namespace bearing {
 namespace {
 
-constexpr int kRingingStrips = 2;  // above 17 kHz, where even a flat block may ring
+constexpr int kFirstTopStrip = kStrips - 2;  // from 17 kHz, where even a flat block may ring
+constexpr int kCeilingParts = 8;  // of the metadata's limit, the signatures leave one for ceilings
 
 // Of the loudest hop. It does not depend on the rate, so neither does the boost.
 float peak_energy(std::span<const Spectrum> scene) {
@@ -76,7 +77,8 @@ const TransportBlock& SceneEncoder::process(SceneBlock& input, const Outlook& ou
   const Job job = {input, outlook, model, onset_guard_.check(input.scene, model.texture().onset)};
 
   const int limit = plan_.metadata_bit_limit(block_.key);
-  const int signature_bits = choose_signatures(job, limit - choose_bands(job));
+  const int signature_bits =
+      choose_signatures(job, limit - limit / kCeilingParts - choose_bands(job));
   for (int band = 0; band < kBands; ++band) downmix(job, band);
   for (int hop = 0; job.flat && hop < kHopsPerBlock; ++hop)
     job.flat->raise(config_.framing, transport_[hop]);
@@ -193,13 +195,14 @@ int SceneEncoder::choose_levels(const Job& job, int most_bits) noexcept {
   Ceilings& ceilings = block_.parameters.ceilings;
   ceilings =
       choose_ceilings(job.model, levels, config_.framing, job.outlook.bit_price, last_.ceilings);
-  if (job.flat) std::fill(ceilings.begin(), ceilings.end() - kRingingStrips, 0);
-  const int ceiling_bits = count_bits(config_.version, [&](FieldWriter& out) {
-    write_ceilings(out, block_.key ? Ceilings{} : last_.ceilings, ceilings);
-  });
-  if (bits + ceiling_bits <= most_bits) return bits + ceiling_bits;
-  ceilings = {};
-  return bits;
+  if (job.flat) std::fill_n(ceilings.begin(), kFirstTopStrip, 0);
+  // If they do not fit, those at the top are the last to go: they hold down the most noise.
+  for (auto dropped = ceilings.begin();; *dropped++ = 0) {
+    const int all = bits + count_bits(config_.version, [&](FieldWriter& out) {
+                      write_ceilings(out, block_.key ? Ceilings{} : last_.ceilings, ceilings);
+                    });
+    if (all <= most_bits || dropped == ceilings.end()) return all;
+  }
 }
 
 void SceneEncoder::synthesise(const SceneBlock& input, float peak_energy) {
