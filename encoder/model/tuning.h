@@ -90,9 +90,10 @@ struct Tuning {
   Share price_rate = 0.105f;     // and for the price
 
   // The rating's faults for each kind of harm, at a constant quality.
-  float quality_timbre = 0.4f;
-  float quality_cues = 0.25f;
-  float quality_price = 0.3f;  // and for the price of all its bits
+  float quality_timbre = 0.31f;
+  float quality_cues = 0.16f;
+  float quality_price = 0.16f;    // for the price of all its bits
+  float quality_bitrate = 4500;  // and, over the bitrate, for what few bits do to any sound
 };
 
 inline constexpr Tuning kTuning;

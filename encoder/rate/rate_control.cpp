@@ -131,9 +131,10 @@ void RateControl::learn(const Demand& demand) noexcept {
 
 // Loud blocks count for more, as they do for a listener.
 void RateControl::follow_quality(const Demand& demand) noexcept {
+  const float of_rate = tuning_.quality_price * price_ * quality_bitrate_ +
+                        tuning_.quality_bitrate / quality_bitrate_;
   const float faults = tuning_.quality_timbre * demand.timbre_harm +
-                       tuning_.quality_cues * demand.cue_harm +
-                       tuning_.quality_price * price_ * quality_bitrate_ * demand.loudness;
+                       tuning_.quality_cues * demand.cue_harm + of_rate * demand.loudness;
   const float excess = std::clamp(faults / *plan_.target_faults - demand.loudness, -1.0f, 1.0f);
   const auto planned = static_cast<float>(plan_.bitrate);
   quality_bitrate_ = std::clamp(quality_bitrate_ * std::exp(averaging(kQualityPace) * excess),
