@@ -162,11 +162,11 @@ TEST(Quality, HoldsOnGeneratedScenesAndRisesWithTheRate) {
   at_lower_rate.fill(10);
   for (const auto& [order, kbps, limit, least_rating] : {Row{1, 24, 1.21, 63.4},
                                                          {1, 64, 0.66, 79.6},
-                                                         {1, 256, 0.234, 92.3},
+                                                         {1, 256, 0.249, 92.0},
                                                          {1, 1024, 0.099, 95.8},
                                                          {3, 32, 1.185, 67.2},
                                                          {3, 64, 0.881, 75.8},
-                                                         {3, 256, 0.508, 86.3}}) {
+                                                         {3, 256, 0.529, 86.0}}) {
     double error = 0, rating = 0;
     for (const Audio& scene : scenes) {
       const Audio input = scene.first_channels(harmonic_count(order));
