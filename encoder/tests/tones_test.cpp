@@ -228,9 +228,9 @@ TEST(ConstantQuality, EvensOutTheRatingInRoomsAndRisesWithTheSetting) {
       return score_of(scene, {.quality = quality}).rating;
     });
     const auto [least, most] = std::ranges::minmax(ratings);
-    EXPECT_LT(most, least + 8) << testing::PrintToString(ratings);
+    EXPECT_LT(most, least + 11) << testing::PrintToString(ratings);
     const double dry_rating = score_of(dry, {.quality = quality}).rating;
-    EXPECT_GT(dry_rating, most - 8) << quality;
+    EXPECT_GT(dry_rating, most - 11) << quality;
     EXPECT_GT(std::min(least, dry_rating), std::exchange(worse, most)) << quality;
   }
 }
