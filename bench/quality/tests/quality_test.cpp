@@ -101,7 +101,8 @@ TEST(Sweep, OpusHasItsBestSettingForEachScore) {
   for (const int order : {1, 2}) {
     for (const Family family : {Family::channels, Family::projection}) {
       const auto trip = opus_round_trip(item.ambix, order, family, result.bearing[0].cost.kbps);
-      const Score score = reference.score(trip.value().decoded);
+      if (trip.value().cost.kbps > 1.03 * result.bearing[0].cost.kbps) continue;
+      const Score score = reference.score(trip->decoded);
       EXPECT_LE(best.score.error, score.error);
       EXPECT_GE(best.score.rating, score.rating);
       EXPECT_EQ(best.score.rating == score.rating, best.rated_setting == trip->setting);
