@@ -183,7 +183,7 @@ def projection_opus(samples, length):
 
 def test_opus_with_a_mixing_matrix_is_read_with_its_timing_level_and_tags():
     data = projection_opus(SCENE, 10001)
-    done = bearing("encode", "-", "in.brg", stdin=data + data)
+    done = bearing("encode", "-", "in.brg", "--bitrate", 192, stdin=data + data)
     output = decode()
     assert not done.warnings and len(output) == 20002 and degrees_from(output) < 3
     assert np.corrcoef(output[10001:, 0], W[:10001])[0, 1] > 0.8
