@@ -92,7 +92,7 @@ struct Tuning {
   // The rating's faults for each kind of harm, at a constant quality.
   float quality_timbre = 0.31f;
   float quality_cues = 0.16f;
-  float quality_price = 0.16f;    // for the price of all its bits
+  float quality_price = 0.16f;   // for the price of all its bits
   float quality_bitrate = 4500;  // and, over the bitrate, for what few bits do to any sound
 };
 
