@@ -119,7 +119,7 @@ TEST(Listener, KeepsAHeadLockedPairInPlace) {
 }
 
 TEST(Listener, RefusesOtherChannelCounts) {
-  EXPECT_THROW(listener().hear(Audio::silence(5, 10)), Error);
+  EXPECT_THROW(static_cast<void>(listener().hear(Audio::silence(5, 10))), Error);
 }
 
 }  // namespace
