@@ -209,9 +209,10 @@ TEST(OpusModel, PredictsWhereLibopusSpreadsATone) {
   constexpr int kTone = 54;  // the strip from 14.6 kHz, at the top of one of CELT's bands
   const Matrix spread = opus_spread({.scene = {}, .framing = kFraming, .emphasis = 3});
   const Coded coded = through_opus(dry(Sound::tone, 30, 15100), kFullWidth, 6000);
+  double whole = 0;
+  for (int strip = kTone - 3; strip <= kTone; ++strip) whole += coded.out[strip];
   for (int strip = kTone - 3; strip < kTone; ++strip) {
-    EXPECT_NEAR(10 * std::log10(spread[strip][kTone]),
-                10 * std::log10(coded.out[strip] / coded.in[kTone]), 4)
+    EXPECT_NEAR(10 * std::log10(spread[strip][kTone]), 10 * std::log10(coded.out[strip] / whole), 4)
         << strip;
   }
 }
